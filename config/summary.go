@@ -1,0 +1,56 @@
+package config
+
+import (
+	"maps"
+	"slices"
+)
+
+// Summary is one summary to maintain.
+type Summary struct {
+	Name       string   `yaml:"name"`
+	Kind       string   `yaml:"kind"`
+	Algorithm  string   `yaml:"algorithm"`
+	NodeLabels []string `yaml:"node_labels"` // nil: all
+	EdgeLabels []string `yaml:"edge_labels"` // nil: all
+	// Settings is *FGS, *QGen, *UDS, *KSum or *KDAG, as Kind says. In a file its keys stand beside those above.
+	Settings KindSettings `yaml:"-"`
+}
+
+// KindSettings are the settings that belong to one kind of summary.
+type KindSettings interface {
+	// algorithms lists the kind's algorithms, the default first.
+	algorithms() []string
+	validate(s scope, algorithm string)
+}
+
+// kinds gives each kind's default settings.
+var kinds = map[string]func() KindSettings{
+	"fgs":  defaultFGS,
+	"qgen": defaultQGen,
+	"uds":  defaultUDS,
+	"ksum": defaultKSum,
+	"kdag": defaultKDAG,
+}
+
+// NewSummary returns a summary of the given kind with its default algorithm and settings.
+func NewSummary(name, kind string) Summary {
+	summary := Summary{Name: name, Kind: kind}
+	if defaults, ok := kinds[kind]; ok {
+		summary.Settings = defaults()
+		summary.Algorithm = summary.Settings.algorithms()[0]
+	}
+	return summary
+}
+
+func (m *Summary) validate(s scope) {
+	s.at("name").name(m.Name)
+	if !s.at("kind").oneOf(m.Kind, slices.Sorted(maps.Keys(kinds))...) ||
+		!s.require(sameType(m.Settings, kinds[m.Kind]()), "has no settings of kind %s; start from NewSummary", m.Kind) {
+		return
+	}
+	s.at("node_labels").require(m.NodeLabels == nil || len(m.NodeLabels) > 0, "is empty, so no node is seen; leave it out to see all")
+	s.at("edge_labels").require(m.EdgeLabels == nil || len(m.EdgeLabels) > 0, "is empty, so no edge is seen; leave it out to see all")
+	if s.at("algorithm").oneOf(m.Algorithm, m.Settings.algorithms()...) {
+		m.Settings.validate(s, m.Algorithm)
+	}
+}

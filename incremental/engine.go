@@ -1,0 +1,219 @@
+// Package incremental is the engine: a batch of events goes in, and each summary's update comes out.
+//
+// It has no I/O, no clock and no global randomness. The same settings and the same batches give the
+// same bytes, at any GOMAXPROCS and across Save and Load.
+package incremental
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/event"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/summary"
+)
+
+// ErrNoSummary says that the engine maintains no summary of that name.
+var ErrNoSummary = errors.New("no such summary")
+
+// Engine holds one graph and its summaries. It is not safe for concurrent use.
+type Engine struct {
+	// Trace, if set, is called as each summary starts on a batch, and its result when the summary is
+	// done. Both may run on any goroutine. It lets a caller time summaries.
+	Trace func(summary string) (done func())
+
+	name        string
+	messageSize int
+	seq, events int64
+	graph       *graph.Graph
+	views       map[string]*graph.View // by viewKey
+	summaries   []*maintained
+}
+
+// Output is what one batch did to one summary.
+type Output struct {
+	summary.Header
+	Snapshot bool
+	Messages [][]byte // the update's parts, in order
+	Digest   uint64   // a hash of the update's figures and rows
+	// Failure is set, and there are no Messages, in the batch in which the summary panicked.
+	// The summary then rests until Configure.
+	Failure error
+}
+
+// New returns an engine with an empty graph, whose updates have epoch 0.
+func New(cfg *config.Config) (*Engine, error) {
+	e := &Engine{graph: graph.New(rulesOf(cfg)), views: map[string]*graph.View{}}
+	_, err := e.Configure(cfg, 0)
+	return e, err
+}
+
+func rulesOf(cfg *config.Config) graph.Rules {
+	return graph.Rules{Directed: cfg.Graph.Directed, SumWeights: cfg.Graph.Weights == "sum", TTL: cfg.Graph.TTL.Milliseconds()}
+}
+
+// Configure makes the engine follow cfg. Summaries that are new, changed or failed are built from the
+// graph, and their next update is a snapshot under the given epoch; it returns their names.
+func (e *Engine) Configure(cfg *config.Config, epoch int64) (built []string, err error) {
+	if err := e.accepts(cfg); err != nil {
+		return nil, err
+	}
+	next := make([]*maintained, len(cfg.Summaries))
+	var fresh []*maintained
+	for i := range cfg.Summaries {
+		if next[i], err = newMaintained(cfg, &cfg.Summaries[i]); err != nil {
+			return nil, err
+		}
+		if old := e.find(next[i].settings.Name); old != nil && old.fingerprint == next[i].fingerprint && old.failure == nil {
+			next[i] = old
+			continue
+		}
+		next[i].epoch = epoch
+		fresh, built = append(fresh, next[i]), append(built, next[i].settings.Name)
+	}
+	e.name, e.messageSize, e.summaries = cfg.Graph.Name, int(cfg.Limits.Message), next
+	rules := rulesOf(cfg)
+	e.graph.SetRules(rules.SumWeights, rules.TTL)
+	e.attachViews()
+	sideBySide(fresh, func(m *maintained) { m.guard(m.build) })
+	return built, nil
+}
+
+// accepts checks cfg. A graph's name is exempt, since a record's key may supply it.
+func (e *Engine) accepts(cfg *config.Config) error {
+	if was := e.graph.Rules().Directed; was != cfg.Graph.Directed {
+		return &config.Error{Key: "graph.directed", Problem: fmt.Sprintf("the stored graph has directed: %v; set it back, or use a new state directory", was)}
+	}
+	named := *cfg
+	named.Graph.Name = "any"
+	return named.Validate()
+}
+
+// attachViews gives each summary its views, and drops those that none uses.
+func (e *Engine) attachViews() {
+	used := map[string]*graph.View{}
+	view := func(spec graph.Spec) *graph.View {
+		key := viewKey(spec)
+		if e.views[key] == nil {
+			e.views[key] = e.graph.NewView(spec)
+		}
+		used[key] = e.views[key]
+		return used[key]
+	}
+	for _, m := range e.summaries {
+		m.plain, m.view = view(m.plainSpec()), view(m.spec())
+	}
+	e.views = used
+}
+
+func viewKey(spec graph.Spec) string {
+	return fmt.Sprintf("%q %q %v", slices.Sorted(slices.Values(spec.NodeLabels)), slices.Sorted(slices.Values(spec.EdgeLabels)), spec.Shape)
+}
+
+func (e *Engine) find(name string) *maintained {
+	for _, m := range e.summaries {
+		if m.settings.Name == name {
+			return m
+		}
+	}
+	return nil
+}
+
+// Apply applies a batch, which may be empty, and returns each working summary's update in the order of the settings.
+func (e *Engine) Apply(batch *event.Batch) []Output {
+	first := e.events == 0
+	e.seq++
+	e.events += int64(batch.Len())
+	if first {
+		// Building beats repairing from nothing, and needs no record of the change.
+		e.graph.Apply(batch)
+		e.graph.Settle()
+		clear(e.views)
+		e.attachViews()
+		return e.update(func(m *maintained) { m.build() })
+	}
+	e.graph.Apply(batch)
+	changes := e.follow()
+	outputs := e.update(func(m *maintained) { m.summary.Repair(changes[m.view]) })
+	for view := range changes {
+		view.Settle()
+	}
+	e.graph.Settle()
+	return outputs
+}
+
+func (e *Engine) follow() map[*graph.View]*graph.Change {
+	type followed struct {
+		view   *graph.View
+		change *graph.Change
+	}
+	var all []*followed
+	for _, view := range e.views {
+		all = append(all, &followed{view: view})
+	}
+	sideBySide(all, func(f *followed) { f.change = f.view.Follow() })
+	changes := make(map[*graph.View]*graph.Change, len(all))
+	for _, f := range all {
+		changes[f.view] = f.change
+	}
+	return changes
+}
+
+func (e *Engine) update(step func(*maintained)) []Output {
+	working := slices.DeleteFunc(slices.Clone(e.summaries), func(m *maintained) bool { return m.failure != nil })
+	outputs := make([]Output, len(working))
+	sideBySide(working, func(m *maintained) {
+		if e.Trace != nil {
+			defer e.Trace(m.settings.Name)()
+		}
+		out := &outputs[slices.Index(working, m)]
+		m.guard(func() {
+			step(m)
+			m.refreshStats()
+			*out = m.publish(e.header(m), e.messageSize)
+		})
+		if m.failure != nil {
+			*out = Output{Header: e.header(m), Failure: m.failure}
+		}
+	})
+	return outputs
+}
+
+// sideBySide calls work for each item, the first on this goroutine.
+func sideBySide[T any](items []T, work func(T)) {
+	if len(items) == 0 {
+		return
+	}
+	var group sync.WaitGroup
+	for _, item := range items[1:] {
+		group.Go(func() { work(item) })
+	}
+	work(items[0])
+	group.Wait()
+}
+
+func (e *Engine) header(m *maintained) summary.Header {
+	return summary.Header{Graph: e.name, Summary: m.settings.Name, Kind: m.settings.Kind, Seq: e.seq, Events: e.events, Stats: m.stats}
+}
+
+// RequestSnapshots makes every summary's next update a snapshot.
+func (e *Engine) RequestSnapshots() {
+	for _, m := range e.summaries {
+		m.snapshotDue = true
+	}
+}
+
+// BeginEpoch makes every summary's next update a snapshot under the epoch.
+func (e *Engine) BeginEpoch(epoch int64) {
+	for _, m := range e.summaries {
+		m.epoch, m.snapshotDue = epoch, true
+	}
+}
+
+// Discard drops a summary, so that the next Configure builds it afresh.
+func (e *Engine) Discard(name string) {
+	e.summaries = slices.DeleteFunc(e.summaries, func(m *maintained) bool { return m.settings.Name == name })
+}

@@ -1,0 +1,112 @@
+// Package event defines what goes into the engine: changes to edges and nodes, packed into batches.
+package event
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"unicode/utf8"
+)
+
+// Limits on one event. Validate refuses an event past any of them.
+const (
+	MaxIDBytes   = 16 << 10 // a node id, a label or an attribute's name
+	MaxTextBytes = 1 << 20  // an attribute's text value
+	MaxAttrs     = 4096     // attributes in one node event
+)
+
+// Op says what an event does.
+type Op uint8
+
+// The numbers are part of the store's format.
+const (
+	InsertEdge Op = iota // add the edge (Src, Label, Dst), or refresh it
+	DeleteEdge           // remove the edge (Src, Label, Dst)
+	SetNode              // declare Node, merge Attrs, and set Label if it is not empty
+	DeleteNode           // remove Node and its edges
+	ClearEdges           // remove every edge with Label
+	ClearNodes           // remove every declared node with Label, and its edges
+)
+
+// Event is one change to the graph.
+type Event struct {
+	Op        Op
+	HasWeight bool
+	HasTime   bool
+	Src, Dst  string
+	Node      string
+	Label     string
+	Weight    float64
+	Time      int64 // milliseconds since the Unix epoch
+	Attrs     []Attr
+}
+
+// Attr sets one attribute of a node. A missing value removes the attribute.
+type Attr struct {
+	Name  string
+	Value Value
+}
+
+// Validate reports why the engine must not be given the event, or nil.
+func (e *Event) Validate() error {
+	switch e.Op {
+	case InsertEdge, DeleteEdge:
+		if err := checkName("src", e.Src); err != nil {
+			return err
+		}
+		if err := checkName("dst", e.Dst); err != nil {
+			return err
+		}
+	case SetNode, DeleteNode:
+		if err := checkName("node", e.Node); err != nil {
+			return err
+		}
+	case ClearEdges, ClearNodes:
+	default:
+		return fmt.Errorf("unknown operation %d", e.Op)
+	}
+	if e.HasWeight && !finite(e.Weight) {
+		return errors.New("weight is not a finite number")
+	}
+	if err := checkText("label", e.Label, MaxIDBytes); err != nil {
+		return err
+	}
+	return checkAttrs(e.Attrs)
+}
+
+func checkAttrs(attrs []Attr) error {
+	if len(attrs) > MaxAttrs {
+		return fmt.Errorf("the node has %d attributes; the limit is %d", len(attrs), MaxAttrs)
+	}
+	for _, a := range attrs {
+		if err := checkName("an attribute's name", a.Name); err != nil {
+			return err
+		}
+		if !finite(a.Value.Number) {
+			return fmt.Errorf("attribute %q is not a finite number", a.Name)
+		}
+		if err := checkText("its value", a.Value.Text, MaxTextBytes); err != nil {
+			return fmt.Errorf("attribute %q: %w", a.Name, err)
+		}
+	}
+	return nil
+}
+
+func checkName(field, name string) error {
+	if name == "" {
+		return fmt.Errorf("%s is missing or empty", field)
+	}
+	return checkText(field, name, MaxIDBytes)
+}
+
+func checkText(field, text string, limit int) error {
+	if len(text) > limit {
+		return fmt.Errorf("%s is %d bytes long; the limit is %d", field, len(text), limit)
+	}
+	if !utf8.ValidString(text) {
+		return fmt.Errorf("%s is not valid UTF-8", field)
+	}
+	return nil
+}
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

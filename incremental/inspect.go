@@ -1,0 +1,93 @@
+package incremental
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/internal/kind"
+	"github.com/abridge-graph/abridge/incremental/summary"
+)
+
+// Status is an engine's state, without any rows.
+type Status struct {
+	Graph        string
+	Nodes, Edges int
+	Seq, Events  int64
+	Summaries    []SummaryStatus
+}
+
+// SummaryStatus is one summary's state, without its rows.
+type SummaryStatus struct {
+	summary.Header
+	Epoch       int64
+	SnapshotDue bool  // subscribers cannot follow it until the next batch
+	Failure     error // nil while it works
+}
+
+// Status returns the engine's state. It is cheap.
+func (e *Engine) Status() Status {
+	status := Status{Graph: e.name, Seq: e.seq, Events: e.events}
+	status.Nodes, status.Edges = e.graph.Size()
+	for _, m := range e.summaries {
+		status.Summaries = append(status.Summaries, SummaryStatus{e.header(m), m.epoch, m.snapshotDue && m.failure == nil, m.failure})
+	}
+	return status
+}
+
+func (e *Engine) working(name string) (*maintained, error) {
+	m := e.find(name)
+	if m == nil {
+		return nil, fmt.Errorf("%w: %q", ErrNoSummary, name)
+	}
+	return m, m.failure
+}
+
+// Document returns a summary's present state.
+func (e *Engine) Document(name string) (*summary.Document, error) {
+	m, err := e.working(name)
+	if err != nil {
+		return nil, err
+	}
+	doc := &summary.Document{Header: e.header(m), Tables: map[string][]json.RawMessage{}}
+	for _, t := range m.tables.Snapshot() {
+		rows := make([]json.RawMessage, t.Upsert.Len())
+		for i := range rows {
+			rows[i] = t.Upsert.At(i)
+		}
+		doc.Tables[t.Name] = rows
+	}
+	return doc, nil
+}
+
+// Warnings lists the labels and attributes that the settings name and that no event has used.
+func (e *Engine) Warnings() []string {
+	if e.events == 0 {
+		return nil
+	}
+	var warnings []string
+	nodeLabels, edgeLabels, attrs := e.graph.Names()
+	for _, m := range e.summaries {
+		check := func(what string, known []string, named ...[]string) {
+			for _, name := range slices.Compact(slices.Sorted(slices.Values(slices.Concat(named...)))) {
+				if name == "" || slices.Contains(known, name) {
+					continue
+				}
+				warning := fmt.Sprintf("summary %s names the %s %q, which the data lacks", m.settings.Name, what, name)
+				if near := config.Nearest(name, known); near != "" {
+					warning += fmt.Sprintf("; did you mean %q?", near)
+				}
+				warnings = append(warnings, warning)
+			}
+		}
+		var named kind.Names
+		if m.kind.Names != nil {
+			named = m.kind.Names(m.settings)
+		}
+		check("node label", nodeLabels, named.NodeLabels, m.settings.NodeLabels)
+		check("edge label", edgeLabels, named.EdgeLabels, m.settings.EdgeLabels)
+		check("attribute", append([]string{"@id", "@in", "@out"}, attrs...), named.Attrs)
+	}
+	return warnings
+}

@@ -1,0 +1,172 @@
+// Package codec saves and loads state. One function describes both directions, so they cannot disagree:
+//
+//	func (s *state) State(c *codec.Codec) { codec.Int(c, &s.size); codec.Slice(c, &s.members) }
+package codec
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"unsafe"
+)
+
+// ErrDamaged says that the bytes are not a state that Save wrote.
+var ErrDamaged = errors.New("the saved state is damaged")
+
+// Codec is a position in a state being saved or loaded.
+type Codec struct {
+	data    []byte // saving: what is written; loading: what is left
+	loading bool
+}
+
+// Save appends the state that describe walks to dst.
+func Save(dst []byte, describe func(*Codec)) []byte {
+	c := Codec{data: dst}
+	describe(&c)
+	return c.data
+}
+
+// Load fills the state that describe walks. Data that is short, long, or makes describe panic is ErrDamaged.
+func Load(data []byte, describe func(*Codec)) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%w: %v", ErrDamaged, cause)
+		}
+	}()
+	c := Codec{data: data, loading: true}
+	if describe(&c); len(c.data) > 0 {
+		return fmt.Errorf("%w: %d bytes are left over", ErrDamaged, len(c.data))
+	}
+	return nil
+}
+
+// Loading reports whether the state is being loaded, so that derived parts must be rebuilt.
+func (c *Codec) Loading() bool { return c.loading }
+
+func (c *Codec) take(n int) []byte {
+	if n < 0 || n > len(c.data) {
+		panic("it ends early")
+	}
+	taken := c.data[:n:n]
+	c.data = c.data[n:]
+	return taken
+}
+
+type integer interface {
+	~int | ~int8 | ~int16 | ~int32 | ~int64 | ~uint | ~uint8 | ~uint16 | ~uint32 | ~uint64
+}
+
+// Int saves or loads an integer.
+func Int[T integer](c *Codec, x *T) {
+	if !c.loading {
+		c.data = binary.AppendVarint(c.data, int64(*x))
+		return
+	}
+	value, n := binary.Varint(c.data)
+	if n <= 0 {
+		panic("a number is cut off")
+	}
+	*x, c.data = T(value), c.data[n:]
+}
+
+// Len saves a count of items, or loads one. Each item must take at least a byte.
+func (c *Codec) Len(n int) int {
+	if Int(c, &n); c.loading && (n < 0 || n > len(c.data)) {
+		panic("a length is out of range")
+	}
+	return n
+}
+
+// Bool saves or loads a boolean.
+func (c *Codec) Bool(b *bool) {
+	var bit uint8
+	if *b {
+		bit = 1
+	}
+	if Int(c, &bit); c.loading {
+		*b = bit != 0
+	}
+}
+
+// Float saves or loads a number, bit for bit.
+func (c *Codec) Float(x *float64) {
+	if c.loading {
+		*x = math.Float64frombits(binary.LittleEndian.Uint64(c.take(8)))
+	} else {
+		c.data = binary.LittleEndian.AppendUint64(c.data, math.Float64bits(*x))
+	}
+}
+
+// String saves or loads text.
+func (c *Codec) String(s *string) {
+	if n := c.Len(len(*s)); c.loading {
+		*s = string(c.take(n))
+	} else {
+		c.data = append(c.data, *s...)
+	}
+}
+
+// Rand saves or loads a generator.
+func (c *Codec) Rand(source *rand.PCG) {
+	state, _ := source.MarshalBinary() // it cannot fail
+	if Slice(c, &state); c.loading {
+		if err := source.UnmarshalBinary(state); err != nil {
+			panic(err)
+		}
+	}
+}
+
+// WriteSection saves a part that a reader can take whole with ReadSection, and load or skip.
+func (c *Codec) WriteSection(describe func(*Codec)) {
+	start := len(c.data)
+	c.data = Save(binary.LittleEndian.AppendUint64(c.data, 0), describe)
+	binary.LittleEndian.PutUint64(c.data[start:], uint64(len(c.data)-start-8))
+}
+
+// ReadSection returns the bytes of a part that WriteSection saved.
+func (c *Codec) ReadSection() []byte { return c.take(int(binary.LittleEndian.Uint64(c.take(8)))) }
+
+type fixedWidth interface {
+	~bool | ~int8 | ~int16 | ~int32 | ~int64 | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~float32 | ~float64
+}
+
+// Slice saves or loads a slice of fixed-width values at the speed of a copy. An empty slice loads as nil.
+func Slice[T fixedWidth](c *Codec, s *[]T) {
+	n, width := c.Len(len(*s)), int(unsafe.Sizeof(*new(T)))
+	if c.loading {
+		saved := c.take(n * width)
+		if *s = nil; n > 0 {
+			*s = make([]T, n)
+		}
+		copy(bytesOf(*s, width), saved)
+		swapIfBigEndian(bytesOf(*s, width), width)
+		return
+	}
+	c.data = append(c.data, bytesOf(*s, width)...)
+	swapIfBigEndian(c.data[len(c.data)-n*width:], width)
+}
+
+func bytesOf[T fixedWidth](s []T, width int) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*width)
+}
+
+func swapIfBigEndian(data []byte, width int) {
+	if binary.NativeEndian.Uint16([]byte{1, 0}) != 1 {
+		for value := range slices.Chunk(data, width) {
+			slices.Reverse(value)
+		}
+	}
+}
+
+// Each saves or loads a slice of anything, item by item.
+func Each[T any](c *Codec, s *[]T, item func(*T)) {
+	if n := c.Len(len(*s)); c.loading {
+		*s = make([]T, n)
+	}
+	for i := range *s {
+		item(&(*s)[i])
+	}
+}

@@ -1,0 +1,65 @@
+package graph
+
+import (
+	"container/heap"
+	"math"
+)
+
+// noTime is the clock before any event has carried a time.
+const noTime = math.MinInt64
+
+// expiry orders edges by when they were last seen. Ties go by id, so the order in which edges
+// expire does not depend on the heap's layout.
+type expiry struct {
+	seen  []int64 // by edge
+	place []int32 // by edge: its position in queue plus one, or 0
+	queue []int32
+}
+
+func (x *expiry) Len() int { return len(x.queue) }
+
+func (x *expiry) Less(i, j int) bool {
+	a, b := x.queue[i], x.queue[j]
+	return x.seen[a] < x.seen[b] || x.seen[a] == x.seen[b] && a < b
+}
+
+func (x *expiry) Swap(i, j int) {
+	x.queue[i], x.queue[j] = x.queue[j], x.queue[i]
+	x.place[x.queue[i]], x.place[x.queue[j]] = int32(i+1), int32(j+1)
+}
+
+// see records a sighting. One older than the edge's latest changes nothing.
+func (x *expiry) see(e int32, at int64) {
+	x.seen, x.place = Grown(x.seen, int(e)+1), Grown(x.place, int(e)+1)
+	if x.place[e] == 0 {
+		x.queue = append(x.queue, e)
+		x.place[e] = int32(len(x.queue))
+	} else if at <= x.seen[e] {
+		return
+	}
+	x.seen[e] = at
+	heap.Fix(x, int(x.place[e])-1)
+}
+
+func (x *expiry) forget(e int32) {
+	if int(e) < len(x.place) && x.place[e] != 0 {
+		heap.Remove(x, int(x.place[e])-1)
+	}
+}
+
+// Push is never called: see appends to the queue itself, to avoid boxing the edge.
+func (x *expiry) Push(any) { panic("graph: expiry.Push") }
+
+func (x *expiry) Pop() any {
+	last := len(x.queue) - 1
+	x.place[x.queue[last]], x.queue = 0, x.queue[:last]
+	return nil
+}
+
+// due returns an edge last seen at or before the deadline, or None.
+func (x *expiry) due(deadline int64) int32 {
+	if len(x.queue) > 0 && x.seen[x.queue[0]] <= deadline {
+		return x.queue[0]
+	}
+	return None
+}

@@ -1,0 +1,145 @@
+package graph
+
+import (
+	"github.com/abridge-graph/abridge/incremental/event"
+	"github.com/abridge-graph/abridge/incremental/internal/codec"
+)
+
+// State saves a settled graph, or loads one into a new Graph. What it writes is part of the store's format.
+func (g *Graph) State(c *codec.Codec) {
+	c.Bool(&g.rules.Directed)
+	c.Bool(&g.rules.SumWeights)
+	codec.Int(c, &g.rules.TTL)
+	codec.Int(c, &g.clock)
+	g.nodeLabels.state(c)
+	g.edgeLabels.state(c)
+	g.attrNames.state(c)
+	g.nodes.saveOrLoad(c)
+	codec.Each(c, &g.columns, func(col *column) { col.state(c) })
+	if c.Loading() {
+		g.edges = newEdgeSet(g.rules.Directed)
+	}
+	g.edges.saveOrLoad(c, len(g.nodes.names))
+	codec.Slice(c, &g.expiry.seen)
+	codec.Slice(c, &g.expiry.place)
+	codec.Slice(c, &g.expiry.queue)
+}
+
+// SavedSize estimates how many bytes State writes.
+func (g *Graph) SavedSize() int {
+	return g.edges.savedSize() + 16*len(g.expiry.seen) + (20+10*min(len(g.columns), 16))*len(g.nodes.names)
+}
+
+// SavedSize estimates how many bytes State writes.
+func (w *View) SavedSize() int {
+	if w.derived() {
+		return w.edges.savedSize()
+	}
+	return 0
+}
+
+func (s *edgeSet) savedSize() int {
+	return 17*len(s.state) + 4*len(s.labels) + 8*len(s.weights) + 4*len(s.out.lists)
+}
+
+// State saves or loads the edges that the view keeps for itself, whose numbers and order depend on its history.
+func (w *View) State(c *codec.Codec) {
+	if w.derived() {
+		w.edges.saveOrLoad(c, len(w.member))
+	}
+}
+
+// LoadView returns the view whose State was saved beside the graph's.
+func (g *Graph) LoadView(spec Spec, saved []byte) (*View, error) {
+	w := g.emptyView(spec)
+	return w, codec.Load(saved, w.State)
+}
+
+func (d *dictionary) state(c *codec.Codec) {
+	if codec.Each(c, &d.names, c.String); c.Loading() {
+		d.ids = make(map[string]int32, len(d.names))
+		for id, name := range d.names {
+			d.ids[name] = int32(id)
+		}
+	}
+}
+
+func (s *nodeSet) saveOrLoad(c *codec.Codec) {
+	codec.Each(c, &s.names, c.String)
+	codec.Slice(c, &s.labels)
+	codec.Slice(c, &s.state)
+	codec.Slice(c, &s.free)
+	if c.Loading() {
+		s.count = len(s.names) - len(s.free)
+		for v, state := range s.state {
+			if state != 0 {
+				s.enter(int32(v))
+			}
+		}
+	}
+}
+
+func (col *column) state(c *codec.Codec) {
+	codec.Each(c, &col.pages, func(p **page) {
+		present := *p != nil
+		if c.Bool(&present); present {
+			if c.Loading() {
+				*p = &page{}
+			}
+			(*p).state(c)
+		}
+	})
+}
+
+func (p *page) state(c *codec.Codec) {
+	for i := range p.types {
+		switch codec.Int(c, &p.types[i]); p.types[i] {
+		case event.TypeMissing:
+		case event.TypeText:
+			if p.texts == nil {
+				p.texts = new([pageSize]string)
+			}
+			c.String(&p.texts[i])
+		default:
+			if p.numbers == nil {
+				p.numbers = new([pageSize]float64)
+			}
+			c.Float(&p.numbers[i])
+		}
+	}
+}
+
+func (s *edgeSet) saveOrLoad(c *codec.Codec, nodeLimit int) {
+	codec.Slice(c, &s.ends)
+	codec.Slice(c, &s.state)
+	codec.Slice(c, &s.free)
+	codec.Int(c, &s.usualLabel)
+	codec.Slice(c, &s.labels)
+	codec.Slice(c, &s.weights)
+	s.growNodes(nodeLimit)
+	if s.out.saveOrLoad(c, s.ends); s.directed {
+		s.in.saveOrLoad(c, s.ends)
+	}
+	if c.Loading() {
+		s.count = len(s.state) - len(s.free)
+		s.reindex()
+	}
+}
+
+// saveOrLoad keeps each list's order, as edge numbers alone.
+func (a *adjacency) saveOrLoad(c *codec.Codec, ends []int32) {
+	var edges []int32
+	for v, list := range a.lists {
+		edges = edges[:0]
+		for _, arc := range list {
+			edges = append(edges, arc.Edge)
+		}
+		if codec.Slice(c, &edges); c.Loading() && len(edges) > 0 {
+			list = make([]Arc, len(edges))
+			for i, e := range edges {
+				list[i] = Arc{ends[2*e] ^ ends[2*e+1] ^ int32(v), e}
+			}
+			a.lists[v] = list
+		}
+	}
+}

@@ -1,0 +1,62 @@
+// Package kind is the contract between the engine and each kind of summary.
+package kind
+
+import (
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/internal/codec"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/table"
+	"github.com/abridge-graph/abridge/incremental/summary"
+)
+
+// Kind is one kind of summary.
+type Kind struct {
+	// Version rises when the saved state or the output for the same input changes. Stored summaries
+	// of another version are rebuilt from the graph.
+	Version int
+	// Shape says how Env.View simplifies edges. Nil keeps them as they are.
+	Shape func(*config.Summary) graph.Shape
+	// New returns a summary that has created its tables and done nothing else.
+	New func(Env) Summary
+	// Verify recomputes a document's claims from env.View. The engine checks stats.nodes and stats.edges.
+	Verify func(env Env, doc *summary.Document, verdict *summary.Verdict)
+	// Report describes a document to a person, in a few lines that each end in a newline.
+	// Users' text in it goes through summary.Printable.
+	Report func(doc *summary.Document) (string, error)
+	// Names returns the labels and attributes that the kind's own settings name. It may be nil.
+	Names     func(*config.Summary) Names
+	Questions []Question
+}
+
+// Env is what a summary works with.
+type Env struct {
+	Summary *config.Summary // validated
+	View    *graph.View
+	Tables  *table.Set
+	Seed    uint64
+}
+
+// Summary maintains one summary. It has no clock, no I/O and no shared randomness, and never lets map
+// order reach a result: a loaded summary goes on exactly as the saved one would have. When any of its
+// methods returns, its tables hold a valid state.
+type Summary interface {
+	// Build computes the summary of the view as it is. A new summary gets either Build or a loading State.
+	Build()
+	// Repair follows one batch. The change may be empty.
+	Repair(change *graph.Change)
+	// Stats returns the kind's figures, in a new map. The engine adds nodes and edges.
+	Stats() map[string]any
+	// State saves the summary without changing it, or loads it and fills its tables again.
+	State(c *codec.Codec)
+}
+
+// Names are labels and attributes that settings refer to, so that one that the data lacks gets a warning.
+type Names struct{ NodeLabels, EdgeLabels, Attrs []string }
+
+// Question is something that a user can ask about a summary.
+type Question struct {
+	summary.Question
+	// Answer returns a value that encodes as JSON; if it is a fmt.Stringer, that is what a person sees.
+	// The arguments fit Question.Args in number. Without NeedsGraph, env is zero.
+	Answer func(env Env, doc *summary.Document, args []string) (any, error)
+}

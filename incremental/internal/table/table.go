@@ -1,0 +1,140 @@
+// Package table holds the rows that a summary publishes, and turns them into deltas and snapshots.
+package table
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Schema says how a table's keys and values become JSON rows. Its functions run when the batch ends,
+// while the names of removed nodes and edges can still be read.
+type Schema[K, V comparable] struct {
+	Name string
+	Key  []string // the key's columns
+	// Compare orders keys as their columns sort: numbers by value, text bytewise.
+	// Different keys must have different columns.
+	Compare    func(a, b K) int
+	WriteKey   func(row *Row, key K)
+	WriteValue func(row *Row, value V) // nil if the key is the whole row
+}
+
+// Table is a set of rows. Writing what is already there costs a lookup and publishes nothing, and a
+// change that is undone within the batch publishes nothing either.
+type Table[K, V comparable] struct {
+	set    *Set
+	schema Schema[K, V]
+	rows   map[K]V
+	writes []write[K, V]
+}
+
+// write remembers what a key held before it was written.
+type write[K, V comparable] struct {
+	key     K
+	before  V
+	order   int32
+	existed bool
+}
+
+// New adds an empty table to the set.
+func New[K, V comparable](set *Set, schema Schema[K, V]) *Table[K, V] {
+	t := &Table[K, V]{set: set, schema: schema, rows: map[K]V{}}
+	set.tables = append(set.tables, t)
+	return t
+}
+
+// Len returns the number of rows.
+func (t *Table[K, V]) Len() int { return len(t.rows) }
+
+// Get returns a key's value.
+func (t *Table[K, V]) Get(key K) (V, bool) {
+	value, ok := t.rows[key]
+	return value, ok
+}
+
+// Put adds or changes a row.
+func (t *Table[K, V]) Put(key K, value V) {
+	if before, existed := t.rows[key]; !existed || before != value {
+		t.remember(key, before, existed)
+		t.rows[key] = value
+	}
+}
+
+// Delete removes a row, if it is there.
+func (t *Table[K, V]) Delete(key K) {
+	if before, existed := t.rows[key]; existed {
+		t.remember(key, before, true)
+		delete(t.rows, key)
+	}
+}
+
+// DeleteFunc removes the rows for which drop is true. It visits every row, in no fixed order.
+func (t *Table[K, V]) DeleteFunc(drop func(K, V) bool) {
+	for key, value := range t.rows {
+		if drop(key, value) {
+			t.Delete(key)
+		}
+	}
+}
+
+// Clear removes every row. Rows that are put back in the same batch publish nothing.
+func (t *Table[K, V]) Clear() { t.DeleteFunc(func(K, V) bool { return true }) }
+
+func (t *Table[K, V]) remember(key K, before V, existed bool) {
+	if t.set.tracking {
+		t.writes = append(t.writes, write[K, V]{key, before, int32(len(t.writes)), existed})
+	}
+}
+
+func (t *Table[K, V]) forget() {
+	if t.writes = t.writes[:0]; cap(t.writes) > 1<<18 {
+		t.writes = nil
+	}
+}
+
+func (t *Table[K, V]) encode(rows *Rows, key K, value *V) {
+	row := rows.begin()
+	if t.schema.WriteKey(row, key); value != nil && t.schema.WriteValue != nil {
+		t.schema.WriteValue(row, *value)
+	}
+	rows.end()
+}
+
+func (t *Table[K, V]) delta() Change {
+	slices.SortFunc(t.writes, func(a, b write[K, V]) int {
+		if a.key == b.key {
+			return cmp.Compare(a.order, b.order)
+		}
+		return t.schema.Compare(a.key, b.key)
+	})
+	change := Change{Name: t.schema.Name, Key: t.schema.Key}
+	for i, first := range t.writes {
+		if i > 0 && t.writes[i-1].key == first.key {
+			continue
+		}
+		if now, exists := t.rows[first.key]; exists && (!first.existed || now != first.before) {
+			t.encode(&change.Upsert, first.key, &now)
+		} else if !exists && first.existed {
+			t.encode(&change.Delete, first.key, nil)
+		}
+	}
+	return change
+}
+
+func (t *Table[K, V]) snapshot(sorted bool) Change {
+	type entry struct {
+		key   K
+		value V
+	}
+	entries := make([]entry, 0, len(t.rows))
+	for key, value := range t.rows {
+		entries = append(entries, entry{key, value})
+	}
+	if sorted {
+		slices.SortFunc(entries, func(a, b entry) int { return t.schema.Compare(a.key, b.key) })
+	}
+	change := Change{Name: t.schema.Name, Key: t.schema.Key}
+	for i := range entries {
+		t.encode(&change.Upsert, entries[i].key, &entries[i].value)
+	}
+	return change
+}

@@ -1,0 +1,110 @@
+package incremental
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"math"
+	"runtime/debug"
+
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/kind"
+	"github.com/abridge-graph/abridge/incremental/internal/table"
+)
+
+// maintained is one summary and what the engine knows about its updates.
+type maintained struct {
+	settings    *config.Summary
+	seed        uint64
+	kind        *kind.Kind
+	fingerprint string // of all that the summary's state depends on, besides the batches
+
+	plain   *graph.View // as the settings define it
+	view    *graph.View // in the shape that the kind asks for
+	summary kind.Summary
+	tables  *table.Set
+	stats   map[string]any
+	failure error
+
+	epoch         int64
+	snapshotDue   bool
+	snapshotBytes int // of the last snapshot
+	deltaBytes    int // since the last snapshot
+}
+
+func newMaintained(cfg *config.Config, settings *config.Summary) (*maintained, error) {
+	k, err := kindNamed(settings.Kind)
+	if err != nil {
+		return nil, err
+	}
+	described, err := json.Marshal([]any{cfg.Graph.Name, cfg.Seed, k.Version, settings})
+	if err != nil {
+		return nil, &config.Error{Key: "summary " + settings.Name, Problem: err.Error()}
+	}
+	sum := sha256.Sum256(described)
+	return &maintained{settings: settings, seed: cfg.Seed, kind: k, fingerprint: string(sum[:])}, nil
+}
+
+func (m *maintained) plainSpec() graph.Spec {
+	return graph.Spec{NodeLabels: m.settings.NodeLabels, EdgeLabels: m.settings.EdgeLabels}
+}
+
+func (m *maintained) spec() graph.Spec {
+	spec := m.plainSpec()
+	if m.kind.Shape != nil {
+		spec.Shape = m.kind.Shape(m.settings)
+	}
+	return spec
+}
+
+func (m *maintained) env(tables *table.Set) kind.Env {
+	return kind.Env{Summary: m.settings, View: m.view, Tables: tables, Seed: m.seed}
+}
+
+func (m *maintained) create() {
+	m.tables = &table.Set{}
+	m.summary = m.kind.New(m.env(m.tables))
+}
+
+func (m *maintained) build() {
+	m.create()
+	m.summary.Build()
+	m.refreshStats()
+	m.snapshotDue = true
+}
+
+// guard turns a panic in the summary into its failure, so that the graph and the others go on.
+func (m *maintained) guard(work func()) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			m.failure = fmt.Errorf("summary %s failed: %v\n%s", m.settings.Name, cause, debug.Stack())
+			m.summary, m.tables = nil, nil
+		}
+	}()
+	work()
+}
+
+// refreshStats takes the figures through JSON, so that they have the types that a subscriber sees.
+func (m *maintained) refreshStats() {
+	stats := m.summary.Stats()
+	stats["nodes"], stats["edges"] = m.plain.NodeCount(), m.plain.EdgeCount()
+	for name, value := range stats {
+		if x, ok := value.(float64); ok && (math.IsNaN(x) || math.IsInf(x, 0)) {
+			stats[name] = nil
+		}
+	}
+	var decoded map[string]any
+	if err := json.Unmarshal(mustMarshal(stats), &decoded); err != nil {
+		panic(err)
+	}
+	m.stats = decoded
+}
+
+func mustMarshal(value any) []byte {
+	encoded, err := json.Marshal(value)
+	if err != nil {
+		panic(err)
+	}
+	return encoded
+}

@@ -1,0 +1,27 @@
+package incremental
+
+import (
+	"fmt"
+
+	"github.com/abridge-graph/abridge/incremental/internal/kind"
+)
+
+// kinds holds every kind of summary, by the name that settings use.
+var kinds = map[string]*kind.Kind{
+	// Fair group summaries.
+
+	// Fair query generation.
+
+	// Utility-driven summaries.
+
+	// k-summaries.
+
+	// Top-k summaries of hierarchies.
+}
+
+func kindNamed(name string) (*kind.Kind, error) {
+	if k := kinds[name]; k != nil {
+		return k, nil
+	}
+	return nil, fmt.Errorf("%q is not a kind of summary", name)
+}

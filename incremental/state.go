@@ -1,0 +1,125 @@
+package incremental
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/internal/codec"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+)
+
+// stateVersion numbers the layout of a saved engine, and of the graph within it.
+const stateVersion = 1
+
+// Save returns the engine's whole state: the graph, the views and every working summary.
+func (e *Engine) Save() []byte {
+	saved := make([][]byte, len(e.summaries))
+	sideBySide(e.summaries, func(m *maintained) {
+		if m.failure == nil {
+			m.guard(func() { saved[slices.Index(e.summaries, m)] = codec.Save(nil, m.state) })
+		}
+	})
+	size := e.graph.SavedSize() + 1024
+	for _, view := range e.views {
+		size += view.SavedSize()
+	}
+	for _, state := range saved {
+		size += len(state)
+	}
+	return codec.Save(make([]byte, 0, size), func(c *codec.Codec) {
+		e.ownState(c)
+		c.Len(len(e.views))
+		for _, key := range slices.Sorted(maps.Keys(e.views)) {
+			c.String(&key)
+			c.WriteSection(e.views[key].State)
+		}
+		c.Len(len(e.summaries))
+		for i, m := range e.summaries {
+			c.String(&m.fingerprint)
+			codec.Slice(c, &saved[i])
+		}
+	})
+}
+
+func (e *Engine) ownState(c *codec.Codec) {
+	version := stateVersion
+	if codec.Int(c, &version); version != stateVersion {
+		panic(fmt.Sprintf("its version is %d, and this build reads %d", version, stateVersion))
+	}
+	codec.Int(c, &e.seq)
+	codec.Int(c, &e.events)
+	e.graph.State(c)
+}
+
+func (m *maintained) state(c *codec.Codec) {
+	codec.Int(c, &m.epoch)
+	c.Bool(&m.snapshotDue)
+	codec.Int(c, &m.snapshotBytes)
+	codec.Int(c, &m.deltaBytes)
+	if c.Loading() {
+		m.create()
+	}
+	m.summary.State(c)
+	rows := m.tables.Digest()
+	savedRows := rows
+	if codec.Int(c, &savedRows); savedRows != rows {
+		panic("its rows differ from those that were saved")
+	}
+	if c.Loading() {
+		m.tables.Mark()
+		m.refreshStats()
+	}
+}
+
+// Load returns the engine that Save described. It has the saved graph and its rules, and those of cfg's
+// summaries that were saved with the same settings and still load. Apply any batches that followed the
+// save, then call Configure to build the rest.
+func Load(cfg *config.Config, saved []byte) (*Engine, error) {
+	e := &Engine{name: cfg.Graph.Name, messageSize: int(cfg.Limits.Message), graph: graph.New(graph.Rules{}), views: map[string]*graph.View{}}
+	views, states := map[string][]byte{}, map[string][]byte{}
+	err := codec.Load(saved, func(c *codec.Codec) {
+		e.ownState(c)
+		var key string
+		for range c.Len(0) {
+			c.String(&key)
+			views[key] = c.ReadSection()
+		}
+		for range c.Len(0) {
+			var state []byte
+			c.String(&key)
+			codec.Slice(c, &state)
+			states[key] = state
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := e.accepts(cfg); err != nil {
+		return nil, err
+	}
+	for i := range cfg.Summaries {
+		m, err := newMaintained(cfg, &cfg.Summaries[i])
+		if err != nil {
+			return nil, err
+		}
+		if len(states[m.fingerprint]) > 0 && e.loadView(m.plainSpec(), views) && e.loadView(m.spec(), views) {
+			e.summaries = append(e.summaries, m)
+		}
+	}
+	e.attachViews()
+	sideBySide(e.summaries, func(m *maintained) { m.failure = codec.Load(states[m.fingerprint], m.state) })
+	e.summaries = slices.DeleteFunc(e.summaries, func(m *maintained) bool { return m.failure != nil })
+	return e, nil
+}
+
+func (e *Engine) loadView(spec graph.Spec, saved map[string][]byte) bool {
+	key := viewKey(spec)
+	if state, ok := saved[key]; ok && e.views[key] == nil {
+		if view, err := e.graph.LoadView(spec, state); err == nil {
+			e.views[key] = view
+		}
+	}
+	return e.views[key] != nil
+}

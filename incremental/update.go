@@ -1,0 +1,88 @@
+package incremental
+
+import (
+	"fmt"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/abridge-graph/abridge/incremental/internal/table"
+	"github.com/abridge-graph/abridge/incremental/summary"
+)
+
+// envelopeBytes is the most that an update adds to its header and its tables.
+const envelopeBytes = 160
+
+// publish encodes the summary's update: a snapshot if one is due, or if the deltas since the last outweigh it.
+func (m *maintained) publish(header summary.Header, messageSize int) Output {
+	out := Output{Header: header, Snapshot: m.snapshotDue || m.deltaBytes > m.snapshotBytes}
+	changes, kind := m.tables.Delta, "delta"
+	if out.Snapshot {
+		changes, kind = m.tables.Snapshot, "snapshot"
+	}
+	tables, head := changes(), mustMarshal(&header)
+	m.tables.Mark()
+
+	size, digest := len(head), xxhash.New()
+	_, _ = digest.Write(head) // a hash's Write cannot fail
+	for i := range tables {
+		for _, rows := range [2]*table.Rows{&tables[i].Upsert, &tables[i].Delete} {
+			size += len(rows.Bytes())
+			_, _ = digest.Write(rows.Bytes())
+		}
+	}
+	if m.deltaBytes += size; out.Snapshot {
+		m.snapshotDue, m.snapshotBytes, m.deltaBytes = false, size, 0
+	}
+	out.Digest = digest.Sum64()
+
+	bodies := splitTables(tables, messageSize-len(head)-envelopeBytes, size)
+	for i, body := range bodies {
+		message := make([]byte, 0, len(head)+envelopeBytes+len(body))
+		message = fmt.Appendf(message, `{"v":1,"epoch":%d,"type":%q,"prev":%d,"part":%d,"parts":%d,%s,"tables":{`,
+			m.epoch, kind, header.Seq-1, i+1, len(bodies), head[1:len(head)-1])
+		out.Messages = append(out.Messages, append(append(message, body...), "}}"...))
+	}
+	return out
+}
+
+// splitTables encodes the members of "tables" into bodies of at most limit bytes. A row is never
+// split, so one that is larger gets a body to itself.
+func splitTables(tables []table.Change, limit, rowBytes int) [][]byte {
+	const closing = len(`],"delete":[]}`)
+	var bodies [][]byte
+	body, holdsRows := make([]byte, 0, max(0, min(limit, rowBytes+256))), false
+	for i := range tables {
+		t := &tables[i]
+		opening := fmt.Sprintf(`%q:{"key":%s,"upsert":[`, t.Name, mustMarshal(t.Key))
+		upserts, deletes := 0, 0
+		fill := func(rows *table.Rows, next *int, reserve int) {
+			for start := *next; *next < rows.Len(); *next++ {
+				row := rows.At(*next)
+				if holdsRows && len(body)+1+len(row)+reserve > limit {
+					return
+				}
+				if *next > start {
+					body = append(body, ',')
+				}
+				body, holdsRows = append(body, row...), true
+			}
+		}
+		for done := false; !done; {
+			if holdsRows && len(body)+1+len(opening)+closing > limit {
+				bodies, body, holdsRows = append(bodies, body), make([]byte, 0, len(body)), false
+			}
+			if len(body) > 0 {
+				body = append(body, ',')
+			}
+			body = append(body, opening...)
+			fill(&t.Upsert, &upserts, closing)
+			body = append(body, `],"delete":[`...)
+			fill(&t.Delete, &deletes, len(`]}`))
+			body = append(body, `]}`...)
+			if done = upserts == t.Upsert.Len() && deletes == t.Delete.Len(); !done {
+				bodies, body, holdsRows = append(bodies, body), make([]byte, 0, len(body)), false
+			}
+		}
+	}
+	return append(bodies, body)
+}

@@ -1,0 +1,133 @@
+package incremental
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/internal/kind"
+	"github.com/abridge-graph/abridge/incremental/internal/table"
+	"github.com/abridge-graph/abridge/incremental/summary"
+)
+
+// ErrNeedsGraph says that a document alone cannot answer the question.
+var ErrNeedsGraph = errors.New("this question needs the graph as well as the summary")
+
+// attach returns the summary that cfg gives the document's name, with its views and nothing built.
+func (e *Engine) attach(cfg *config.Config, doc *summary.Document) (*maintained, error) {
+	at := slices.IndexFunc(cfg.Summaries, func(s config.Summary) bool { return s.Name == doc.Summary && s.Kind == doc.Kind })
+	if at < 0 {
+		return nil, &config.Error{Key: "summaries", Problem: fmt.Sprintf("there is no %s summary named %q; use the settings that made the document", doc.Kind, doc.Summary)}
+	}
+	m, err := newMaintained(cfg, &cfg.Summaries[at])
+	if err != nil {
+		return nil, err
+	}
+	if m.plain = e.views[viewKey(m.plainSpec())]; m.plain == nil {
+		m.plain = e.graph.NewView(m.plainSpec())
+	}
+	if m.view = e.views[viewKey(m.spec())]; m.kind.Shape == nil {
+		m.view = m.plain
+	} else if m.view == nil {
+		m.view = e.graph.NewView(m.spec())
+	}
+	return m, nil
+}
+
+// Verify recomputes a document's claims from the engine's graph. The document's settings are in cfg;
+// the engine itself need not maintain the summary.
+func (e *Engine) Verify(cfg *config.Config, doc *summary.Document) (*summary.Verdict, error) {
+	m, err := e.attach(cfg, doc)
+	if err != nil {
+		return nil, err
+	}
+	verdict := &summary.Verdict{Faults: []string{}}
+	verdict.Stat(doc, "nodes", float64(m.plain.NodeCount()))
+	verdict.Stat(doc, "edges", float64(m.plain.EdgeCount()))
+	m.guard(func() { m.kind.Verify(m.env(&table.Set{}), doc, verdict) })
+	return verdict, m.failure
+}
+
+// Questions lists what can be asked about a kind of summary.
+func Questions(kindName string) []summary.Question {
+	var questions []summary.Question
+	if k := kinds[kindName]; k != nil {
+		for _, q := range k.Questions {
+			questions = append(questions, q.Question)
+		}
+	}
+	return questions
+}
+
+func findQuestion(kindName, name string, args []string) (*kind.Question, error) {
+	k, err := kindNamed(kindName)
+	if err != nil {
+		return nil, err
+	}
+	var names []string
+	for i, q := range k.Questions {
+		if names = append(names, q.Name); q.Name != name {
+			continue
+		}
+		required := slices.DeleteFunc(slices.Clone(q.Args), func(arg string) bool { return strings.HasPrefix(arg, "[") })
+		if len(args) < len(required) || len(args) > len(q.Args) {
+			return nil, fmt.Errorf("ask it as: %s", strings.Join(append([]string{name}, q.Args...), " "))
+		}
+		return &k.Questions[i], nil
+	}
+	return nil, fmt.Errorf("a %s summary has no question %q; ask one of %s", kindName, name, strings.Join(names, ", "))
+}
+
+// Ask answers a question from a document alone, or returns ErrNeedsGraph. The answer encodes as JSON,
+// and if it is a fmt.Stringer, that is its form for a person.
+func Ask(doc *summary.Document, question string, args []string) (any, error) {
+	q, err := findQuestion(doc.Kind, question, args)
+	if err != nil {
+		return nil, err
+	}
+	if q.NeedsGraph {
+		return nil, ErrNeedsGraph
+	}
+	return q.Answer(kind.Env{}, doc, args)
+}
+
+// Ask answers any question about a document of the engine's graph. The document's settings are in cfg.
+func (e *Engine) Ask(cfg *config.Config, doc *summary.Document, question string, args []string) (answer any, err error) {
+	q, err := findQuestion(doc.Kind, question, args)
+	if err != nil {
+		return nil, err
+	}
+	if !q.NeedsGraph {
+		return q.Answer(kind.Env{}, doc, args)
+	}
+	m, err := e.attach(cfg, doc)
+	if err != nil {
+		return nil, err
+	}
+	m.guard(func() { answer, err = q.Answer(m.env(&table.Set{}), doc, args) })
+	return answer, errors.Join(err, m.failure)
+}
+
+// Report describes a document to a person.
+func Report(doc *summary.Document) (string, error) {
+	k, err := kindNamed(doc.Kind)
+	if err != nil {
+		return "", err
+	}
+	body, err := k.Report(doc)
+	if err != nil {
+		return "", err
+	}
+	var report strings.Builder
+	fmt.Fprintf(&report, "%s (%s): %.0f nodes and %.0f edges, after %d events\n",
+		summary.Printable(doc.Key()), doc.Kind, doc.Stat("nodes"), doc.Stat("edges"), doc.Events)
+	for line := range strings.Lines(body) {
+		if line != "\n" {
+			report.WriteString("  ")
+		}
+		report.WriteString(line)
+	}
+	return report.String(), nil
+}
