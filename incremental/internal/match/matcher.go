@@ -1,0 +1,191 @@
+package match
+
+import (
+	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+)
+
+// anyLabel stands for the empty label of a wild pattern.
+const anyLabel int32 = -2
+
+// Matcher finds a pattern's matches by backtracking along its edges. Nodes cut off from the focus are
+// ignored. The worst case is exponential in the pattern's size; Limit bounds it.
+type Matcher struct {
+	// Allow, if set, is a further test on placing pattern node u at v.
+	Allow func(u int, v int32) bool
+	// Steps counts the arcs tried. Once it passes a positive Limit, searches stop as if nothing matched.
+	Steps, Limit int
+
+	view       *graph.View
+	pattern    *Pattern
+	where      []Where
+	nodeLabels []int32
+	edgeLabels []int32
+	unresolved bool
+	image      []int32
+}
+
+// NewMatcher binds a pattern, which must not change afterwards, to a view.
+func NewMatcher(view *graph.View, p *Pattern) *Matcher {
+	m := &Matcher{
+		view: view, pattern: p, unresolved: true,
+		nodeLabels: make([]int32, len(p.Nodes)),
+		edgeLabels: make([]int32, len(p.Edges)),
+		image:      slices.Repeat([]int32{graph.None}, len(p.Nodes)),
+	}
+	for _, n := range p.Nodes {
+		m.where = append(m.where, Compile(view, n.Where))
+	}
+	return m
+}
+
+// Matches reports whether some match has its focus at v.
+func (m *Matcher) Matches(v int32) bool {
+	return m.Search(0, v, func([]int32) bool { return true })
+}
+
+// Search calls found with matches that have pattern node u at v until it returns true, and reports
+// whether it did. The image gives the view's node for each of the pattern's, and is reused.
+func (m *Matcher) Search(u int, v int32, found func(image []int32) bool) bool {
+	m.resolve()
+	if !m.place(u, v) {
+		return false
+	}
+	defer m.lift(u)
+	return m.extend(found)
+}
+
+// Uses reports whether some match maps one of the pattern's edges to the view's edge.
+func (m *Matcher) Uses(e graph.Edge) bool {
+	m.resolve()
+	for i, own := range m.pattern.Edges {
+		if labelFits(m.edgeLabels[i], e.Label) &&
+			(m.through(own, e.Src, e.Dst) || !m.view.Directed() && m.through(own, e.Dst, e.Src)) {
+			return true
+		}
+	}
+	return false
+}
+
+// Fits reports whether v has the label and the literals of pattern node u, and Allow admits it.
+func (m *Matcher) Fits(u int, v int32) bool {
+	m.resolve()
+	return m.fits(u, v)
+}
+
+// Exhausted reports whether Limit has cut a search short.
+func (m *Matcher) Exhausted() bool { return m.Limit > 0 && m.Steps > m.Limit }
+
+func (m *Matcher) through(own Edge, src, dst int32) bool {
+	if (own.Src == own.Dst) != (src == dst) || !m.place(own.Src, src) {
+		return false
+	}
+	defer m.lift(own.Src)
+	if src != dst {
+		if !m.place(own.Dst, dst) {
+			return false
+		}
+		defer m.lift(own.Dst)
+	}
+	return m.extend(func([]int32) bool { return true })
+}
+
+func (m *Matcher) resolve() {
+	if !m.unresolved {
+		return
+	}
+	find := func(lookup func(string) int32, label string) int32 {
+		if label == "" && m.pattern.Wild {
+			return anyLabel
+		}
+		return lookup(label)
+	}
+	for i, n := range m.pattern.Nodes {
+		m.nodeLabels[i] = find(m.view.FindNodeLabel, n.Label)
+	}
+	for i, e := range m.pattern.Edges {
+		m.edgeLabels[i] = find(m.view.FindEdgeLabel, e.Label)
+	}
+	m.unresolved = slices.Contains(m.nodeLabels, graph.None) || slices.Contains(m.edgeLabels, graph.None)
+}
+
+func labelFits(want, have int32) bool { return want == have || want == anyLabel }
+
+func (m *Matcher) fits(u int, v int32) bool {
+	return labelFits(m.nodeLabels[u], m.view.NodeLabel(v)) && (m.Allow == nil || m.Allow(u, v)) && m.where[u].Holds(v)
+}
+
+// place puts u at v if v is free, fits, and has u's edges to the nodes placed so far.
+func (m *Matcher) place(u int, v int32) bool {
+	if slices.Contains(m.image, v) || !m.fits(u, v) {
+		return false
+	}
+	m.image[u] = v
+	for i, e := range m.pattern.Edges {
+		src, dst := m.image[e.Src], m.image[e.Dst]
+		if (e.Src == u || e.Dst == u) && src != graph.None && dst != graph.None && !m.joined(src, m.edgeLabels[i], dst) {
+			m.lift(u)
+			return false
+		}
+	}
+	return true
+}
+
+func (m *Matcher) lift(u int) { m.image[u] = graph.None }
+
+func (m *Matcher) joined(src, label, dst int32) bool {
+	if label != anyLabel {
+		return label != graph.None && m.view.FindEdge(src, label, dst) != graph.None
+	}
+	labels := len(m.view.EdgeLabelNames())
+	if arcs := m.view.Out(src); len(arcs) <= labels {
+		return slices.ContainsFunc(arcs, func(a graph.Arc) bool { return a.Node == dst })
+	}
+	for label := range int32(labels) {
+		if m.view.FindEdge(src, label, dst) != graph.None {
+			return true
+		}
+	}
+	return false
+}
+
+// extend places the remaining nodes, each time along the edge with the fewest arcs to try.
+func (m *Matcher) extend(found func([]int32) bool) bool {
+	u, label, arcs := m.narrowest()
+	if u < 0 {
+		return found(m.image)
+	}
+	for _, arc := range arcs {
+		if m.Steps++; m.Exhausted() {
+			return false
+		}
+		if labelFits(label, m.view.EdgeLabel(arc.Edge)) && m.place(u, arc.Node) {
+			done := m.extend(found)
+			if m.lift(u); done {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (m *Matcher) narrowest() (u int, label int32, arcs []graph.Arc) {
+	u = -1
+	for i, e := range m.pattern.Edges {
+		src, dst := m.image[e.Src], m.image[e.Dst]
+		if (src == graph.None) == (dst == graph.None) {
+			continue
+		}
+		next, list := e.Dst, []graph.Arc(nil)
+		if src != graph.None {
+			list = m.view.Out(src)
+		} else {
+			next, list = e.Src, m.view.In(dst)
+		}
+		if u < 0 || len(list) < len(arcs) {
+			u, label, arcs = next, m.edgeLabels[i], list
+		}
+	}
+	return u, label, arcs
+}
