@@ -31,6 +31,7 @@ type Engine struct {
 	graph       *graph.Graph
 	views       map[string]*graph.View // by viewKey
 	summaries   []*maintained
+	unloaded    []error
 }
 
 // Output is what one batch did to one summary.

@@ -110,9 +110,17 @@ func Load(cfg *config.Config, saved []byte) (*Engine, error) {
 	}
 	e.attachViews()
 	sideBySide(e.summaries, func(m *maintained) { m.failure = codec.Load(states[m.fingerprint], m.state) })
-	e.summaries = slices.DeleteFunc(e.summaries, func(m *maintained) bool { return m.failure != nil })
+	e.summaries = slices.DeleteFunc(e.summaries, func(m *maintained) bool {
+		if m.failure != nil {
+			e.unloaded = append(e.unloaded, fmt.Errorf("summary %s did not load: %w", m.settings.Name, m.failure))
+		}
+		return m.failure != nil
+	})
 	return e, nil
 }
+
+// Unloaded says why Load left out summaries that were saved with the same settings.
+func (e *Engine) Unloaded() []error { return e.unloaded }
 
 func (e *Engine) loadView(spec graph.Spec, saved map[string][]byte) bool {
 	key := viewKey(spec)

@@ -1,0 +1,130 @@
+// Package synth generates seeded event streams for the demo, tests and benchmarks. Nothing in them is real.
+package synth
+
+import (
+	"iter"
+	"math"
+	"math/rand/v2"
+	"strconv"
+
+	"github.com/abridge-graph/abridge/incremental/event"
+)
+
+// Network describes a professional network: nodes labelled person, named p0, p1, …, and edges labelled
+// recommends. Degrees follow a power law, most edges stay within a community, and the best-connected
+// people are mostly men, so that a plain top-n is unfair.
+//
+// A person has gender (F for about 30%, else M), industry, region, years, salary and remote.
+type Network struct {
+	Nodes     int
+	Edges     int     // insertions; a few repeat an edge
+	Deletions float64 // deletions for each insertion, from 0 to 1
+	Seed      uint64
+}
+
+const (
+	communitySize = 200
+	localShare    = 0.8
+	// Drawing rank n·u^skew gives degrees a power law with exponent 1 + skew/(skew−1).
+	skew = 2.5
+)
+
+var (
+	industries = []string{"software", "finance", "health", "energy", "retail", "media", "law", "education"}
+	regions    = []string{"north", "south", "east", "west", "centre"}
+)
+
+// Events yields all people, then the edges in random order. It reuses one Event.
+func (n Network) Events() iter.Seq[*event.Event] {
+	return func(yield func(*event.Event) bool) {
+		random := rand.New(rand.NewPCG(n.Seed, 1))
+		names, e := make([]string, n.Nodes), new(event.Event)
+		for v := range names {
+			names[v] = "p" + strconv.Itoa(v)
+			if *e = (event.Event{Op: event.SetNode, Node: names[v], Label: "person", Attrs: n.person(v, random, e.Attrs[:0])}); !yield(e) {
+				return
+			}
+		}
+		edge := func(op event.Op, ends [2]int32) bool {
+			*e = event.Event{Op: op, Src: names[ends[0]], Dst: names[ends[1]], Label: "recommends"}
+			return yield(e)
+		}
+		var deletable [][2]int32
+		for i := 0; i < n.Edges && n.Nodes > 1; i++ {
+			ends := n.pair(random)
+			if !edge(event.InsertEdge, ends) {
+				return
+			}
+			if n.Deletions > 0 {
+				deletable = append(deletable, ends)
+			}
+			// The first tenth only grows, so that there is a graph to delete from.
+			if 10*i >= n.Edges && random.Float64() < n.Deletions {
+				at, last := random.IntN(len(deletable)), len(deletable)-1
+				if !edge(event.DeleteEdge, deletable[at]) {
+					return
+				}
+				deletable[at], deletable = deletable[last], deletable[:last]
+			}
+		}
+	}
+}
+
+// communities returns how many there are. Person v belongs to number v mod that, and lower v is better known.
+func (n Network) communities() int { return max(min(n.Nodes, len(industries)), n.Nodes/communitySize) }
+
+func (n Network) pair(random *rand.Rand) [2]int32 {
+	ranked := func(count int, skew float64) int { return int(float64(count) * math.Pow(random.Float64(), skew)) }
+	for {
+		src, dst := ranked(n.Nodes, 1.5), ranked(n.Nodes, skew)
+		if step := n.communities(); random.Float64() < localShare {
+			first := src % step
+			dst = first + step*ranked((n.Nodes-first+step-1)/step, 1.8)
+		}
+		if src != dst {
+			return [2]int32{int32(src), int32(dst)}
+		}
+	}
+}
+
+func (n Network) person(v int, random *rand.Rand, attrs []event.Attr) []event.Attr {
+	fame := 1 - math.Pow(float64(v)/float64(n.Nodes), 0.3) // 1 at the top, 0 at the bottom
+	community, gender := v%n.communities(), "M"
+	if random.Float64() < 0.38*(1-fame)+0.02 {
+		gender = "F"
+	}
+	industry := industries[community%len(industries)]
+	if random.Float64() < 0.15 {
+		industry = industries[random.IntN(len(industries))]
+	}
+	years := math.Round(1 + 22*fame + 16*random.Float64())
+	return append(attrs,
+		event.Attr{Name: "gender", Value: event.Text(gender)},
+		event.Attr{Name: "industry", Value: event.Text(industry)},
+		event.Attr{Name: "region", Value: event.Text(regions[(community+random.IntN(2))%len(regions)])},
+		event.Attr{Name: "years", Value: event.Number(years)},
+		event.Attr{Name: "salary", Value: event.Number(1000 * math.Round((35+3*years)*(0.7+0.6*random.Float64())))},
+		event.Attr{Name: "remote", Value: event.Bool(random.IntN(4) == 0)},
+	)
+}
+
+// Batches cuts a stream of valid events into batches of the given size; the last may be shorter.
+func Batches(events iter.Seq[*event.Event], size int) iter.Seq[*event.Batch] {
+	return func(yield func(*event.Batch) bool) {
+		batch := new(event.Batch)
+		for e := range events {
+			if err := batch.Add(e); err != nil {
+				panic(err)
+			}
+			if batch.Len() == size {
+				if !yield(batch) {
+					return
+				}
+				batch = new(event.Batch)
+			}
+		}
+		if batch.Len() > 0 {
+			yield(batch)
+		}
+	}
+}
