@@ -14,6 +14,7 @@ type Config struct {
 	Graph     Graph     `yaml:"graph"`
 	Batch     Batch     `yaml:"batch"`
 	Mapping   *Mapping  `yaml:"mapping"`
+	Files     Files     `yaml:"files"`
 	OnError   string    `yaml:"on_error"` // empty: dead-letter for a topic, stop for a file
 	Limits    Limits    `yaml:"limits"`
 	Cluster   Cluster   `yaml:"cluster"`

@@ -1,0 +1,193 @@
+package decode
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/abridge-graph/abridge/incremental/event"
+)
+
+// canonical reads one event in Abridge's own shape.
+func (d *Decoder) canonical(v value) error {
+	if !v.is('{') {
+		return fmt.Errorf("an event is a JSON object, not %s", v.describe())
+	}
+	var e event.Event
+	var op string
+	var attrs value
+	for name, field := range v.members() {
+		var err error
+		switch name {
+		case "src":
+			e.Src, err = id(name, field)
+		case "dst":
+			e.Dst, err = id(name, field)
+		case "node":
+			e.Node, err = id(name, field)
+		case "label":
+			e.Label, err = id(name, field)
+		case "op":
+			op, err = id(name, field)
+		case "weight":
+			err = setWeight(&e, field)
+		case "time":
+			err = setTime(&e, field, "")
+		case "attrs":
+			attrs = field
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if err := setOp(&e, op); err != nil {
+		return err
+	}
+	if err := d.setAttrs(&e, attrs); err != nil {
+		return err
+	}
+	if err := d.add(&e); err != nil {
+		return err
+	}
+	d.noticeUnread(v, &e)
+	return nil
+}
+
+func (d *Decoder) noticeUnread(v value, e *event.Event) {
+	for name := range v.members() {
+		switch name {
+		case "src", "dst", "node", "label", "op", "weight", "time":
+		default:
+			if (name != "attrs" || e.Op == event.InsertEdge) && d.firstTime(name) {
+				d.Notice(fmt.Sprintf("the field %s is not read: an edge has src, dst, label, weight and time, "+
+					"and a node has node, label and attrs; a mapping reads other shapes", Quote(name)))
+			}
+		}
+	}
+}
+
+// id returns a string, or a number by its digits.
+func id(name string, v value) (string, error) {
+	if v.missing() || v.is('"') || v.is('0') {
+		return v.text(), nil
+	}
+	return "", fmt.Errorf("%s is %s; it must be text or a number", name, v.describe())
+}
+
+func setWeight(e *event.Event, v value) (err error) {
+	if v.missing() {
+		return nil
+	}
+	if e.Weight, e.HasWeight = ParseNumber(v.text()); !e.HasWeight {
+		return fmt.Errorf("weight is %s; it must be a finite number", v.describe())
+	}
+	return nil
+}
+
+// ParseNumber reads a finite decimal number. Unlike strconv it takes neither "Inf", "NaN" nor hexadecimal.
+func ParseNumber(text string) (float64, bool) {
+	for i := range len(text) {
+		if c := text[i]; (c < '0' || c > '9') && c != '.' && c != '-' && c != '+' && c != 'e' && c != 'E' {
+			return 0, false
+		}
+	}
+	x, err := strconv.ParseFloat(text, 64)
+	return x, err == nil
+}
+
+func setTime(e *event.Event, v value, format string) (err error) {
+	if v.missing() {
+		return nil
+	}
+	if v.nested() {
+		return fmt.Errorf("time is %s; it must be text or a number", v.describe())
+	}
+	e.Time, err = ParseTime(v.text(), format)
+	e.HasTime = true
+	return err
+}
+
+// Deletes reports whether the word for an operation means a deletion rather than an insert or a change.
+func Deletes(op string) (bool, error) {
+	switch strings.ToLower(op) {
+	case "", "insert", "add", "create", "upsert", "update", "set", "merge", "put", "+", "i", "c", "u", "r":
+		return false, nil
+	case "delete", "remove", "del", "-", "d":
+		return true, nil
+	}
+	return false, fmt.Errorf("op is %s; use insert or delete", Quote(op))
+}
+
+// setOp chooses the operation from its word and from which ids the event has.
+func setOp(e *event.Event, op string) error {
+	edge, node := e.Src != "" || e.Dst != "", e.Node != ""
+	if op == "clear_edges" || op == "clear_nodes" {
+		if e.Op = event.ClearEdges; op == "clear_nodes" {
+			e.Op = event.ClearNodes
+		}
+		if edge || node {
+			return errors.New("clear_edges and clear_nodes take a label only; use delete for one edge or node")
+		}
+		return nil
+	}
+	deletes, err := Deletes(op)
+	switch {
+	case edge && node:
+		return errors.New("the event has both node and src or dst; send a node and an edge as two events")
+	case !edge && !node:
+		return errors.New("the event has neither src and dst nor node; a mapping reads records of another shape, and `abridge init` suggests one")
+	}
+	e.Op = operation(node, deletes)
+	return err
+}
+
+func operation(node, deletes bool) event.Op {
+	switch {
+	case node && deletes:
+		return event.DeleteNode
+	case node:
+		return event.SetNode
+	case deletes:
+		return event.DeleteEdge
+	}
+	return event.InsertEdge
+}
+
+func (d *Decoder) setAttrs(e *event.Event, attrs value) error {
+	if e.Op != event.SetNode || attrs.missing() {
+		return nil
+	}
+	if !attrs.is('{') {
+		return fmt.Errorf("attrs is %s; it must be an object", attrs.describe())
+	}
+	d.attrs = d.attrs[:0]
+	for name, field := range attrs.members() {
+		if field.nested() {
+			return fmt.Errorf("attribute %s is %s; it must be text, a number, a boolean or null", Quote(name), field.describe())
+		}
+		if err := d.addScalar(name, field); err != nil {
+			return err
+		}
+	}
+	e.Attrs = d.attrs
+	return nil
+}
+
+func (d *Decoder) addScalar(name string, v value) error {
+	attr := event.Attr{Name: name}
+	switch v[0].kind {
+	case '"':
+		attr.Value = event.Text(v.text())
+	case 't', 'f':
+		attr.Value = event.Bool(v.is('t'))
+	case '0':
+		x, ok := ParseNumber(v.text())
+		if !ok {
+			return fmt.Errorf("attribute %s is not a finite number", Quote(name))
+		}
+		attr.Value = event.Number(x)
+	}
+	d.attrs = append(d.attrs, attr)
+	return nil
+}
