@@ -1,0 +1,157 @@
+package blocks
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/table"
+)
+
+// Pair names a block. When undirected, A ≤ B.
+type Pair struct{ A, B int32 }
+
+func (k Pair) packed() uint64 { return uint64(k.A)<<32 | uint64(k.B) }
+
+// output is the two tables, and what changed since they were written.
+type output struct {
+	memberRows, supernodeRows *table.Table[int32, int32]
+
+	moved, resized marks
+	changed        []uint64 // packed pairs, with repeats
+	distinct       int      // the length of changed when it was last rid of repeats
+	everything     bool     // changed is not kept, as any block may differ
+}
+
+// marks is a set of small integers.
+type marks struct {
+	list []int32
+	has  []bool
+}
+
+func (m *marks) add(x int32) {
+	if m.has = graph.Grown(m.has, int(x)+1); !m.has[x] {
+		m.has[x], m.list = true, append(m.list, x)
+	}
+}
+
+func (m *marks) clear() {
+	for _, x := range m.list {
+		m.has[x] = false
+	}
+	m.list = m.list[:0]
+}
+
+func (p *Partition) createTables(set *table.Set) {
+	p.memberRows = table.New(set, table.Schema[int32, int32]{
+		Name: "members", Key: []string{"node"},
+		Compare:    func(u, v int32) int { return strings.Compare(p.view.Name(u), p.view.Name(v)) },
+		WriteKey:   func(row *table.Row, v int32) { row.String("node", p.view.Name(v)) },
+		WriteValue: func(row *table.Row, s int32) { row.Int("supernode", int64(s)) },
+	})
+	p.supernodeRows = table.New(set, table.Schema[int32, int32]{
+		Name: "supernodes", Key: []string{"id"},
+		Compare:    cmp.Compare[int32],
+		WriteKey:   func(row *table.Row, s int32) { row.Int("id", int64(s)) },
+		WriteValue: func(row *table.Row, size int32) { row.Int("size", int64(size)) },
+	})
+}
+
+// NewSuperedges adds the table superedges to the set. If the key is the whole row, writeValue is nil.
+func NewSuperedges[V comparable](set *table.Set, writeValue func(*table.Row, V)) *table.Table[Pair, V] {
+	return table.New(set, table.Schema[Pair, V]{
+		Name: "superedges", Key: []string{"a", "b"},
+		Compare: func(x, y Pair) int { return cmp.Compare(x.packed(), y.packed()) },
+		WriteKey: func(row *table.Row, key Pair) {
+			row.Int("a", int64(key.A))
+			row.Int("b", int64(key.B))
+		},
+		WriteValue: writeValue,
+	})
+}
+
+func (p *Partition) noteBlock(a, b int32) {
+	if p.everything {
+		return
+	}
+	if !p.directed && a > b {
+		a, b = b, a
+	}
+	if p.changed = append(p.changed, Pair{a, b}.packed()); len(p.changed) > 2*p.distinct+1<<18 {
+		p.dropRepeats()
+	}
+}
+
+func (p *Partition) dropRepeats() {
+	slices.Sort(p.changed)
+	p.changed = slices.Compact(p.changed)
+	p.distinct = len(p.changed)
+}
+
+// Resized returns the ids that gained or lost a member since the last Publish. Some may now be empty.
+func (p *Partition) Resized() []int32 { return p.resized.list }
+
+// Touch makes the next Publish ask about a block again.
+func (p *Partition) Touch(a, b int32) { p.noteBlock(a, b) }
+
+// Publish brings the tables members, supernodes and superedges up to date. It asks rowOf about each block
+// that has edges and was changed or touched since the last call; after Reset or loading, about all.
+// A block without edges has no row.
+func Publish[V comparable](p *Partition, superedges *table.Table[Pair, V], rowOf func(a int32, link Link) (V, bool)) {
+	write := func(a int32, link Link) {
+		if link.Count > 0 {
+			if value, ok := rowOf(a, link); ok {
+				superedges.Put(Pair{a, link.Other}, value)
+				return
+			}
+		}
+		superedges.Delete(Pair{a, link.Other})
+	}
+	if p.everything {
+		p.markAll()
+		superedges.DeleteFunc(func(key Pair, _ V) bool { return p.Block(key.A, key.B).Count == 0 })
+		for a := range int32(len(p.out)) {
+			for _, link := range p.Out(a) {
+				if p.directed || a <= link.Other {
+					write(a, link)
+				}
+			}
+		}
+	} else {
+		p.dropRepeats()
+		for _, key := range p.changed {
+			write(int32(key>>32), p.Block(int32(key>>32), int32(key)))
+		}
+	}
+	p.changed, p.distinct, p.everything = p.changed[:0], 0, false
+	p.publishMembers()
+}
+
+func (p *Partition) markAll() {
+	for v := range p.of {
+		p.moved.add(int32(v))
+	}
+	for _, s := range p.ids {
+		p.resized.add(s)
+	}
+}
+
+func (p *Partition) publishMembers() {
+	for _, v := range p.moved.list {
+		if s := p.of[v]; s == None {
+			p.memberRows.Delete(v)
+		} else {
+			p.memberRows.Put(v, s)
+		}
+	}
+	for _, s := range p.resized.list {
+		if size := p.Size(s); size == 0 {
+			p.supernodeRows.Delete(s)
+		} else {
+			p.supernodeRows.Put(s, int32(size))
+		}
+	}
+	p.moved.clear()
+	p.resized.clear()
+}

@@ -1,0 +1,37 @@
+package blocks
+
+import "github.com/abridge-graph/abridge/incremental/internal/codec"
+
+// State saves a published partition, or loads one into a new Partition. After loading, call Publish.
+func (p *Partition) State(c *codec.Codec) {
+	c.Bool(&p.valued)
+	codec.Slice(c, &p.values)
+	codec.Slice(c, &p.ids)
+	codec.Slice(c, &p.loops)
+	codec.Int(c, &p.count)
+	codec.Each(c, &p.members, func(members *[]int32) { codec.Slice(c, members) })
+	codec.Each(c, &p.out, func(r *row) { r.state(c) })
+	codec.Each(c, &p.in, func(r *row) { r.state(c) })
+	if !c.Loading() {
+		return
+	}
+	p.growNodes()
+	p.rank, p.everything = make([]int32, len(p.ids)), true
+	for rank, s := range p.ids {
+		p.rank[s] = int32(rank)
+		for position, v := range p.members[s] {
+			p.of[v], p.position[v] = s, int32(position)
+		}
+	}
+}
+
+func (r *row) state(c *codec.Codec) {
+	codec.Each(c, &r.links, func(link *Link) {
+		codec.Int(c, &link.Other)
+		codec.Int(c, &link.Count)
+		codec.Int(c, &link.Value)
+	})
+	if c.Loading() {
+		r.reindex()
+	}
+}
