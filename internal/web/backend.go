@@ -25,6 +25,7 @@ type Backend interface {
 // Status is the state of the whole process.
 type Status struct {
 	Version string
+	Saved   bool // it shows saved documents, and no stream
 	Ready   bool
 	Reason  string // why it is not ready
 
@@ -45,17 +46,19 @@ type Status struct {
 
 // Rejection is one bad record.
 type Rejection struct {
-	At     time.Time
-	Place  string // topic, partition and offset
-	Reason string
-	Sample string // the record's first bytes
+	At     time.Time `json:"at"`
+	Place  string    `json:"place"` // topic, partition and offset
+	Reason string    `json:"reason"`
+	Sample string    `json:"sample"` // the record's first bytes
 }
 
 // GraphStatus is the size of one graph.
 type GraphStatus struct {
-	Name         string
-	Nodes, Edges int
-	Seq, Events  int64
+	Name   string `json:"name"`
+	Nodes  int    `json:"nodes"`
+	Edges  int    `json:"edges"`
+	Seq    int64  `json:"seq"`
+	Events int64  `json:"events"`
 }
 
 // SummaryStatus is the latest state of one summary, without its rows.
@@ -67,11 +70,11 @@ type SummaryStatus struct {
 
 // Owner is one instance of a cluster and its share of the work.
 type Owner struct {
-	Instance   string
-	URL        string // of its page; may be empty
-	Self       bool
-	Partitions []int    // input partitions, with graph.per_key
-	Summaries  []string // summaries, without graph.per_key
+	Instance   string   `json:"instance"`
+	URL        string   `json:"url,omitempty"` // of its page; may be empty
+	Self       bool     `json:"self"`
+	Partitions []int    `json:"partitions,omitempty"` // input partitions, with graph.per_key
+	Summaries  []string `json:"summaries,omitempty"`  // summaries, without graph.per_key
 }
 
 // Batch is what the pipeline tells the server about each committed batch.
