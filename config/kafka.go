@@ -1,6 +1,16 @@
 package config
 
-import "regexp"
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"fmt"
+	"os"
+	"reflect"
+	"regexp"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
 
 // Kafka says where the brokers are and which topics to use.
 type Kafka struct {
@@ -10,7 +20,26 @@ type Kafka struct {
 	Inputs      []Input  `yaml:"inputs"` // several input topics, in place of Input
 	Output      string   `yaml:"output"`
 	DeadLetters string   `yaml:"dead_letters"`
-	Group       string   `yaml:"group"` // offsets are committed under this name, for lag tools
+	Group       string   `yaml:"group"`       // offsets are committed under this name, for lag tools
+	Compression string   `yaml:"compression"` // of what is written: none, gzip, snappy, lz4 or zstd
+	TLS         *TLS     `yaml:"tls"`         // nil: plain TCP
+	SASL        *SASL    `yaml:"sasl"`        // nil: no login
+}
+
+// TLS encrypts the connections to the brokers. A file may write `tls: true` for the zero value.
+type TLS struct {
+	CA         string `yaml:"ca"`   // a PEM file of the authorities to trust; empty: the system's
+	Cert       string `yaml:"cert"` // with Key, PEM files that identify this client (mutual TLS)
+	Key        string `yaml:"key"`
+	ServerName string `yaml:"server_name"` // the name on the brokers' certificates; empty: each broker's host
+	off        bool   // the file said `tls: false`
+}
+
+// SASL logs in to the brokers.
+type SASL struct {
+	Mechanism string `yaml:"mechanism"` // plain, scram-sha-256 or scram-sha-512, in either case
+	Username  string `yaml:"username"`
+	Password  Secret `yaml:"password"`
 }
 
 // Input is one input topic and the shape of its records.
@@ -20,7 +49,7 @@ type Input struct {
 }
 
 func defaultKafka() Kafka {
-	return Kafka{Embedded: "127.0.0.1:9092", Input: "edges", Output: "summaries", DeadLetters: "edges.rejected", Group: "abridge"}
+	return Kafka{Embedded: "127.0.0.1:9092", Input: "edges", Output: "summaries", DeadLetters: "edges.rejected", Group: "abridge", Compression: "none"}
 }
 
 // InputTopics returns every input topic with the mapping that applies to it, if any.
@@ -60,6 +89,73 @@ func (k *Kafka) validate(s scope) {
 		s.at("brokers").index(i).address(broker)
 	}
 	s.at("embedded").address(k.Embedded)
+	s.at("compression").oneOf(k.Compression, "none", "gzip", "snappy", "lz4", "zstd")
+	const outside = "needs kafka.brokers: the embedded broker takes plain connections on loopback"
+	if k.TLS != nil && s.at("tls").require(len(k.Brokers) > 0, outside) {
+		k.TLS.validate(s.at("tls"))
+	}
+	if k.SASL != nil && s.at("sasl").require(len(k.Brokers) > 0, outside) {
+		k.SASL.validate(s.at("sasl"))
+	}
+}
+
+func (k *Kafka) decodeNode(s scope, node *yaml.Node) {
+	s.decodeFields(node, reflect.ValueOf(k).Elem())
+	if k.TLS != nil && k.TLS.off {
+		k.TLS = nil
+	}
+}
+
+func (t *TLS) decodeNode(s scope, node *yaml.Node) {
+	if node.Kind != yaml.ScalarNode {
+		s.decodeFields(node, reflect.ValueOf(t).Elem())
+		return
+	}
+	var on bool
+	s.decodeScalar(node, reflect.ValueOf(&on).Elem())
+	t.off = !on
+}
+
+func (t *TLS) validate(s scope) {
+	if s.require((t.Cert == "") == (t.Key == ""), "needs both cert and key, or neither") {
+		_, err := t.Load()
+		s.require(err == nil, "%v", err)
+	}
+}
+
+// Load reads the files. The client's certificate is read again for each connection, so that it
+// can be renewed under a running daemon.
+func (t *TLS) Load() (*tls.Config, error) {
+	loaded := &tls.Config{ServerName: t.ServerName, MinVersion: tls.VersionTLS12}
+	if t.CA != "" {
+		text, err := os.ReadFile(t.CA)
+		if err != nil {
+			return nil, fmt.Errorf("ca: %w", err)
+		}
+		if loaded.RootCAs = x509.NewCertPool(); !loaded.RootCAs.AppendCertsFromPEM(text) {
+			return nil, fmt.Errorf("ca: %s holds no certificate; give a PEM file", t.CA)
+		}
+	}
+	if t.Cert == "" {
+		return loaded, nil
+	}
+	loaded.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
+		pair, err := tls.LoadX509KeyPair(t.Cert, t.Key)
+		if err != nil {
+			return nil, fmt.Errorf("cert and key must be a matching pair of unencrypted PEM files: %w", err)
+		}
+		return &pair, nil
+	}
+	if _, err := loaded.GetClientCertificate(nil); err != nil {
+		return nil, err
+	}
+	return loaded, nil
+}
+
+func (l *SASL) validate(s scope) {
+	s.at("mechanism").oneOf(strings.ToLower(l.Mechanism), "plain", "scram-sha-256", "scram-sha-512")
+	s.at("username").require(l.Username != "", "is required")
+	s.at("password").require(l.Password.IsSet(), "is required; write ${VAR} or {file: PATH}")
 }
 
 var topicName = regexp.MustCompile(`^[A-Za-z0-9._-]{1,249}$`)
