@@ -72,7 +72,7 @@ func NewSuperedges[V comparable](set *table.Set, writeValue func(*table.Row, V))
 }
 
 func (p *Partition) noteBlock(a, b int32) {
-	if p.everything {
+	if p.everything || p.OwnSuperedges {
 		return
 	}
 	if !p.directed && a > b {

@@ -20,6 +20,8 @@ type Partition struct {
 	// Observe, if set, is called after each change to a block, with its Other b. It must only read.
 	// When undirected, a block is reported once, with its ends in either order.
 	Observe func(a int32, before, after Link)
+	// OwnSuperedges says that the caller uses PublishMembers and never Publish, so changed blocks need no record.
+	OwnSuperedges bool
 
 	view     *graph.View
 	directed bool
