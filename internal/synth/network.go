@@ -19,6 +19,7 @@ type Network struct {
 	Nodes     int
 	Edges     int     // insertions; a few repeat an edge
 	Deletions float64 // deletions for each insertion, from 0 to 1
+	Hub       bool    // every edge points at p0, from each other person in turn
 	Seed      uint64
 }
 
@@ -49,22 +50,14 @@ func (n Network) Events() iter.Seq[*event.Event] {
 			*e = event.Event{Op: op, Src: names[ends[0]], Dst: names[ends[1]], Label: "recommends"}
 			return yield(e)
 		}
-		var deletable [][2]int32
+		churn := churn{share: n.Deletions, total: n.Edges, random: random}
 		for i := 0; i < n.Edges && n.Nodes > 1; i++ {
 			ends := n.pair(random)
-			if !edge(event.InsertEdge, ends) {
+			if n.Hub {
+				ends = [2]int32{int32(1 + i%(n.Nodes-1)), 0}
+			}
+			if !edge(event.InsertEdge, ends) || !churn.after(i, ends, edge) {
 				return
-			}
-			if n.Deletions > 0 {
-				deletable = append(deletable, ends)
-			}
-			// The first tenth only grows, so that there is a graph to delete from.
-			if 10*i >= n.Edges && random.Float64() < n.Deletions {
-				at, last := random.IntN(len(deletable)), len(deletable)-1
-				if !edge(event.DeleteEdge, deletable[at]) {
-					return
-				}
-				deletable[at], deletable = deletable[last], deletable[:last]
 			}
 		}
 	}
