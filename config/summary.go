@@ -53,4 +53,7 @@ func (m *Summary) validate(s scope) {
 	if s.at("algorithm").oneOf(m.Algorithm, m.Settings.algorithms()...) {
 		m.Settings.validate(s, m.Algorithm)
 	}
+	if hierarchy, ok := m.Settings.(*KDAG); ok {
+		hierarchy.validateView(s, m.EdgeLabels)
+	}
 }

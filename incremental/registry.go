@@ -3,6 +3,7 @@ package incremental
 import (
 	"fmt"
 
+	"github.com/abridge-graph/abridge/incremental/internal/kdag"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
 )
 
@@ -17,6 +18,7 @@ var kinds = map[string]*kind.Kind{
 	// k-summaries.
 
 	// Top-k summaries of hierarchies.
+	"kdag": kdag.Kind,
 }
 
 func kindNamed(name string) (*kind.Kind, error) {

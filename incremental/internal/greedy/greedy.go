@@ -39,7 +39,7 @@ func (q *Queue[T]) Reset() {
 // Push adds a candidate whose gain is at most bound, now and after any further pick.
 func (q *Queue[T]) Push(item T, bound float64) {
 	q.heap = append(q.heap, entry[T]{item, bound, stale})
-	if q.round == 0 || q.dirty || len(q.heap) == 1 {
+	if q.dirty || len(q.heap) == 1 {
 		q.dirty = true // heapify once, in linear time, at the next Pop
 		return
 	}
@@ -50,35 +50,53 @@ func (q *Queue[T]) Push(item T, bound float64) {
 // It calls evaluate at most once per candidate. evaluate returns the exact gain under the current
 // selection, or false to discard the candidate for good.
 func (q *Queue[T]) Pop(evaluate func(item T) (gain float64, keep bool)) (item T, gain float64, ok bool) {
-	if q.dirty {
-		for i := len(q.heap)/2 - 1; i >= 0; i-- {
-			q.down(i)
-		}
-		q.dirty = false
-	}
+	q.settle()
 	q.round++
 	for len(q.heap) > 0 {
 		leader := &q.heap[0]
 		if leader.round == q.round {
 			item, gain = leader.item, leader.bound
-			q.removeLeader()
+			q.Drop()
 			return item, gain, true
 		}
 		if exact, keep := evaluate(leader.item); keep {
 			leader.bound, leader.round = exact, q.round
 			q.down(0)
 		} else {
-			q.removeLeader()
+			q.Drop()
 		}
 	}
 	return item, 0, false
 }
 
-func (q *Queue[T]) removeLeader() {
+// Leader returns the candidate with the largest bound. With Revise and Drop it serves callers that
+// know bounds short of the exact gain, or that may give up. The queue must not be empty.
+func (q *Queue[T]) Leader() (item T, bound float64) {
+	q.settle()
+	return q.heap[0].item, q.heap[0].bound
+}
+
+// Revise lowers the bound of the candidate that Leader returned.
+func (q *Queue[T]) Revise(bound float64) {
+	q.heap[0].bound = bound
+	q.down(0)
+}
+
+// Drop removes the candidate that Leader returned.
+func (q *Queue[T]) Drop() {
 	last := len(q.heap) - 1
 	q.heap[0], q.heap[last] = q.heap[last], entry[T]{}
 	q.heap = q.heap[:last]
 	q.down(0)
+}
+
+func (q *Queue[T]) settle() {
+	if q.dirty {
+		for i := len(q.heap)/2 - 1; i >= 0; i-- {
+			q.down(i)
+		}
+		q.dirty = false
+	}
 }
 
 func (q *Queue[T]) leads(i, j int) bool {

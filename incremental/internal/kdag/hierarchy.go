@@ -1,0 +1,198 @@
+package kdag
+
+import (
+	"cmp"
+	"iter"
+	"math/bits"
+	"slices"
+)
+
+// side says which way a walk goes.
+type side int
+
+const (
+	children side = iota
+	parents
+)
+
+// node fills one cache line, since a walk's cost is in fetching it.
+type node struct {
+	weight float64
+	bound  int64 // at least its gain as the only pick
+	links  [2]span
+	top    step
+	seen   uint32 // the last walk that met it
+	notes  int32  // its place in selector.noted, from 1
+	rank   int32  // from 1, or 0 if it is no pick
+	tight  bool   // bound is exact
+	listed bool   // it is in selector.contenders
+	moved  bool   // the batch in hand may change its ancestors
+}
+
+// span is a list in hierarchy.items, with room up to the next power of two.
+type span struct{ at, size int32 }
+
+func room(size int32) int32 {
+	if size == 0 {
+		return 0
+	}
+	return 1 << bits.Len32(uint32(size-1))
+}
+
+// link is an edge from parent to child, indexed by side.
+type link [2]int32
+
+// hierarchy is a copy of the view's links, without loops and counted edges. A copy lets a repair
+// see the graph both before and after a batch. No result depends on the order of a list.
+type hierarchy struct {
+	nodes []node
+	items []int32
+	links int
+	work  int64 // nodes and links that walks have visited
+
+	stamp uint32
+	queue []int32
+}
+
+func newHierarchy(nodes int, links iter.Seq[link]) *hierarchy {
+	h := &hierarchy{nodes: make([]node, nodes)}
+	for l := range links {
+		h.nodes[l[parents]].links[children].size++
+		h.nodes[l[children]].links[parents].size++
+		h.links++
+	}
+	var end int32
+	for s := range 2 {
+		for v := range h.nodes {
+			list := &h.nodes[v].links[s]
+			*list, end = span{at: end}, end+room(list.size)
+		}
+	}
+	h.items = make([]int32, end)
+	for l := range links {
+		for s := range l {
+			list := &h.nodes[l[1-s]].links[s]
+			h.items[list.at+list.size] = l[s]
+			list.size++
+		}
+	}
+	return h
+}
+
+func (h *hierarchy) size() int64 { return int64(len(h.nodes) + h.links) }
+
+func (h *hierarchy) list(v int32, s side) []int32 {
+	list := h.nodes[v].links[s]
+	return h.items[list.at : list.at+list.size]
+}
+
+func (h *hierarchy) add(links []link) {
+	for _, l := range links {
+		for s := range l {
+			list := &h.nodes[l[1-s]].links[s]
+			if list.size == room(list.size) {
+				h.relocate(list, h.items, room(list.size+1))
+			}
+			h.items[list.at+list.size] = l[s]
+			list.size++
+		}
+	}
+	if h.links += len(links); len(h.items) > 8*h.links+len(h.nodes) {
+		h.compact()
+	}
+}
+
+func (h *hierarchy) relocate(list *span, from []int32, room int32) {
+	at := int32(len(h.items))
+	h.items = append(h.items, make([]int32, room)...)
+	copy(h.items[at:], from[list.at:list.at+list.size])
+	list.at = at
+}
+
+func (h *hierarchy) compact() {
+	old := h.items
+	h.items = make([]int32, 0, 4*h.links)
+	for v := range h.nodes {
+		for s := range 2 {
+			list := &h.nodes[v].links[s]
+			h.relocate(list, old, room(list.size))
+		}
+	}
+}
+
+// remove takes out one link for each given, so that a hub's list is read once however many it loses.
+func (h *hierarchy) remove(links []link) {
+	h.links -= len(links)
+	for s := range side(2) {
+		slices.SortFunc(links, func(a, b link) int { return cmp.Compare(a[1-s], b[1-s]) })
+		for rest := links; len(rest) > 0; {
+			owner, count := rest[0][1-s], 1
+			for count < len(rest) && rest[count][1-s] == owner {
+				count++
+			}
+			h.removeFrom(owner, s, rest[:count])
+			rest = rest[count:]
+		}
+	}
+}
+
+func (h *hierarchy) removeFrom(owner int32, s side, links []link) {
+	list := h.list(owner, s)
+	h.nodes[owner].links[s].size -= int32(len(links))
+	const fewEnoughToSearch = 16
+	if len(links) <= fewEnoughToSearch {
+		for _, l := range links {
+			list[slices.Index(list, l[s])] = list[len(list)-1]
+			list = list[:len(list)-1]
+		}
+		return
+	}
+	var maybe [1 << 10]uint64 // spares most members the map
+	doomed := make(map[int32]int, len(links))
+	for _, l := range links {
+		doomed[l[s]]++
+		maybe[uint16(l[s])/64] |= 1 << (l[s] % 64)
+	}
+	_ = slices.DeleteFunc(list, func(v int32) bool {
+		if maybe[uint16(v)/64]&(1<<(v%64)) == 0 || doomed[v] == 0 {
+			return false
+		}
+		doomed[v]--
+		return true
+	})
+}
+
+// walk visits nodes breadth first, each at its least distance from the starts, and goes on past
+// those for which visit is true. Walks do not nest.
+func (h *hierarchy) walk(s side, visit func(v int32, n *node, distance int32) bool, starts ...int32) {
+	if h.stamp++; h.stamp == 0 {
+		for v := range h.nodes {
+			h.nodes[v].seen = 0
+		}
+		h.stamp = 1
+	}
+	queue := h.enqueue(h.queue[:0], starts)
+	for at, distance := 0, int32(0); at < len(queue); distance++ {
+		for end := len(queue); at < end; at++ {
+			v := queue[at]
+			if n := &h.nodes[v]; visit(v, n, distance) && n.links[s].size > 0 {
+				h.work += int64(n.links[s].size)
+				queue = h.enqueue(queue, h.list(v, s))
+			}
+		}
+	}
+	h.queue, h.work = queue, h.work+int64(len(queue))
+}
+
+func (h *hierarchy) enqueue(queue, next []int32) []int32 {
+	nodes, stamp := h.nodes, h.stamp
+	for _, v := range next {
+		if n := &nodes[v]; n.seen != stamp {
+			n.seen, queue = stamp, append(queue, v)
+		}
+	}
+	return queue
+}
+
+// met reports whether the last walk came to v.
+func (h *hierarchy) met(v int32) bool { return h.nodes[v].seen == h.stamp }

@@ -1,0 +1,84 @@
+package kdag
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/abridge-graph/abridge/incremental/summary"
+)
+
+// reportedPicks keeps a report short; the document has them all.
+const reportedPicks = 50
+
+func report(doc *summary.Document) (string, error) {
+	picks, err := rankedPicks(doc)
+	if err != nil {
+		return "", err
+	}
+	var out strings.Builder
+	percent := func(weight float64) float64 { return 100 * weight / cmp.Or(doc.Stat("weight"), 1) }
+	fmt.Fprintf(&out, "%d picks score %.6g of a total weight of %.6g; %.1f%% of the weight is within one step of a pick, and %.1f%% under none.\n",
+		len(picks), doc.Stat("score"), doc.Stat("weight"), percent(doc.Stat("coverage")), percent(doc.Stat("unreached")))
+	if at, ok := doc.Stats["cycle_at"].(string); ok {
+		fmt.Fprintf(&out, "This is not a strict hierarchy: %.0f nodes lie on cycles, such as %s.\n", doc.Stat("cyclic"), summary.Printable(at))
+	}
+	if doc.Stats["exact"] == false {
+		out.WriteString("The search stopped at its limit on work, so greedy may score more.\n")
+	}
+	if len(picks) == 0 {
+		return out.String(), nil
+	}
+	shown := picks[:min(len(picks), reportedPicks)]
+	columns := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(columns, "pick\trank\tgain\tshare")
+	drawTree(shown, func(branch string, p summary.Pick) {
+		fmt.Fprintf(columns, "%s%s\t%d\t%.6g\t%.1f%%\n", branch, describe(p), p.Rank, p.Gain, percent(p.Weight))
+	})
+	if err := columns.Flush(); err != nil {
+		return "", err
+	}
+	if len(shown) < len(picks) {
+		fmt.Fprintf(&out, "and %d more\n", len(picks)-len(shown))
+	}
+	return out.String(), nil
+}
+
+func describe(p summary.Pick) string {
+	if p.Name == "" || p.Name == p.Node {
+		return summary.Printable(p.Node)
+	}
+	return fmt.Sprintf("%s (%s)", summary.Printable(p.Name), summary.Printable(p.Node))
+}
+
+// drawTree calls line for each pick, under its parent. On a cycle the best-ranked pick comes first.
+func drawTree(picks []summary.Pick, line func(branch string, p summary.Pick)) {
+	under, waiting := map[string][]summary.Pick{}, map[string]bool{}
+	for _, p := range picks {
+		under[p.Parent], waiting[p.Node] = append(under[p.Parent], p), true
+	}
+	var draw func(p summary.Pick, branch, indent string)
+	draw = func(p summary.Pick, branch, indent string) {
+		if !waiting[p.Node] {
+			return
+		}
+		waiting[p.Node] = false
+		line(branch, p)
+		for i, child := range under[p.Node] {
+			if i == len(under[p.Node])-1 {
+				draw(child, indent+"└─ ", indent+"   ")
+			} else {
+				draw(child, indent+"├─ ", indent+"│  ")
+			}
+		}
+	}
+	for _, p := range picks {
+		if _, hasParent := waiting[p.Parent]; !hasParent {
+			draw(p, "", "")
+		}
+	}
+	for _, p := range picks {
+		draw(p, "", "")
+	}
+}

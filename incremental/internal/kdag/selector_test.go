@@ -1,0 +1,29 @@
+package kdag
+
+import (
+	"cmp"
+	"testing"
+)
+
+func TestRunStopsAtItsLimitOnWork(t *testing.T) {
+	const size, k, limit = 2000, 5, 50_000
+	ring := newHierarchy(size, func(yield func(link) bool) {
+		for v := range int32(size) {
+			yield(link{parents: v, children: (v + 1) % size})
+		}
+	})
+	for v := range ring.nodes {
+		ring.nodes[v].weight = 1
+	}
+	s := newSelector(newCover(ring, newMeasure(1<<40, correlation("inverse", size))), k, cmp.Compare[int32])
+	s.estimate(ring.bottomUp())
+	s.run(0, limit)
+	if s.exact || len(s.picks) != k || s.work > 2*limit {
+		t.Fatalf("exact is %t, with %d picks after %d steps", s.exact, len(s.picks), s.work)
+	}
+	for i, v := range s.picks {
+		if gain := s.gain(v, int32(i)); gain != s.gains[i] {
+			t.Errorf("pick %d claims %d and gains %d", i+1, s.gains[i], gain)
+		}
+	}
+}

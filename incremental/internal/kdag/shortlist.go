@@ -1,0 +1,28 @@
+package kdag
+
+import "slices"
+
+// shortlist keeps the first few of the nodes offered to it, at about one comparison for each.
+type shortlist struct {
+	size  int
+	order func(a, b int32) int
+	nodes []int32
+	full  bool // nodes[size-1] is one that a newcomer must come before
+}
+
+func (l *shortlist) offer(v int32) {
+	if l.full && l.order(v, l.nodes[l.size-1]) > 0 {
+		return
+	}
+	if l.nodes = append(l.nodes, v); len(l.nodes)/2 >= l.size {
+		l.sorted()
+	}
+}
+
+func (l *shortlist) sorted() []int32 {
+	slices.SortFunc(l.nodes, l.order)
+	if l.full = len(l.nodes) >= l.size; l.full {
+		l.nodes = l.nodes[:l.size]
+	}
+	return l.nodes
+}
