@@ -1,0 +1,6 @@
+//go:build kafka
+
+package kafkatest
+
+// Apache says whether the broker is Apache Kafka.
+const Apache = true
