@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"sync"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kfake"
 )
@@ -13,6 +14,7 @@ import (
 type Broker struct {
 	cluster *kfake.Cluster
 	closing sync.Once
+	stop    chan struct{}
 }
 
 // StartBroker starts the embedded broker on a loopback address, whose port may be 0. It keeps its
@@ -43,7 +45,21 @@ func StartBroker(listen, dataDir string) (*Broker, error) {
 		listener.Close()
 		return nil, fmt.Errorf("start the embedded broker in %s: %w", dataDir, err)
 	}
-	return &Broker{cluster: cluster}, nil
+	b := &Broker{cluster: cluster, stop: make(chan struct{})}
+	go b.expire()
+	return b, nil
+}
+
+// expire applies each topic's retention, seven days by default, which kfake reports but does not enforce.
+func (b *Broker) expire() {
+	for {
+		select {
+		case <-time.After(time.Hour):
+			b.cluster.ApplyRetention()
+		case <-b.stop:
+			return
+		}
+	}
 }
 
 // Addr returns the address that the broker listens on.
@@ -51,6 +67,9 @@ func (b *Broker) Addr() string { return b.cluster.ListenAddrs()[0] }
 
 // Close saves the broker's state and stops it.
 func (b *Broker) Close() error {
-	b.closing.Do(b.cluster.Close)
+	b.closing.Do(func() {
+		b.stop <- struct{}{}
+		b.cluster.Close()
+	})
 	return nil
 }

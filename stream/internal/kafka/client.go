@@ -7,21 +7,16 @@ package kafka
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"log/slog"
 	"net"
-	"strings"
 	"sync"
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/compress"
 	"github.com/segmentio/kafka-go/protocol"
-	"github.com/segmentio/kafka-go/sasl"
-	"github.com/segmentio/kafka-go/sasl/plain"
-	"github.com/segmentio/kafka-go/sasl/scram"
 
 	"github.com/abridge-graph/abridge/config"
 )
@@ -42,6 +37,7 @@ type Client struct {
 	compression compress.Compression
 	log         *slog.Logger
 	troubles    troubles
+	login       login
 
 	mu      sync.Mutex
 	guide   string   // the broker that last answered for the cluster
@@ -80,27 +76,13 @@ func NewClient(settings config.Kafka, log *slog.Logger) (*Client, error) {
 		}
 	}
 	if settings.SASL != nil {
-		if c.transport.SASL, err = mechanism(settings.SASL); err != nil {
+		if c.login.Mechanism, err = mechanism(settings.SASL); err != nil {
 			return nil, fmt.Errorf("kafka.sasl: %w", err)
 		}
+		c.transport.SASL = &c.login
 	}
 	c.transport.Context, c.stop = context.WithCancel(context.Background())
 	return c, nil
-}
-
-func mechanism(login *config.SASL) (sasl.Mechanism, error) {
-	algorithm := scram.SHA512
-	switch strings.ToLower(login.Mechanism) {
-	case "plain":
-		return plain.Mechanism{Username: login.Username, Password: login.Password.Reveal()}, nil
-	case "scram-sha-256":
-		algorithm = scram.SHA256
-	}
-	m, err := scram.Mechanism(algorithm, login.Username, login.Password.Reveal())
-	if err != nil { // its text quotes the password
-		return nil, errors.New("the username or the password holds a character that SCRAM forbids")
-	}
-	return m, nil
 }
 
 // Close drops the connections. End the contexts of running calls first.

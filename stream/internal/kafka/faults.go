@@ -84,8 +84,9 @@ func (e codeError) Error() string {
 // explain says what a failure to connect or to log in means, and marks the lasting ones.
 func (c *Client) explain(err error) error {
 	var network *net.OpError
+	hungUp := errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, syscall.ECONNRESET) || errors.Is(err, syscall.EPIPE)
 	switch {
-	case errors.Is(err, kafkago.SASLAuthenticationFailed):
+	case errors.Is(err, kafkago.SASLAuthenticationFailed), hungUp && c.login.neverAccepted():
 		return lasting("login refused: wrong username or password; check kafka.sasl")
 	case errors.Is(err, kafkago.UnsupportedSASLMechanism):
 		return lasting("it does not offer SASL %s; check kafka.sasl.mechanism", c.transport.SASL.Name())
@@ -101,7 +102,7 @@ func (c *Client) explain(err error) error {
 		return lasting("it refused the TLS handshake; check kafka.tls.cert and kafka.tls.key: %w", err)
 	case strings.Contains(err.Error(), "expecting TLS"):
 		return lasting("it expects TLS; set kafka.tls")
-	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, syscall.ECONNRESET), errors.Is(err, syscall.EPIPE):
+	case hungUp:
 		if _, answered := c.guides(); !answered {
 			return errors.New("it closed the connection; if that lasts, check that kafka.tls and kafka.sasl match its listener")
 		}
