@@ -79,7 +79,6 @@ func (b *Broker) DeleteTopic(topic string) {
 	response, err := request.RequestWith(b.patiently(), b.admin)
 	b.must(err)
 	b.must(kerr.ErrorForCode(response.Topics[0].ErrorCode))
-	b.admin = b.Client() // the old one remembers the topic's id
 	b.awaitPartitions(topic, 0)
 }
 
@@ -118,7 +117,7 @@ func (b *Broker) awaitPartitions(topic string, want int) {
 		}
 		return nil
 	})
-	b.admin.PurgeTopicsFromClient(topic)
+	b.admin = b.Client() // the old one remembers the topic's id and partitions
 	if want > 0 {
 		b.Ends(topic)
 	}

@@ -129,7 +129,7 @@ func (u *unpacker) chunk() (Fetched, error) {
 		}
 		committed, err := u.committed(b)
 		if committed && b.last() >= chunk.Next {
-			records, held, fault := b.appendRecords(chunk.Records, u.wanted)
+			records, held, fault := b.appendRecords(chunk.Records, Range{chunk.Next, min(b.last()+1, u.wanted.End)})
 			if err = fault; err == nil {
 				chunk.Records, size = records, size+held
 			}
