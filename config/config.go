@@ -89,6 +89,7 @@ func (c *Config) validate(s scope) {
 	c.HTTP.validate(s.at("http"))
 	c.Graph.validate(s.at("graph"))
 	c.Limits.validate(s.at("limits"))
+	c.Files.validate(s.at("files"))
 	c.Cluster.validate(s.at("cluster"), &c.Kafka)
 	if c.Mapping != nil {
 		c.Mapping.validate(s.at("mapping"))
@@ -109,7 +110,7 @@ func (c *Config) validate(s scope) {
 }
 
 // plainName fits a message key and a URL without escaping.
-var plainName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_. -]{0,199}$`)
+var plainName = regexp.MustCompile(`^[\pL\pN_][\pL\pM\pN_. -]{0,199}$`)
 
 func (s scope) name(name string) {
 	if s.require(name != "", "is required") {

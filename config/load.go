@@ -24,10 +24,15 @@ func Load(path string) (*Config, error) {
 func Parse(text []byte) (*Config, error) { return parse("", text) }
 
 func parse(file string, text []byte) (*Config, error) {
+	text, fault := plainText(text)
+	if fault != nil {
+		fault.File = file
+		return nil, fault
+	}
 	var root yaml.Node
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	if err := decoder.Decode(&root); err != nil && !errors.Is(err, io.EOF) {
-		return nil, &Error{File: file, Problem: strings.TrimPrefix(err.Error(), "yaml: ")}
+		return nil, &Error{File: file, Problem: strings.TrimPrefix(err.Error(), "yaml: ") + syntaxHint(text)}
 	}
 	if second := new(yaml.Node); decoder.Decode(second) == nil && !isNull(second.Content[0]) {
 		return nil, &Error{File: file, Line: second.Line, Problem: "a second YAML document starts here; join them into one"}

@@ -9,6 +9,8 @@ import (
 	"github.com/abridge-graph/abridge/incremental/event"
 )
 
+var errNoIDs = errors.New("the event has neither src and dst nor node; a mapping reads records of another shape, and `abridge init` suggests one")
+
 // canonical reads one event in Abridge's own shape.
 func (d *Decoder) canonical(v value) error {
 	if !v.is('{') {
@@ -33,7 +35,7 @@ func (d *Decoder) canonical(v value) error {
 		case "weight":
 			err = setWeight(&e, field)
 		case "time":
-			err = setTime(&e, field, "")
+			err = setTime(&e, field, d.timeFormat(""))
 		case "attrs":
 			attrs = field
 		}
@@ -75,7 +77,7 @@ func id(name string, v value) (string, error) {
 	return "", fmt.Errorf("%s is %s; it must be text or a number", name, v.describe())
 }
 
-func setWeight(e *event.Event, v value) (err error) {
+func setWeight(e *event.Event, v value) error {
 	if v.missing() {
 		return nil
 	}
@@ -94,6 +96,13 @@ func ParseNumber(text string) (float64, bool) {
 	}
 	x, err := strconv.ParseFloat(text, 64)
 	return x, err == nil
+}
+
+// IsCode reports whether digits would not survive as a number: those of 042, +4912 or a 16-digit id.
+func IsCode(text string) bool {
+	digits := strings.TrimLeft(text, "-")
+	return len(digits) > 1 && digits[0] == '0' && digits[1] >= '0' && digits[1] <= '9' ||
+		(len(digits) > 15 || len(digits) > 7 && digits[0] == '+') && !strings.ContainsAny(digits, ".,eE")
 }
 
 func setTime(e *event.Event, v value, format string) (err error) {
@@ -136,13 +145,14 @@ func setOp(e *event.Event, op string) error {
 	case edge && node:
 		return errors.New("the event has both node and src or dst; send a node and an edge as two events")
 	case !edge && !node:
-		return errors.New("the event has neither src and dst nor node; a mapping reads records of another shape, and `abridge init` suggests one")
+		return errNoIDs
 	}
-	e.Op = operation(node, deletes)
+	e.Op = Operation(node, deletes)
 	return err
 }
 
-func operation(node, deletes bool) event.Op {
+// Operation returns the operation that inserts or deletes a node or an edge.
+func Operation(node, deletes bool) event.Op {
 	switch {
 	case node && deletes:
 		return event.DeleteNode

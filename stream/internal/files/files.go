@@ -2,15 +2,12 @@
 package files
 
 import (
-	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
-	"os"
+	"strings"
 	"sync/atomic"
-
-	"github.com/klauspost/compress/gzip"
+	"unicode/utf8"
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/event"
@@ -21,6 +18,8 @@ import (
 type Options struct {
 	config.Files
 	Mapping     *config.Mapping
+	Inputs      []config.Input // the mappings of the topics in a kcat recording, if they differ from Mapping
+	Attrs       []string       // a column that differs from one of these only in case and spacing takes its spelling
 	Stdin       io.Reader
 	RecordLimit int          // in bytes; 0: 64 MiB
 	Notice      func(string) // told once about each choice that the user may want to change
@@ -43,113 +42,158 @@ func (e *BadRecord) Unwrap() error { return e.Cause }
 
 // Reader reads files one after another.
 type Reader struct {
-	opts    Options
-	paths   []string
-	file    *os.File
-	lines   *bufio.Scanner
-	line    int
-	decoder *decode.Decoder
-	read    atomic.Int64
-	total   int64
+	opts       Options
+	inputs     []*input
+	next       int // the input being read
+	undirected bool
+	spaces     idSpaces
+	raw        []byte
+	read       atomic.Int64
+	total      int64
 }
 
-// Open prepares to read the files in order. The path "-" is standard input.
+// format reads the records of one input. Its next is like Reader.Next.
+type format interface {
+	next(b *event.Batch) error
+}
+
+// Open recognises the files and prepares to read them in order. The path "-" is standard input.
 func Open(paths []string, opts Options) (*Reader, error) {
-	r := &Reader{opts: opts, paths: paths, decoder: decode.New(opts.Mapping)}
+	if opts.RecordLimit <= 0 {
+		opts.RecordLimit = 64 << 20
+	}
+	r := &Reader{opts: opts}
+	sized := true
 	for _, path := range paths {
-		if path != "-" {
-			info, err := os.Stat(path)
-			if err != nil {
-				return nil, err
-			}
-			r.total += info.Size()
+		in := &input{reader: r, path: path, name: path, noticed: map[string]bool{}}
+		if len(r.inputs) > 0 {
+			in.previous = r.inputs[len(r.inputs)-1]
+		}
+		r.inputs = append(r.inputs, in)
+		read := r.read.Load()
+		if err := in.open(); err != nil {
+			return nil, errors.Join(err, r.Close())
+		}
+		r.total, sized = r.total+in.size, sized && in.regular
+		if in.regular && in.previous != nil { // there may be more files than descriptors
+			in.close()
+			r.read.Store(read)
 		}
 	}
+	if !sized {
+		r.total = 0
+	}
+	r.settleDirection()
 	return r, nil
 }
 
-type counter struct {
-	io.Reader
-	read *atomic.Int64
-}
-
-func (c counter) Read(p []byte) (int, error) {
-	n, err := c.Reader.Read(p)
-	c.read.Add(int64(n))
-	return n, err
-}
-
-func (r *Reader) open() (err error) {
-	in := r.opts.Stdin
-	if r.paths[0] != "-" {
-		if r.file, err = os.Open(r.paths[0]); err != nil {
-			return err
-		}
-		in = r.file
-	}
-	buffered := bufio.NewReaderSize(counter{in, &r.read}, 64<<10)
-	in = buffered
-	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" {
-		if in, err = gzip.NewReader(buffered); err != nil {
-			return err
+func (r *Reader) settleDirection() {
+	var undirected, others *input
+	for _, in := range r.inputs {
+		if in.undirected {
+			undirected = in
+		} else if !in.nodesOnly {
+			others = in
 		}
 	}
-	r.lines, r.line = bufio.NewScanner(in), 0
-	r.lines.Buffer(make([]byte, 64<<10), 64<<20)
-	return nil
+	if r.undirected = undirected != nil && others == nil; undirected != nil && others != nil {
+		undirected.notice("direction", "it declares itself undirected and %s does not, so graph.directed decides", others.name)
+	}
 }
 
 // Next appends one record's events. It returns io.EOF after the last file. After a *BadRecord or ErrBoundary
 // it can go on; any other error is final.
 func (r *Reader) Next(b *event.Batch) error {
-	for len(r.paths) > 0 {
-		if r.lines == nil {
-			if err := r.open(); err != nil {
+	for r.raw = nil; r.next < len(r.inputs); r.next++ {
+		in := r.inputs[r.next]
+		if in.format == nil {
+			if err := in.open(); err != nil {
 				return err
 			}
 		}
-		if !r.lines.Scan() {
-			if err := errors.Join(r.lines.Err(), r.Close()); err != nil {
-				return fmt.Errorf("%s: %w", r.paths[0], err)
-			}
-			r.lines, r.paths = nil, r.paths[1:]
-			continue
+		err := in.format.next(b)
+		if err == nil {
+			in.records++
+			return nil
 		}
-		r.line++
-		line := r.lines.Bytes()
-		if string(line) == "#batch" {
-			return ErrBoundary
+		if _, bad := errors.AsType[*BadRecord](err); bad || errors.Is(err, ErrBoundary) {
+			in.records++
+			return err
 		}
-		if len(line) == 0 || line[0] == '#' {
-			continue
+		if !errors.Is(err, io.EOF) {
+			return in.fatal(err)
 		}
-		var err error
-		if line[0] == '{' || line[0] == '[' {
-			err = r.decoder.Record(b, line, 0)
-		} else if fields := bytes.Fields(line); len(fields) > 1 {
-			err = b.Add(&event.Event{Src: string(fields[0]), Dst: string(fields[1])})
-		} else {
-			err = errors.New("an edge needs two ids")
+		if in.close(); in.records == 0 && in.header == nil {
+			in.notice("empty", "it holds no events")
 		}
-		if err != nil {
-			return &BadRecord{File: r.paths[0], Line: r.line, Raw: bytes.Clone(line), Cause: err}
-		}
-		return nil
 	}
 	return io.EOF
 }
 
-// Undirected reports whether the files declare themselves undirected.
-func (r *Reader) Undirected() bool { return false }
+// Raw returns the JSON record behind the last Next if Options.Mapping was applied to it, and else nil.
+// It is valid until the next call.
+func (r *Reader) Raw() []byte { return r.raw }
+
+// Undirected reports whether all files that hold edges declare themselves undirected.
+func (r *Reader) Undirected() bool { return r.undirected }
+
+// Formats returns the name of each file's format.
+func (r *Reader) Formats() []string {
+	names := make([]string, len(r.inputs))
+	for i, in := range r.inputs {
+		names[i] = in.description
+	}
+	return names
+}
+
+// Guessed returns the mapping that the first file of JSON records in another shape was given, if there is one.
+func (r *Reader) Guessed() *config.Mapping {
+	for _, in := range r.inputs {
+		if in.guessed != nil {
+			return in.guessed
+		}
+	}
+	return nil
+}
 
 // Progress returns the bytes read and their total on disk, which is 0 if unknown. Any goroutine may call it.
 func (r *Reader) Progress() (read, total int64) { return r.read.Load(), r.total }
 
 // Close releases the files.
 func (r *Reader) Close() error {
-	if file := r.file; file != nil {
-		r.file = nil
-		return file.Close()
+	for _, in := range r.inputs {
+		in.close()
 	}
+	r.next = len(r.inputs)
 	return nil
+}
+
+// notice tells the user about the subject, unless it has done so for this file.
+func (in *input) notice(subject, format string, args ...any) {
+	if tell := in.reader.opts.Notice; tell != nil && !in.noticed[subject] {
+		in.noticed[subject] = true
+		tell(in.name + ": " + fmt.Sprintf(format, args...))
+	}
+}
+
+func (in *input) fatal(err error) error {
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		return fmt.Errorf("%s: the file is cut short: %w", in.name, err)
+	}
+	return fmt.Errorf("%s: %w", in.name, err)
+}
+
+var errEncoding = errors.New("the text is not UTF-8; name its encoding with --encoding (files.encoding), such as windows-1252, or save it as UTF-8")
+
+func (in *input) bad(line int, raw string, cause error) error {
+	if !utf8.ValidString(raw) && !errors.Is(cause, errTooLong) {
+		cause = fmt.Errorf("%s: %w", decode.Quote(aroundInvalid(raw)), errEncoding)
+	}
+	return &BadRecord{File: in.name, Line: line, Raw: []byte(raw), Cause: cause}
+}
+
+// aroundInvalid returns the text from a little before its first byte that is not UTF-8.
+func aroundInvalid(text string) string {
+	at := strings.IndexRune(text, utf8.RuneError)
+	return text[max(0, at-20):min(len(text), at+20)]
 }

@@ -1,0 +1,93 @@
+package files
+
+import "testing"
+
+var edgeExamples = []example{
+	{text: "042 42\n0042 42\n", events: "042>42; 0042>42"},
+	{text: "0 3\n3 70000000000\n", events: "0>3; 3>70000000000"},
+	{text: "\ufefffrom,to\r\na,b\r\n", events: "a>b"},
+	{text: "\"m,1\",\"n\"\nn,\"m,1\"\n", events: "m,1>n; n>m,1"},
+	{text: "p,q\nr,\n", events: "p>q", fault: "line 2: dst is missing or empty"},
+	{text: "1 2 1082040961\n3 4 1082155839\n", events: "1>2@1082040961000; 3>4@1082155839000", notice: "time; --third"},
+	{text: "1 2 1082040961\n", settings: "files: {third: ignore}", events: "1>2"},
+	{text: "a b knows\nb c likes\n", events: "a>b; b>c", notice: "is ignored; --third"},
+	{text: "a b knows\n", settings: "files: {third: label}", events: "a>b:knows"},
+	{text: "1 2 0,5\n2 3 2\n", events: "1>2*0.5; 2>3*2", notice: "weight; --third"},
+	{text: "1 2\n2 3\n3 4 0.5\n", events: "1>2; 2>3; 3>4*0.5", notice: "weight; --third"},
+	{text: "1,2,3,4\n", events: "1>2*3", notice: "columns after the third"},
+	{text: "1,2,3,4\n", settings: "files: {columns: [dst, src, '-', time]}", events: "2>1@4000"},
+	{text: "# Nodes: 3\n# FromNodeId\tToNodeId\n1\t2\n% note\n2   3 # why\n\n", events: "1>2; 2>3"},
+	{text: "# source, target, weight\n1,2,3\n", events: "1>2*3"},
+	{text: "a b {}\nb c {'weight': 2, 'x': 1}\nc d {}\n", events: "a>b; b>c*2; c>d", notice: "--third"},
+	{text: "a b\nc\nd e f g\n", events: "a>b", fault: "line 2: an edge needs two ids"},
+	{text: "a b\n#x y\n", events: "a>b", notice: "read as a comment"},
+	{text: "#go,#rust\n#go,#c\n", events: "#go>#rust; #go>#c", notice: "read as a row"},
+	{text: "New York\tLos Angeles\n", events: "New York>Los Angeles"},
+	{text: "Ana Li,Bo Wu\nCy Ho\nBo Wu,Ana Li\n", events: "Ana Li>Bo Wu; Bo Wu>Ana Li", fault: "line 2: an edge needs two ids"},
+	{text: "a:b\n", settings: "files: {separator: ':'}", events: "a>b"},
+
+	// Headers, and first rows that only look like them.
+	{text: "id_1,id_2\n1,2\n", events: "1>2"},
+	{text: " Weight ; TARGET ; Source \n1,5;b;a\n;;\n", events: "a>b*1.5"},
+	{text: "sep=|\nsrc|dst\na,1|b\n", events: "a,1>b"},
+	{text: "from_id to_id relation\n1 2 knows\n", events: "1>2:knows"},
+	{text: "id,follower_id,followee_id\n9,1,2\n", events: "1>2"},
+	{text: "Person.id|Person.id|creationDate\n1|2|1278777892244\n", events: "1>2@1278777892244", notice: "edges run from"},
+	{text: "user_id,film_id\nu1,f1\n", events: "u1>f1", notice: "edges run from"},
+	{text: "user,item,rating\n1,7,5\n1,8,4\n", events: "1>7; 1>8", notice: `ignores "rating"`},
+	{text: "user,item,rating\n1,7,5\n", settings: "mapping: {src: '=u{user}', dst: item, weight: rating, label: =rated}", events: "u1>7:rated*5"},
+	{text: "node1,node2\n1,2\n", events: "1>2", notice: "is read as a header"},
+	{text: "node1 node2\nnode3 node4\n", events: "node1>node2; node3>node4"},
+	{text: "parent child\nchild toy\n", events: "parent>child; child>toy"},
+	{text: "a b\n1 2\n", events: "a>b; 1>2"},
+	{text: "boss,clerk\nana,bo\nbo,cy\n", events: "boss>clerk; ana>bo; bo>cy", notice: "--header yes"},
+	{text: "boss,clerk\nana,bo\n", settings: "files: {header: yes}", events: "ana>bo", notice: "edges run from"},
+	{text: "from,to\na,b\n", settings: "files: {header: no}", events: "from>to; a>b"},
+	{text: "Our friends\n\nExported,2024-01-01\n\nsource,target\na,b\nsource,target\nb,c\n", events: "a>b; b>c", notice: "header is on line 5"},
+	{text: "x,y\nsource,target\na,b\n", fault: "--skip 1"},
+	{text: "x,y\nsource,target\na,b\n", settings: "files: {skip: 1}", events: "a>b"},
+	{text: "source,target\n1,a,b\n2,b,c\n", fault: "the header has 2 names and the rows have 3 fields"},
+	{text: "source,target\na,b\nWu, Bo,c\nc,d\n", events: "a>b; c>d", fault: "line 3: the row has 3 fields"},
+	{text: "source,target\n\"a\nb\",c\n\"d,e\nf,g\n", events: "a\nb>c; f>g", fault: "line 4: a quoted field has no closing quote"},
+	{text: "op,src,dst\nadd,a,b\ndelete,a,b\n", events: "a>b; -a>b"},
+	{text: "Source,Target,Type,Id,Label,Weight\na,b,Undirected,0,,2\n", events: "a>b*2", undirected: true},
+	{text: "~id,~from,~to,~label,weight:double\n9,1,2,route,8\n", events: "1>2:route*8"},
+	{text: ":START_ID,:END_ID,:TYPE\f1,2,KNOWS\n", events: "1>2:KNOWS"},
+
+	// Numbers and dates.
+	{text: "src;dst;weight\na;b;1.234,5\nb;c;1.234\n", events: "a>b*1234.5; b>c*1234"},
+	{text: "src,dst,weight\na,b,\"1,234.5\"\nb,c,1.234\n", events: "a>b*1234.5; b>c*1.234"},
+	{text: "src;dst;weight\na;b;1,234\n", fault: "line 2: 1,234 may have a decimal mark or a thousands separator; pass --decimal"},
+	{text: "src;dst;weight\na;b;1,234\n", settings: "files: {decimal: comma}", events: "a>b*1.234"},
+	{text: "src,dst,weight\na,b,NaN\n", fault: `weight is "NaN"`},
+	{text: "src,dst,time\na,b,13/01/1970\n", events: "a>b@1036800000"},
+	{text: "src,dst,time\na,b,02/01/1970\n", fault: "ambiguous"},
+	{text: "src,dst,time\na,b,02/01/1970\n", settings: "files: {time_format: DD/MM/YYYY}", events: "a>b@86400000"},
+	{text: "src,dst,date\na,b,02/01/1970\n", events: "a>b", notice: "--time-format"},
+	{text: "src,dst,date\na,b,19700102\n", events: "a>b@86400000", notice: "read as dates"},
+}
+
+func TestEdgeTables(t *testing.T) { run(t, edgeExamples) }
+
+var nodeExamples = []example{
+	{text: "id,label,AGE ,zip,ok\n042,person,34,01234,TRUE\nb,person,n/a,,false\n", events: `(042:person age=34 zip="01234" ok=true); (b:person ok=false)`},
+	{text: "id,continent,code\na,NA,12345678901234567\nb,EU,x\n", events: `(a continent="NA" code="12345678901234567"); (b continent="EU" code="x")`},
+	{text: "id;score;ip\na;0,5;192.168.100.200\nb;1 234,5;10.0.0.1\nc;;10.0.0.2\n",
+		events: `(a score=0.5 ip="192.168.100.200"); (b score=1234.5 ip="10.0.0.1"); (c ip="10.0.0.2")`},
+	{text: "id,age\na,1\nb,2\nc,about 3\n", events: `(a age=1); (b age=2); (c age="about 3")`, notice: `line 4: "about 3" is not of the type`},
+	{text: "id,start_date,end_date,address1,address2\na,x,y,z,w\n", events: `(a start_date="x" end_date="y" address1="z" address2="w")`},
+	{text: "id\nAna Li\nBo Wu\n", events: "(Ana Li); (Bo Wu)"},
+	{text: "name,age,city\nana,34,Oslo\nbo,35,Rome\n", events: `(ana age=34 city="Oslo"); (bo age=35 city="Rome")`, notice: "table of nodes"},
+	{text: "who,age,city\nana,34,Oslo\nbo,35,Rome\n", fault: "--columns"},
+	{text: "who,age,city\nana,34,Oslo\n", settings: "mapping: {node: who, label: =person, attrs: {town: city}}", events: `(ana:person town="Oslo")`},
+	{text: "id,a,a\n1,2,3\n", fault: `two columns are named "a"`},
+	{text: "id,age\na,1\nTotal,1\n", events: "(a age=1); (Total age=1)", notice: "totals"},
+	{text: "Id,Label\n1,Ana\n2,Bo\n\fSource,Target,Type\n1,2,undirected\n", events: `(1 Label="Ana"); (2 Label="Bo"); 1>2`, notice: "as an attribute", undirected: true},
+	{text: "~id,~label,code:String,n:Int(single),note\n1,airport,007,5,\"The \\\"near\\\" one\"\n2,airport,x,five,\n",
+		events: `(1:airport code="007" n=5 note="The \"near\" one")`, fault: `line 3: column "n": "five" is not a finite number`},
+	{text: "pid:ID,tags:string[],x:IGNORE,:LABEL\n1,a;b,2,Person;Actor\n", events: `(1:Person tags="a;b")`, notice: "keeps the first"},
+	{text: ":ID(P)\n1\n\f:ID(M)\n1\n", events: "(1)", fault: "--id-spaces"},
+	{text: ":ID(P)\n1\n\f:START_ID(P),:END_ID(M)\n1,1\n", settings: "files: {id_spaces: true}", events: "(P:1); P:1>M:1"},
+}
+
+func TestNodeTables(t *testing.T) { run(t, nodeExamples) }
