@@ -78,7 +78,11 @@ func (m *maintained) build() {
 func (m *maintained) guard(work func()) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			m.failure = fmt.Errorf("summary %s failed: %v\n%s", m.settings.Name, cause, debug.Stack())
+			if refusal, ok := cause.(kind.Refusal); ok {
+				m.failure = fmt.Errorf("summary %s: %s", m.settings.Name, refusal)
+			} else {
+				m.failure = fmt.Errorf("summary %s failed: %v\n%s", m.settings.Name, cause, debug.Stack())
+			}
 			m.summary, m.tables = nil, nil
 		}
 	}()

@@ -50,6 +50,10 @@ type Summary interface {
 	State(c *codec.Codec)
 }
 
+// Refusal is what a summary panics with when the graph is past a stated limit of its settings. The summary
+// fails with that text alone, which says what to change.
+type Refusal string
+
 // Names are labels and attributes that settings refer to, so that one that the data lacks gets a warning.
 type Names struct{ NodeLabels, EdgeLabels, Attrs []string }
 
