@@ -5,6 +5,7 @@ import (
 
 	"github.com/abridge-graph/abridge/incremental/internal/kdag"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
+	"github.com/abridge-graph/abridge/incremental/internal/uds"
 )
 
 // kinds holds every kind of summary, by the name that settings use.
@@ -14,6 +15,7 @@ var kinds = map[string]*kind.Kind{
 	// Fair query generation.
 
 	// Utility-driven summaries.
+	"uds": uds.Kind,
 
 	// k-summaries.
 

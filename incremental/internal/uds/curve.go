@@ -1,0 +1,69 @@
+package uds
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/abridge-graph/abridge/incremental/internal/kind"
+	"github.com/abridge-graph/abridge/incremental/summary"
+)
+
+type curvePoint struct {
+	Threshold  float64 `json:"threshold"`
+	Utility    float64 `json:"utility"`
+	Supernodes int     `json:"supernodes"`
+	Superedges int     `json:"superedges"`
+	Reduction  float64 `json:"reduction"`
+	TopK       float64 `json:"top_k_utility"`
+}
+
+type curve []curvePoint
+
+func (c curve) String() string {
+	const barWidth = 30
+	var text strings.Builder
+	text.WriteString("threshold  utility  supernodes  superedges  top-k utility  supernodes / nodes\n")
+	for _, p := range c {
+		fmt.Fprintf(&text, "%9v  %7.4f  %10d  %10d  %13.3f  %5.1f%% %s\n", p.Threshold, p.Utility, p.Supernodes, p.Superedges, p.TopK,
+			100*(1-p.Reduction), strings.Repeat("█", 1+int((barWidth-1)*(1-p.Reduction))))
+	}
+	return text.String()
+}
+
+func parseThresholds(args []string) ([]float64, error) {
+	if len(args) == 0 {
+		return []float64{0.5, 0.7, 0.8, 0.9, 0.95, 0.99, 1}, nil
+	}
+	var thresholds []float64
+	for text := range strings.SplitSeq(args[0], ",") {
+		x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if err != nil || !(x >= 0 && x <= 1) {
+			return nil, fmt.Errorf("%q is not a threshold; give numbers from 0 to 1, such as 0.8,0.9", text)
+		}
+		thresholds = append(thresholds, x)
+	}
+	slices.Sort(thresholds)
+	return slices.Compact(thresholds), nil
+}
+
+// askCurve computes a summary for each threshold, all from one taking of the scores.
+func askCurve(env kind.Env, _ *summary.Document, args []string) (any, error) {
+	thresholds, err := parseThresholds(args)
+	if err != nil {
+		return nil, err
+	}
+	c := newCore(env)
+	c.scores.takeFirst(exactWork)
+	top, first := topTenth(&c.scores.rank), c.scores.sampled
+	points := make(curve, len(thresholds))
+	for i, threshold := range thresholds {
+		c.settings.Threshold, c.scores.audits, c.scores.caution = threshold, first.audits, first.caution
+		newAlgorithm(env.Summary.Algorithm, c).compute()
+		c.finish()
+		points[i] = curvePoint{threshold, c.utility(), c.Len(), c.superedges.Len(), c.reduction(),
+			topKUtility(top, func(v int32) int { return c.Size(c.Of(v)) })}
+	}
+	return points, nil
+}

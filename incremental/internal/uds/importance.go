@@ -1,0 +1,250 @@
+package uds
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/internal/codec"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/kind"
+)
+
+// measure is a way to score edges.
+type measure int
+
+const (
+	byBetweenness measure = iota
+	byUniform
+	byDegree
+	byPageRank
+	byEigenvector
+	byCurrentFlow
+	byCommunicability
+	byCommunicabilityBetweenness
+)
+
+var measures = map[string]struct {
+	measure
+	mostNodes int // 0: no limit
+}{
+	"betweenness":                 {byBetweenness, 0},
+	"uniform":                     {byUniform, 0},
+	"degree":                      {byDegree, 0},
+	"pagerank":                    {byPageRank, 0},
+	"eigenvector":                 {byEigenvector, 0},
+	"current-flow":                {byCurrentFlow, 2000},
+	"communicability":             {byCommunicability, 1000},
+	"communicability-betweenness": {byCommunicabilityBetweenness, 100},
+}
+
+const (
+	// wholeValue is the fixed-point sum of all importance when the scores are taken.
+	wholeValue = 1 << 50
+	// oldestAge is the share of a large graph that may change before its scores are taken again.
+	oldestAge = 0.04
+	// smallGraph is the number of nodes and edges under which a graph affords more work for each change.
+	smallGraph = 100_000
+)
+
+// importance scores the edges. Scores are taken at intervals, which a small graph keeps shorter.
+// In between, a new edge gets a provisional score.
+type importance struct {
+	view     *graph.View
+	settings *config.UDS
+	measure  measure
+	random   *rand.Rand
+
+	rank    pageRank
+	node    []float64 // for the measures that score nodes, apart from degree and PageRank
+	edge    []float32 // for those that score edges
+	sampled           // for betweenness
+
+	unit    float64 // from a score to its fixed point
+	mean    float64 // the mean score, before weights
+	changed int     // edges, since the scores were taken
+	churn   int     // nodes, likewise
+	shifted float64 // the fixed-point importance that came and went, likewise
+}
+
+func newImportance(view *graph.View, settings *config.UDS, random *rand.Rand) *importance {
+	s := &importance{view: view, settings: settings, measure: measures[settings.Importance].measure, random: random}
+	s.rank.view, s.sampler.view, s.caution = view, view, 1
+	return s
+}
+
+// checkSize refuses a graph that the measure cannot score.
+func (s *importance) checkSize() {
+	if most := measures[s.settings.Importance].mostNodes; most > 0 && s.view.NodeCount() > most {
+		panic(kind.Refusal(fmt.Sprintf("importance %s takes at most %d nodes, and the graph has %d; use betweenness or eigenvector",
+			s.settings.Importance, most, s.view.NodeCount())))
+	}
+}
+
+// score returns an edge's importance before weights, in no particular unit.
+func (s *importance) score(e graph.Edge) float64 {
+	switch s.measure {
+	case byUniform:
+		return 1
+	case byDegree:
+		return float64(len(s.view.Out(e.Src)) + len(s.view.Out(e.Dst)))
+	case byPageRank:
+		return s.rank.of(e.Src) + s.rank.of(e.Dst)
+	case byBetweenness, byCurrentFlow:
+		return float64(s.edge[e.ID])
+	default:
+		return s.node[e.Src] + s.node[e.Dst]
+	}
+}
+
+// weight returns what an edge's score is multiplied by. The bounds keep sums finite and above 0.
+func (s *importance) weight(edge int32) float64 {
+	if !s.settings.Weighted {
+		return 1
+	}
+	return min(max(s.view.Weight(edge), 1e-100), 1e100)
+}
+
+// value returns an edge's importance in fixed point. No edge is worthless, so that a utility of 1 means lossless.
+func (s *importance) value(e graph.Edge) int64 {
+	if value := s.score(e) * s.weight(e.ID) * s.unit; value < wholeValue {
+		return int64(value) + 1
+	}
+	return wholeValue
+}
+
+// ofNode returns a node's own importance, for the paper's order of merges. With a measure that scores
+// edges, it is the sum of the node's edges' scores.
+func (s *importance) ofNode(v int32) (sum float64) {
+	switch s.measure {
+	case byUniform, byDegree:
+		return float64(len(s.view.Out(v)))
+	case byPageRank:
+		return s.rank.of(v)
+	case byBetweenness, byCurrentFlow:
+		for _, arc := range s.view.Out(v) {
+			sum += float64(s.edge[arc.Edge])
+		}
+		return sum
+	default:
+		return s.node[v]
+	}
+}
+
+// size is the number of nodes and edges, to which the cost of taking scores is proportional.
+func (s *importance) size() int { return s.view.NodeCount() + s.view.EdgeCount() }
+
+// interval returns the share of the graph that may change before the scores are taken again.
+func (s *importance) interval() float64 {
+	if measures[s.settings.Importance].mostNodes > 0 {
+		return oldestAge / 4
+	}
+	return oldestAge * float64(s.size()+1) / float64(s.size()+smallGraph)
+}
+
+func (s *importance) due() bool {
+	return float64(s.changed+s.churn) > s.interval()*float64(s.size()) || s.shifted > 2*s.interval()*wholeValue ||
+		s.unit == 0 && s.view.EdgeCount() > 0
+}
+
+// age returns the share of the edges that changed since the scores were taken.
+func (s *importance) age() float64 {
+	if s.measure == byUniform {
+		return 0
+	}
+	return min(1, float64(s.changed)/float64(max(1, s.view.EdgeCount())))
+}
+
+// follow gives provisional scores to what a batch added. held returns an edge's fixed-point value before it.
+func (s *importance) follow(change *graph.Change, held func(edge int32) int64) {
+	s.rank.admit(change.AddedNodes)
+	s.admit(change)
+	s.changed += len(change.Added) + len(change.Removed) + len(change.Reweighted)
+	s.churn += len(change.AddedNodes) + len(change.RemovedNodes)
+	for _, e := range change.Added {
+		s.shifted += float64(s.value(e))
+	}
+	for _, e := range change.Removed {
+		s.shifted += float64(held(e.ID))
+	}
+	for _, e := range change.Reweighted {
+		s.shifted += math.Abs(float64(s.value(e) - held(e.ID)))
+	}
+}
+
+func (s *importance) admit(change *graph.Change) {
+	switch s.measure {
+	case byUniform, byDegree, byPageRank:
+	case byBetweenness, byCurrentFlow:
+		// A new edge is taken to matter more than most, and far more if it is a node's only one.
+		s.edge = graph.Grown(s.edge, s.view.EdgeLimit())
+		leaf := float64(s.view.EdgeCount()) / float64(2*s.view.NodeCount())
+		for _, e := range change.Added {
+			s.edge[e.ID] = float32(s.mean * (1 + leaf/float64(min(len(s.view.Out(e.Src)), len(s.view.Out(e.Dst))))))
+		}
+		if s.measure == byBetweenness {
+			s.earnSources(change)
+		}
+	default:
+		s.node = graph.Grown(s.node, s.view.NodeLimit())
+		for _, v := range change.AddedNodes {
+			s.node[v] = 0
+		}
+	}
+}
+
+// takeFirst scores a graph from nothing. Betweenness is exact if that reads at most exactWork edges.
+func (s *importance) takeFirst(exactWork int) {
+	s.checkSize()
+	s.rank.admit(slices.Collect(s.view.Nodes()))
+	s.rank.converge(1e-5)
+	if s.measure == byBetweenness {
+		s.train(s.firstEffort(exactWork))
+	}
+	s.take(300)
+}
+
+// takeAgain brings the scores up to date, from the old ones where it can.
+func (s *importance) takeAgain() {
+	s.rank.converge(s.interval() / 10)
+	s.take(20)
+}
+
+func (s *importance) take(sweeps int) {
+	switch s.measure {
+	case byBetweenness:
+		s.blend()
+	case byEigenvector:
+		s.node = eigenvector(s.view, s.node, max(sweeps, min(5000, sweeps*10*smallGraph/(s.size()+1))))
+	case byCurrentFlow:
+		s.edge = currentFlow(s.view)
+	case byCommunicability:
+		s.node = communicability(s.view)
+	case byCommunicabilityBetweenness:
+		s.node = communicabilityBetweenness(s.view)
+	default:
+	}
+	plain, weighted := 0.0, 0.0
+	for e := range s.view.Edges() {
+		score := s.score(e)
+		plain, weighted = plain+score, weighted+score*s.weight(e.ID)
+	}
+	s.changed, s.churn, s.shifted, s.unit, s.mean = 0, 0, 0, 0, plain/float64(max(1, s.view.EdgeCount()))
+	if weighted > 1e-200 {
+		s.unit = wholeValue / weighted
+	}
+}
+
+func (s *importance) state(c *codec.Codec) {
+	codec.Slice(c, &s.rank.share)
+	codec.Slice(c, &s.node)
+	codec.Slice(c, &s.edge)
+	c.Float(&s.unit)
+	c.Float(&s.mean)
+	c.Float(&s.shifted)
+	codec.Int(c, &s.changed)
+	codec.Int(c, &s.churn)
+	s.sampled.state(c)
+}

@@ -1,0 +1,99 @@
+package uds
+
+import (
+	"cmp"
+	"slices"
+)
+
+// incumbency is the lead in PageRank that a node needs over a kept one to take its place.
+const incumbency = 1.01
+
+// keepCount returns how many of n nodes the setting keep asks for.
+func keepCount(keep float64, n int) int {
+	if keep < 1 {
+		return int(keep*float64(n) + 1e-9)
+	}
+	return min(int(keep), n)
+}
+
+func (s *search) wanted() int { return keepCount(s.settings.Keep, s.view.NodeCount()) }
+
+// ranking returns the nodes to keep, and the next in line with the best last.
+func (s *search) ranking(isKept func(v int32) bool) (top, waiting []int32) {
+	if s.settings.Keep == 0 {
+		return nil, nil
+	}
+	type ranked struct {
+		rank float64
+		node int32
+	}
+	most, floor := s.wanted()*9/8+8, 0.0
+	var best []ranked
+	trim := func() {
+		slices.SortFunc(best, func(x, y ranked) int { return cmp.Or(cmp.Compare(y.rank, x.rank), cmp.Compare(x.node, y.node)) })
+		if len(best) > most {
+			best, floor = best[:most], best[most-1].rank
+		}
+	}
+	for v := range s.view.Nodes() {
+		rank := s.scores.rank.of(v)
+		if rank*incumbency > floor && isKept(v) {
+			rank *= incumbency
+		}
+		if rank > floor {
+			if best = append(best, ranked{rank, v}); len(best) == 3*most {
+				trim()
+			}
+		}
+	}
+	trim()
+	for _, r := range best {
+		top = append(top, r.node)
+	}
+	top, waiting = top[:s.wanted()], slices.Clone(top[s.wanted():])
+	slices.Reverse(waiting)
+	return top, waiting
+}
+
+func (s *search) isKept(v int32) bool { return s.closed[s.Of(v)] }
+
+func (s *search) promote(v int32) {
+	if !s.isKept(v) {
+		s.isolate(v)
+		s.setClosed(s.Of(v), true)
+		s.kept++
+	}
+}
+
+// chooseKept leaves the top nodes by PageRank alone, and lets the others go.
+func (s *search) chooseKept() {
+	var top []int32
+	top, s.waiting = s.ranking(s.isKept)
+	stays := make([]bool, s.view.NodeLimit())
+	for _, v := range top {
+		stays[v] = true
+		s.promote(v)
+	}
+	for _, a := range s.Supernodes() {
+		if v := s.Members(a)[0]; s.closed[a] && !stays[v] {
+			s.setClosed(a, false)
+			s.kept--
+			s.suspects = append(s.suspects, v)
+		}
+	}
+}
+
+// topUpKept makes up for kept nodes that were removed, and for a graph that grew.
+func (s *search) topUpKept() {
+	for s.kept < s.wanted() {
+		last := len(s.waiting) - 1
+		if last < 0 {
+			s.chooseKept()
+			return
+		}
+		v := s.waiting[last]
+		if s.waiting = s.waiting[:last]; s.view.HasNode(v) {
+			s.promote(v)
+		}
+	}
+}

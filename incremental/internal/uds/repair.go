@@ -1,0 +1,216 @@
+package uds
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+)
+
+const (
+	// headroom is the share of the budget that a stream's merges leave unspent, so that they are not undone at once.
+	headroom = 0.03
+	// steadiness is the least gain for which a stream moves a node, as a share of the mean node's budget.
+	steadiness = 0.03
+)
+
+// Repair follows a batch with work in proportion to it.
+func (s *search) Repair(change *graph.Change) {
+	for _, v := range change.RemovedNodes {
+		if s.isKept(v) {
+			s.kept--
+		}
+	}
+	s.apply(change)
+	changed := len(change.Added) + len(change.Removed) + len(change.Reweighted) + len(change.AddedNodes) + len(change.RemovedNodes)
+	if 3*changed > s.scores.size() {
+		s.startOver()
+	} else if changed > 0 {
+		s.follow(change, changed)
+	}
+	s.suspects = s.suspects[:0]
+	s.finish()
+}
+
+// startOver answers a batch that changed much of the graph.
+func (s *search) startOver() {
+	earlier := s.assignment()
+	s.scores.audits = nil
+	s.scores.spendSurplus()
+	s.scores.takeAgain()
+	s.solve(300 * s.scores.size())
+	var kept []int32
+	for v := range s.view.Nodes() {
+		if s.isKept(v) {
+			kept = append(kept, v)
+		}
+	}
+	s.adopt(inherit(s.assignment(), earlier), kept, s.rate)
+}
+
+func (s *search) follow(change *graph.Change, changed int) {
+	due := s.scores.due()
+	if due {
+		s.scores.spendSurplus()
+		s.rescore()
+	}
+	s.placeAll(change.AddedNodes)
+	if s.followRate(0.1); due {
+		s.chooseKept()
+	}
+	s.topUpKept()
+	s.suspect(change)
+
+	earned := min(int(float64(changed*100)*oldestAge/s.scores.interval()), 60*s.scores.size())
+	s.revisit(earned)
+	if s.auditDue() {
+		s.scores.sources /= 4
+		s.scores.train(2 * intervalSources)
+		s.rescore()
+		s.certify()
+	}
+	s.recover()
+	s.spendSlack(earned / 4)
+}
+
+func (s *search) rescore() {
+	s.scores.takeAgain()
+	s.Revalue(s.scores.value)
+	s.recount(s.fairRate(wholeValue))
+}
+
+// terms prices a supernode at the mean loss that one saves, which is nothing in a lossless summary.
+func (s *search) terms() terms {
+	nodes := s.view.NodeCount()
+	price := s.budget() / float64(max(1, min(s.Len()-s.kept, nodes-s.Len())))
+	return terms{
+		leastGain: max(steadiness*s.budget()/float64(nodes), min(float64(s.rate), 1)/4),
+		founding:  price,
+		closing:   min(price/2, max(0, s.slack())),
+	}
+}
+
+func (s *search) placeAll(nodes []int32) {
+	t := s.terms()
+	for _, v := range nodes {
+		s.place(v, t)
+	}
+}
+
+// suspect lists the ends of the edges that fit the summary badly: new ones without a superedge, and removed
+// ones with one. A node of high degree is listed seldom, since one edge means little to it.
+func (s *search) suspect(change *graph.Change) {
+	list := func(e graph.Edge, joined bool) {
+		for _, v := range [2]int32{e.Src, e.Dst} {
+			if !s.view.HasNode(v) || s.isKept(v) {
+				continue
+			}
+			degree := len(s.view.Out(v))
+			if s.settings.Threshold == 1 && degree < 64 || s.random.IntN(degree+1) < 3 && (!s.view.HasNode(e.Src) || !s.view.HasNode(e.Dst) || s.joined(s.Of(e.Src), s.Of(e.Dst)) == joined || s.Size(s.Of(v)) == 1) {
+				s.suspects = append(s.suspects, v)
+			}
+		}
+	}
+	for _, e := range change.Added {
+		list(e, false)
+	}
+	for _, e := range change.Removed {
+		list(e, true)
+	}
+	slices.Sort(s.suspects)
+	s.suspects = slices.Compact(s.suspects)
+}
+
+// revisit visits the suspects, and then other nodes in turn while the stream's credit lasts.
+func (s *search) revisit(earned int) {
+	t, start := s.terms(), s.work
+	for _, v := range s.suspects {
+		s.visit(v, t)
+	}
+	s.moveCredit += earned - min(s.work-start, earned/2)
+	start = s.work
+	for visits := 0; s.work-start < s.moveCredit && visits < 4*s.view.NodeLimit(); visits++ {
+		if s.cursor = (s.cursor + 1) % int32(s.view.NodeLimit()); s.view.HasNode(s.cursor) {
+			s.visit(s.cursor, t)
+		} else {
+			s.work++
+		}
+	}
+	s.moveCredit = min(0, s.moveCredit-(s.work-start))
+}
+
+// recover splits supernodes until the summary meets its threshold. It ends, since each round with a loss
+// splits one, and single nodes lose nothing.
+func (s *search) recover() {
+	for sample := 16; !s.valid(); sample = min(2*sample, s.Len()) {
+		lossy := s.lossiest(sample)
+		if len(lossy) == 0 {
+			continue
+		}
+		s.splitBest(lossy[:min(len(lossy), 2)])
+		for _, a := range lossy[min(len(lossy), 2):max(min(len(lossy), 2), len(lossy)/4)] {
+			if !s.valid() && s.Size(a) > 1 && s.lossOf(a) > 0 {
+				s.splitBest([]int32{a})
+			}
+		}
+	}
+}
+
+// lossiest returns those of a sample of supernodes that have a loss and can be split, the worst first.
+func (s *search) lossiest(sample int) []int32 {
+	var some []int32
+	if s.Len()-s.kept <= 4*sample {
+		some = s.openSupernodes()
+	} else {
+		for range sample {
+			if len(s.suspects) > 0 {
+				some = append(some, s.Of(s.suspects[s.random.IntN(len(s.suspects))]))
+			}
+			some = append(some, s.Supernodes()[s.random.IntN(s.Len())])
+		}
+	}
+	loss := map[int32]float64{}
+	some = slices.DeleteFunc(some, func(a int32) bool {
+		if _, seen := loss[a]; seen || s.Size(a) < 2 {
+			return true
+		}
+		loss[a] = s.lossOf(a)
+		return loss[a] == 0
+	})
+	slices.SortStableFunc(some, func(a, b int32) int { return cmp.Compare(loss[b], loss[a]) })
+	return some
+}
+
+// splitBest splits the supernode that gains most by it, and lets its members reconsider.
+func (s *search) splitBest(among []int32) {
+	var leaving []int32
+	most := 0.0
+	for _, a := range among {
+		if part, gain := s.splitter.plan(a); leaving == nil || gain > most {
+			leaving, most = part, gain
+		}
+	}
+	members := slices.Clone(s.Members(s.Of(leaving[0])))
+	s.splitter.split(leaving)
+	t := s.terms()
+	t.closing = -1
+	for _, v := range members {
+		s.visit(v, t)
+	}
+}
+
+// spendSlack merges supernodes when the summary is above its threshold by more than the headroom.
+func (s *search) spendSlack(earned int) {
+	s.mergeCredit = min(s.mergeCredit+earned, 4*earned)
+	if s.mergeCredit <= 0 || s.slack() < headroom*s.budget() {
+		return
+	}
+	const tries = 24
+	start, open := s.work, s.Len()-s.kept
+	for more := true; more && s.work-start < s.mergeCredit; {
+		each := tries * (s.linkCount()/max(1, open) + 4)
+		more = s.mergeCheapest(max(64, s.mergeCredit/each), headroom*s.budget(), tries, false) > 0
+	}
+	s.mergeCredit -= s.work - start
+	s.recover() // costs are at a rate that may be slightly stale
+}

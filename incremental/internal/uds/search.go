@@ -1,0 +1,161 @@
+package uds
+
+import (
+	"math"
+
+	"github.com/abridge-graph/abridge/incremental/internal/blocks"
+	"github.com/abridge-graph/abridge/incremental/internal/codec"
+)
+
+// search minimises the number of supernodes by cheapest merges, moves of single nodes, and splits.
+type search struct {
+	*core
+	pairing  pairing
+	splitter splitter
+
+	kept     int
+	waiting  []int32 // the nodes next in line to be kept
+	suspects []int32 // the nodes that this batch may have left in the wrong supernode
+
+	cursor                  int32 // the next node of the background sweep
+	moveCredit, mergeCredit int   // work that the stream has earned
+}
+
+func newSearch(c *core) *search {
+	return &search{core: c, pairing: pairing{random: c.random}, splitter: splitter{mover: &c.mover}}
+}
+
+// Build computes the summary from single nodes.
+func (s *search) Build() {
+	s.scores.takeFirst(exactWork)
+	s.compute()
+	s.finish()
+}
+
+func (s *search) compute() { s.solve(s.buildEffort()) }
+
+// buildEffort returns the work that a new summary may spend after its first descent.
+func (s *search) buildEffort() int {
+	size := s.scores.size()
+	return min(4000*size, 120*1_000_000+100*size)
+}
+
+// solve replaces the summary with one found from single nodes, under the present scores.
+func (s *search) solve(effort int) {
+	kept, waiting := s.ranking(func(int32) bool { return false })
+	s.kept, s.waiting = len(kept), waiting
+	q, r := s.start(kept)
+	fits := func(l *level) bool { return s.allows(l.damage(r)) }
+	s.pairing.rate = r
+	for q.advance(q.twins(), 0, fits); s.settings.Threshold < 1 && s.pairing.shrink(q, triesFor(effort/16, len(q.links)), fits); {
+	}
+	s.adopt(q.of, kept, r)
+	if s.settings.Threshold == 1 {
+		return
+	}
+	if s.uncertain() {
+		s.improve(effort/3, kept)
+		s.certify()
+		s.improve(effort-effort/3, kept)
+		s.certify()
+		s.recover()
+		return
+	}
+	s.improve(effort, kept)
+}
+
+// triesFor returns how many merges each supernode can try for the work, given the number of links.
+func triesFor(work, links int) int { return min(max(work/(links+1), 4), 64) }
+
+// improve alternates merges and sweeps of moves. A merge may overshoot the threshold, since the moves after it
+// win much of its cost back; the result is the last state that met it.
+func (s *search) improve(effort int, kept []int32) {
+	s.recover()
+	best, start := s.assignment(), s.work
+	spent := func() float64 { return float64(s.work-start) / float64(effort+1) }
+	for spent() < 1 && s.Len()-s.kept > 1 {
+		s.sweep(0.1 * (1 - spent()))
+		if s.valid() {
+			s.mergeCheapest(s.Len(), 0, triesFor(effort/64, s.linkCount()), false)
+			best = s.assignment()
+			if s.slack() < s.budget()/float64(s.Len()-s.kept) {
+				s.mergeCheapest(s.Len(), 0, triesFor(effort/64, s.linkCount()), true)
+			}
+		}
+	}
+	if !s.valid() {
+		s.adopt(best, kept, s.rate)
+	}
+}
+
+// sweep visits every node, at a heat given as a share of the mean node's budget.
+func (s *search) sweep(heat float64) {
+	each := s.budget() / float64(s.view.NodeCount())
+	t := terms{leastGain: each / 1000, founding: math.Inf(1), closing: math.Inf(-1), heat: heat * each}
+	for v := range s.view.Nodes() {
+		s.visit(v, t)
+	}
+}
+
+func (s *search) linkCount() (links int) {
+	for _, a := range s.Supernodes() {
+		if !s.closed[a] {
+			links += len(s.Out(a))
+		}
+	}
+	return links
+}
+
+func (s *search) openSupernodes() (open []int32) {
+	for _, a := range s.Supernodes() {
+		if !s.closed[a] {
+			open = append(open, a)
+		}
+	}
+	return open
+}
+
+// mergeCheapest looks for merges of at most so many supernodes, and makes the cheaper ones while they leave
+// the headroom unspent. To overshoot is to make the cheapest whatever it costs.
+func (s *search) mergeCheapest(most int, headroom float64, tries int, overshoot bool) (made int) {
+	s.settleAll()
+	p, open := &s.pairing, s.openSupernodes()
+	p.out, p.size, p.closed, p.rate, p.work = s.Out, s.size, s.closed, s.rate, s.Len()
+	if most < len(open) {
+		s.random.Shuffle(len(open), func(i, j int) { open[i], open[j] = open[j], open[i] })
+	}
+	proposals := p.propose(open[:min(most, len(open))], open, tries)
+	for i, best := range proposals {
+		if i > len(proposals)/3 && best.cost > 0 || overshoot && made > 0 {
+			break
+		}
+		if s.Size(best.A) == 0 || s.Size(best.B) == 0 {
+			continue
+		}
+		// Earlier merges may have made this one dearer than the next.
+		bound := min(max(0, s.slack()-headroom), 1.5*best.cost)
+		if overshoot || best.cost <= bound && s.mergeCost(best.Pair, bound) <= bound {
+			s.work += 10 * min(len(s.Out(best.A)), len(s.Out(best.B)))
+			s.merge(best.A, best.B)
+			made++
+		}
+	}
+	s.work += p.work
+	return made
+}
+
+func (s *search) mergeCost(pair blocks.Pair, bound float64) float64 {
+	s.pairing.load(pair.A)
+	defer s.pairing.unload()
+	return s.pairing.cost(pair.B, bound)
+}
+
+// State saves or loads the summary.
+func (s *search) State(c *codec.Codec) {
+	s.state(c)
+	codec.Slice(c, &s.waiting)
+	codec.Int(c, &s.kept)
+	codec.Int(c, &s.cursor)
+	codec.Int(c, &s.moveCredit)
+	codec.Int(c, &s.mergeCredit)
+}

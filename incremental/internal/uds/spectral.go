@@ -1,0 +1,82 @@
+package uds
+
+import (
+	"math"
+
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+)
+
+const damping = 0.85
+
+// pageRank solves rank(v) = 0.15 + 0.85 Σ rank(u)/degree(u) over v's neighbours, by Gauss–Seidel.
+// It stores rank/degree, which hardly changes when a node gains an edge, so old values stay useful.
+type pageRank struct {
+	view  *graph.View
+	share []float64
+}
+
+func (p *pageRank) degree(v int32) float64 { return float64(max(1, len(p.view.Out(v)))) }
+
+func (p *pageRank) of(v int32) float64 { return p.share[v] * p.degree(v) }
+
+// relax solves one node's equation, and returns by how much its rank changed.
+func (p *pageRank) relax(v int32) float64 {
+	sum := 0.0
+	for _, arc := range p.view.Out(v) {
+		sum += p.share[arc.Node]
+	}
+	rank, before := 1-damping+damping*sum, p.of(v)
+	p.share[v] = rank / p.degree(v)
+	return math.Abs(rank - before)
+}
+
+// admit gives new nodes a first rank.
+func (p *pageRank) admit(nodes []int32) {
+	p.share = graph.Grown(p.share, p.view.NodeLimit())
+	for _, v := range nodes {
+		p.share[v] = float64(p.view.NodeCount()) / float64(2*p.view.EdgeCount()+p.view.NodeCount())
+	}
+	for _, v := range nodes {
+		p.relax(v)
+	}
+}
+
+// converge sweeps, in O(edges) each, until the mean rank changes by less than the tolerance.
+func (p *pageRank) converge(tolerance float64) {
+	for change := math.Inf(1); change > tolerance*float64(p.view.NodeCount()); {
+		change = 0
+		for v := range p.view.Nodes() {
+			change += p.relax(v)
+		}
+	}
+}
+
+// eigenvector returns the adjacency matrix's leading eigenvector, by power iteration on A + I from an
+// earlier result, which may be nil. The shift makes bipartite graphs converge.
+func eigenvector(view *graph.View, score []float64, mostSweeps int) []float64 {
+	score, next := graph.Grown(score, view.NodeLimit()), make([]float64, view.NodeLimit())
+	for v := range view.Nodes() {
+		score[v] += 1e-3 / float64(view.NodeCount()) // so that another component can take the lead
+	}
+	for range mostSweeps {
+		total, change := 0.0, 0.0
+		for v := range view.Nodes() {
+			sum := score[v]
+			for _, arc := range view.Out(v) {
+				sum += score[arc.Node]
+			}
+			next[v], total = sum, total+sum
+		}
+		for v := range view.Nodes() {
+			x := next[v] / total
+			if x < 1e-100 { // subnormal numbers are slow
+				x = 0
+			}
+			score[v], change = x, change+math.Abs(x-score[v])
+		}
+		if change < 1e-8 {
+			break
+		}
+	}
+	return score
+}

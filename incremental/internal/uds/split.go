@@ -1,0 +1,217 @@
+package uds
+
+import (
+	"math"
+	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/blocks"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+)
+
+// splitRounds is the most times that the members choose their side from one start.
+const splitRounds = 5
+
+// splitter cuts a supernode in two, in the manner of 2-means: from a few starts, it alternates between
+// choosing the superedges of both halves and letting each member choose its half.
+//
+// A block's benefit is what a superedge saves: its edges' importance and their count at the spurious rate,
+// less all its pairs at that rate.
+type splitter struct {
+	*mover
+	members []int32
+	local   []int32 // by node: its place among the members; by supernode below: its column
+	column  []int32
+
+	outer, inner [][]entry // by member: its edges by column, and to other members
+	width        []float64 // by column: its size at the spurious rate
+	sums         [2][]float64
+	within       [3]float64 // the edges inside half 0, across, and inside half 1
+	count        [2]int64
+}
+
+type entry struct {
+	at     int32
+	weight float64
+}
+
+func (s *splitter) load(a int32) {
+	s.members = append(s.members[:0], s.Members(a)...)
+	s.local, s.column = graph.Grown(s.local, s.view.NodeLimit()), graph.Grown(s.column, s.Limit())
+	for i, v := range s.members {
+		s.local[v] = int32(i)
+	}
+	s.width = s.width[:0]
+	for i, link := range s.Out(a) {
+		s.column[link.Other], s.width = int32(i), append(s.width, float64(s.rate)*float64(s.size[link.Other]))
+	}
+	s.outer, s.inner = make([][]entry, len(s.members)), make([][]entry, len(s.members))
+	arcs := 0
+	for _, v := range s.members {
+		arcs += len(s.view.Out(v))
+	}
+	entries := make([]entry, 0, arcs)
+	for i, v := range s.members {
+		start := len(entries)
+		s.gather(v)
+		for _, link := range s.links.Out.List {
+			if link.Other != a {
+				entries = append(entries, entry{s.column[link.Other], float64(link.Value) + float64(s.rate)*float64(link.Count)})
+			}
+		}
+		middle := len(entries)
+		for _, arc := range s.view.Out(v) {
+			if s.Of(arc.Node) == a {
+				entries = append(entries, entry{s.local[arc.Node], float64(s.Value(arc.Edge)) + float64(s.rate)})
+			}
+		}
+		s.outer[i], s.inner[i] = entries[start:middle], entries[middle:]
+	}
+	s.work += 8 * len(entries)
+}
+
+// benefit sums both halves' blocks, and leaves in sums and within 1 for a block with a superedge, else 0.
+func (s *splitter) benefit(side []uint8) (benefit float64) {
+	s.within, s.count = [3]float64{}, [2]int64{}
+	for half := range s.sums {
+		s.sums[half] = graph.Grown(s.sums[half][:0], len(s.width))
+	}
+	for i, half := range side {
+		s.count[half]++
+		for _, e := range s.outer[i] {
+			s.sums[half][e.at] += e.weight
+		}
+		for _, e := range s.inner[i] {
+			s.within[half+side[e.at]] += e.weight / 2
+		}
+	}
+	decide := func(sum *float64, price float64) {
+		if saved := *sum - price; saved > 0 {
+			benefit, *sum = benefit+saved, 1
+		} else {
+			*sum = 0
+		}
+	}
+	for half, sums := range s.sums {
+		for c := range sums {
+			decide(&sums[c], float64(s.count[half])*s.width[c])
+		}
+	}
+	for i, pairs := range [3]int64{pairsInside(s.count[0]), s.count[0] * s.count[1], pairsInside(s.count[1])} {
+		decide(&s.within[i], float64(s.rate)*float64(pairs))
+	}
+	return benefit
+}
+
+// choose lets each member take the half whose superedges suit it better, and reports whether any changed.
+func (s *splitter) choose(side []uint8) (changed bool) {
+	inside := [2]float64{s.within[1] - s.within[0], s.within[2] - s.within[1]}
+	price := float64(s.rate) * (inside[0]*float64(s.count[0]) + inside[1]*float64(s.count[1]))
+	for c, width := range s.width {
+		price += (s.sums[1][c] - s.sums[0][c]) * width
+	}
+	for i, half := range side {
+		gain := -price // of half 1 over half 0
+		for _, e := range s.outer[i] {
+			gain += (s.sums[1][e.at] - s.sums[0][e.at]) * e.weight
+		}
+		for _, e := range s.inner[i] {
+			gain += inside[side[e.at]] * e.weight
+		}
+		if half == 0 && gain > 0 || half == 1 && gain < 0 {
+			side[i], changed = 1-half, true
+		}
+	}
+	return changed
+}
+
+// byCostlyBlock starts with the members that have an edge in a block drawn by its cost.
+func (s *splitter) byCostlyBlock(a int32, side []uint8) {
+	column, soonest := int32(-1), math.Inf(1)
+	for i, link := range s.Out(a) {
+		if cost := s.rate.cost(link.Count, link.Value, s.size.pairs(a, link.Other)); cost > 0 && link.Other != a {
+			if wait := s.random.ExpFloat64() / cost; wait < soonest {
+				column, soonest = int32(i), wait
+			}
+		}
+	}
+	for i, entries := range s.outer {
+		if slices.ContainsFunc(entries, func(e entry) bool { return e.at == column }) {
+			side[i] = 1
+		}
+	}
+}
+
+// byDistance starts with the half of the members that lies nearest to a random one.
+func (s *splitter) byDistance(_ int32, side []uint8) {
+	var near []int32
+	for next, i := s.random.IntN(len(side)), 0; len(near) < len(side)/2; next = (next + 1) % len(side) {
+		if side[next] == 0 {
+			side[next], near = 1, append(near, int32(next))
+		}
+		for ; i < len(near); i++ {
+			for _, e := range s.inner[near[i]] {
+				if side[e.at] == 0 && len(near) < len(side)/2 {
+					side[e.at], near = 1, append(near, e.at)
+				}
+			}
+		}
+	}
+}
+
+// byWeight starts with the members whose edges matter more than the mean.
+func (s *splitter) byWeight(_ int32, side []uint8) {
+	weights, mean := make([]float64, len(side)), 0.0
+	for i := range side {
+		for _, entries := range [2][]entry{s.outer[i], s.inner[i]} {
+			for _, e := range entries {
+				weights[i] += e.weight
+			}
+		}
+		mean += weights[i] / float64(len(side))
+	}
+	for i, weight := range weights {
+		if weight > mean {
+			side[i] = 1
+		}
+	}
+}
+
+// plan returns the smaller part of the best cut found in a settled supernode of two or more, and its gain.
+func (s *splitter) plan(a int32) (leaving []int32, gain float64) {
+	s.load(a)
+	side, best := make([]uint8, len(s.members)), make([]uint8, len(s.members))
+	whole, gain := s.benefit(side), math.Inf(-1)
+	for _, start := range []func(int32, []uint8){s.byCostlyBlock, s.byDistance, s.byWeight} {
+		clear(side)
+		start(a, side)
+		for range splitRounds {
+			if g := s.benefit(side) - whole; g > gain && s.count[0] > 0 && s.count[1] > 0 {
+				gain = g
+				copy(best, side)
+			}
+			if !s.choose(side) {
+				break
+			}
+		}
+	}
+	var halves [2][]int32
+	for i, v := range s.members {
+		halves[best[i]] = append(halves[best[i]], v)
+	}
+	if len(halves[0]) < len(halves[1]) {
+		return halves[0], gain
+	}
+	return halves[1], gain
+}
+
+// split moves some of a supernode's members to a new one.
+func (s *splitter) split(leaving []int32) {
+	to := blocks.None
+	for _, v := range leaving {
+		if s.gather(v); to == blocks.None {
+			to = s.spare()
+		}
+		s.moveGathered(to)
+	}
+	s.settleAll()
+}
