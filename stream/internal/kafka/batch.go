@@ -16,10 +16,11 @@ import (
 
 // Record is one record of a partition.
 type Record struct {
-	Offset int64
-	Time   int64  // in milliseconds since 1970
-	Key    []byte // nil if null
-	Value  []byte // nil if null
+	Offset  int64
+	Time    int64    // in milliseconds since 1970
+	Key     []byte   // nil if null
+	Value   []byte   // nil if null
+	Headers []Header // only if SourceOptions asks for them
 }
 
 // Hash tells the record from one that a recreated topic has at its offset. It is never 0.
@@ -121,7 +122,7 @@ func (b batch) body() ([]byte, error) {
 
 // appendRecords adds the records with offsets in the range, which point into the batch or into its
 // decompressed copy, and returns that memory's size.
-func (b batch) appendRecords(records []Record, wanted Range) ([]Record, int, error) {
+func (b batch) appendRecords(records []Record, wanted Range, headers bool) ([]Record, int, error) {
 	body, err := b.body()
 	count := int(b.int32At(atCount))
 	if err == nil && (count < 0 || count > len(body)/leastRecord) {
@@ -137,6 +138,11 @@ func (b batch) appendRecords(records []Record, wanted Range) ([]Record, int, err
 		fields := wire{rest: all.varBytes()}
 		fields.take(1) // attributes
 		record := Record{Time: firstTime + fields.varint(), Offset: first + fields.varint(), Key: fields.varBytes(), Value: fields.varBytes()}
+		if headers {
+			for n := fields.varint(); n > 0 && !fields.short; n-- {
+				record.Headers = append(record.Headers, Header{string(fields.varBytes()), fields.varBytes()})
+			}
+		}
 		if fields.short {
 			return records, 0, lasting("the batch at offset %d cannot be read: %w", first, errDamaged)
 		}

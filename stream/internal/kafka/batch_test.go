@@ -64,7 +64,7 @@ func FuzzUnpack(f *testing.F) {
 			binary.BigEndian.PutUint32(data[atLength:], uint32(len(data)-atLeaderEpoch))
 			batch(data).seal(producer{})
 		}
-		u := unpacker{slice: slice{batches: data, aborted: []transaction{{0, 1}}}, wanted: Range{1, 100}}
+		u := unpacker{slice: slice{batches: data, aborted: []transaction{{0, 1}}}, wanted: Range{1, 100}, headers: true}
 		chunk, _ := u.chunk()
 		for _, record := range chunk.Records {
 			if record.Offset < 1 || record.Offset >= chunk.Next {

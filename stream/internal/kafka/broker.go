@@ -34,7 +34,8 @@ func StartBroker(listen, dataDir string) (*Broker, error) {
 	options := []kfake.Opt{
 		kfake.NumBrokers(1),
 		kfake.DefaultNumPartitions(1),
-		kfake.ClusterID("embedded-" + rand.Text()), // a saved one takes its place
+		kfake.BrokerConfigs(map[string]string{"log.segment.bytes": "16777216"}), // space is freed a segment at a time
+		kfake.ClusterID("embedded-" + rand.Text()),                              // a saved one takes its place
 		kfake.ListenFn(func(string, string) (net.Listener, error) { return listener, nil }),
 	}
 	if dataDir != "" {
@@ -54,7 +55,7 @@ func StartBroker(listen, dataDir string) (*Broker, error) {
 func (b *Broker) expire() {
 	for {
 		select {
-		case <-time.After(time.Hour):
+		case <-time.After(time.Minute):
 			b.cluster.ApplyRetention()
 		case <-b.stop:
 			return

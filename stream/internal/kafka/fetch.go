@@ -114,7 +114,8 @@ func parseFetch(response []byte, version int16) (parts []slice, err error) {
 // unpacker turns a slice into chunks of committed records.
 type unpacker struct {
 	slice
-	wanted   Range          // its start moves on with each chunk
+	wanted   Range // its start moves on with each chunk
+	headers  bool
 	aborting map[int64]bool // the producers whose present transaction is going to be aborted
 }
 
@@ -129,7 +130,7 @@ func (u *unpacker) chunk() (Fetched, error) {
 		}
 		committed, err := u.committed(b)
 		if committed && b.last() >= chunk.Next {
-			records, held, fault := b.appendRecords(chunk.Records, Range{chunk.Next, min(b.last()+1, u.wanted.End)})
+			records, held, fault := b.appendRecords(chunk.Records, Range{chunk.Next, min(b.last()+1, u.wanted.End)}, u.headers)
 			if err = fault; err == nil {
 				chunk.Records, size = records, size+held
 			}
@@ -160,7 +161,7 @@ func (u *unpacker) committed(b batch) (bool, error) {
 	if !u.aborting[b.producer()] {
 		return false, nil
 	}
-	markers, _, err := b.appendRecords(nil, Range{b.first(), b.last() + 1})
+	markers, _, err := b.appendRecords(nil, Range{b.first(), b.last() + 1}, false)
 	const abortMarker = 0
 	if len(markers) > 0 && len(markers[0].Key) >= 4 && binary.BigEndian.Uint16(markers[0].Key[2:]) == abortMarker {
 		delete(u.aborting, b.producer())
@@ -180,7 +181,7 @@ func (c *Client) recordAt(ctx context.Context, broker string, p Partition, offse
 	if b == nil {
 		return nil, cmp.Or(parts[0].fault, err)
 	}
-	records, _, err := b.appendRecords(nil, Range{offset, offset + 1})
+	records, _, err := b.appendRecords(nil, Range{offset, offset + 1}, false)
 	if len(records) == 0 {
 		return nil, err
 	}

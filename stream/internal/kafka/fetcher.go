@@ -130,7 +130,7 @@ func (f *fetcher) deliver(ctx context.Context, c *cursor, part slice) error {
 		return part.fault
 	}
 	f.publish(c, part.end)
-	unpack := unpacker{slice: part, wanted: Range{c.at.Next, c.until}}
+	unpack := unpacker{slice: part, wanted: Range{c.at.Next, c.until}, headers: f.source.options.Headers}
 	for {
 		chunk, err := unpack.chunk()
 		if chunk.Next == c.at.Next {

@@ -29,6 +29,8 @@ type SourceOptions struct {
 	Resume map[Partition]Position
 	// Until, unless nil, names the only partitions to read and the offset before which each stops.
 	Until map[Partition]int64
+	// Headers fills each record's headers, which costs allocations.
+	Headers bool
 }
 
 // Source reads partitions side by side, with one fetch loop for each broker that leads some.

@@ -35,17 +35,18 @@ func TestSourceReadsEveryCodec(t *testing.T) {
 	mustEqual(t, r.readFrom(2345), want[2345:])
 }
 
-func TestSourceKeepsNullsAndTimes(t *testing.T) {
+func TestSourceKeepsNullsTimesAndHeaders(t *testing.T) {
 	t.Parallel()
 	r, then := newRig(t, 1), time.Now().Add(-time.Hour)
 	r.Send(r.Client(),
 		&kgo.Record{Topic: r.topic, Key: []byte("k"), Timestamp: then, Headers: []kgo.RecordHeader{{Key: "h", Value: []byte("v")}}},
 		&kgo.Record{Topic: r.topic, Value: []byte{}, Timestamp: then.Add(-time.Second)})
 	var got []Record
-	for source := r.follow(); len(got) < 2 && r.ctx.Err() == nil; {
+	source := r.client.Source(r.ctx, SourceOptions{Topics: []string{r.topic}, Headers: true})
+	for len(got) < 2 && r.ctx.Err() == nil {
 		got = append(got, (<-source.Chunks()).Records...)
 	}
-	want := []Record{{0, then.UnixMilli(), []byte("k"), nil}, {1, then.UnixMilli() - 1000, nil, []byte{}}}
+	want := []Record{{0, then.UnixMilli(), []byte("k"), nil, []Header{{"h", []byte("v")}}}, {1, then.UnixMilli() - 1000, nil, []byte{}, nil}}
 	if fmt.Sprintf("%#v", got) != fmt.Sprintf("%#v", want) {
 		t.Fatalf("got %#v", got)
 	}
