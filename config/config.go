@@ -85,6 +85,7 @@ func (c *Config) Validate() error {
 }
 
 func (c *Config) validate(s scope) {
+	s.found.directed = c.Graph.Directed
 	c.Kafka.validate(s.at("kafka"))
 	c.HTTP.validate(s.at("http"))
 	c.Graph.validate(s.at("graph"))

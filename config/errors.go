@@ -36,6 +36,8 @@ type findings struct {
 	file   string
 	lines  map[string]int
 	faults []error
+	// directed is graph.directed, for the settings that depend on it.
+	directed bool
 }
 
 func (f *findings) err() error { return errors.Join(f.faults...) }
