@@ -5,6 +5,7 @@ import (
 
 	"github.com/abridge-graph/abridge/incremental/internal/kdag"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
+	"github.com/abridge-graph/abridge/incremental/internal/qgen"
 	"github.com/abridge-graph/abridge/incremental/internal/uds"
 )
 
@@ -13,6 +14,7 @@ var kinds = map[string]*kind.Kind{
 	// Fair group summaries.
 
 	// Fair query generation.
+	"qgen": qgen.Kind,
 
 	// Utility-driven summaries.
 	"uds": uds.Kind,

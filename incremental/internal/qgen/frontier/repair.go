@@ -1,0 +1,285 @@
+package frontier
+
+import (
+	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+)
+
+// Move says that a node began to match some instances and ceased to match others.
+type Move struct {
+	Node         int32
+	Gained, Lost Set
+}
+
+// doubt says that a change may matter at a node, in some instances.
+type doubt struct {
+	node int32
+	set  Set
+}
+
+// refit is a change in the instances in which a node can be a template node.
+type refit struct {
+	node          int32
+	before, after Set
+}
+
+// repairer is the state of one repair.
+type repairer struct {
+	refits   [][]refit // by template node
+	refitted []bool    // by node
+	added    []bool    // by edge
+	merged   []Set     // by node; Empty between uses
+	gaining  bool      // doubts are about matches that may have begun, not ended
+	moves    []Move
+}
+
+// Repair follows a batch. Touched lists, once each, the nodes that came, went, or may have another
+// label or other values. The moves are valid until the next call.
+//
+// A match that began or ended has a changed edge or node in it, and from the one nearest the output an
+// unchanged path of the tree leads there. So doubts start at the changes and climb the tree; where
+// they reach the output, a search settles them.
+func (x *Index) Repair(change *graph.Change, touched []int32) []Move {
+	x.catchUp()
+	x.merged, x.moves = graph.Grown(x.merged, len(x.matches)), x.moves[:0]
+	x.findRefits(touched)
+	x.mark(change, true)
+
+	x.gaining = false
+	for _, s := range x.shapes {
+		x.sow(s, change.Removed) // by the fits from before the batch
+	}
+	for u, refits := range x.refits {
+		for _, r := range refits {
+			x.fits[u][r.node] = r.after
+		}
+	}
+	for _, b := range x.branches {
+		x.raiseBound(b, change.Added)
+	}
+	for _, s := range x.shapes {
+		x.gaining = false
+		x.climb(s)
+		x.gaining = true
+		x.sow(s, change.Added)
+		x.climb(s)
+		x.settle(s)
+	}
+
+	x.mark(change, false)
+	if len(x.hints) > 1024+len(x.matches)/4 {
+		clear(x.hints)
+	}
+	return x.moves
+}
+
+func (x *Index) findRefits(touched []int32) {
+	x.refits = graph.Grown(x.refits, len(x.fits))
+	for u, fits := range x.fits {
+		x.refits[u] = x.refits[u][:0]
+		for _, v := range touched {
+			if after := x.fit(u, v); after != fits[v] {
+				x.refits[u] = append(x.refits[u], refit{v, fits[v], after})
+			}
+		}
+	}
+}
+
+func (x *Index) mark(change *graph.Change, changed bool) {
+	x.refitted, x.added = graph.Grown(x.refitted, len(x.matches)), graph.Grown(x.added, x.view.EdgeLimit())
+	for _, refits := range x.refits {
+		for _, r := range refits {
+			x.refitted[r.node] = changed
+		}
+	}
+	for _, e := range change.Added {
+		x.added[e.ID] = changed
+	}
+}
+
+// along calls visit with the ends of each edge that the link can stand for, its own end first.
+func (x *Index) along(l link, edges []graph.Edge, visit func(from, to int32)) {
+	undirected := !x.view.Directed()
+	for i := range edges {
+		if e := &edges[i]; x.admits(l, e.Label) {
+			if l.outward || undirected {
+				visit(e.Src, e.Dst)
+			}
+			if !l.outward || undirected {
+				visit(e.Dst, e.Src)
+			}
+		}
+	}
+}
+
+// raiseBound keeps a branch's bound large enough, after those of the branches below it.
+func (x *Index) raiseBound(b *branch, added []graph.Edge) {
+	b.risen = b.risen[:0]
+	raise := func(v int32, set Set) {
+		if raised := x.Or(b.bound[v], set); raised != b.bound[v] {
+			b.bound[v], b.risen = raised, append(b.risen, v)
+		}
+	}
+	x.along(b.via, added, func(from, to int32) { raise(from, x.candidate(b, to)) })
+	var grown []int32
+	for _, r := range x.refits[b.node] {
+		if x.Minus(r.after, r.before) != Empty {
+			grown = append(grown, r.node)
+		}
+	}
+	for _, child := range b.below {
+		grown = append(grown, child.risen...)
+	}
+	slices.Sort(grown)
+	for _, v := range slices.Compact(grown) {
+		if set := x.candidate(b, v); set != Empty {
+			x.parents(b, v, func(parent int32) { raise(parent, set) })
+		}
+	}
+}
+
+// parents calls visit with each node from which the branch's link leads to v.
+func (x *Index) parents(b *branch, v int32, visit func(int32)) {
+	arcs := x.arcs(b.via.reversed(), v)
+	x.Steps += len(arcs)
+	for _, arc := range arcs {
+		if x.carries(b.via, arc.Edge) {
+			visit(arc.Node)
+		}
+	}
+}
+
+// narrow returns the doubted instances that are still in doubt with the step at v.
+func (x *Index) narrow(s *step, v int32, set Set) Set {
+	switch {
+	case s.parent == nil && !x.gaining:
+		return x.And(set, x.matches[v])
+	case s.parent == nil:
+		set = x.Minus(set, x.matches[v])
+	}
+	if set == Empty {
+		return Empty
+	}
+	return x.And(set, x.candidate(s.branch, v))
+}
+
+func note(doubts *[]doubt, v int32, set Set) {
+	if set != Empty {
+		*doubts = append(*doubts, doubt{v, set})
+	}
+}
+
+// sow raises a doubt wherever one of the edges, or a refitted node, can be part of a match of the shape.
+func (x *Index) sow(shape *shape, edges []graph.Edge) {
+	all := x.constants[shape.instances]
+	for _, s := range shape.steps {
+		for _, r := range x.refits[s.node] {
+			changed := x.Minus(r.before, r.after)
+			if x.gaining {
+				changed = x.Minus(r.after, r.before)
+			}
+			note(&s.atNode, r.node, x.narrow(s, r.node, x.And(all, changed)))
+		}
+		for _, l := range s.loops {
+			x.along(l, edges, func(from, to int32) {
+				if from == to {
+					note(&s.atNode, to, x.narrow(s, to, all))
+				}
+			})
+		}
+		for i := range s.ties {
+			t := &s.ties[i]
+			x.along(t.link, edges, func(from, to int32) {
+				if set := x.narrow(s, to, x.narrow(t.from, from, all)); set != Empty && from != to {
+					x.sowEdge(s, t, from, to, set)
+				}
+			})
+		}
+	}
+}
+
+func (x *Index) sowEdge(s *step, t *tie, from, to int32, set Set) {
+	if t.from.parent == s.parent {
+		// Had an edge to the common parent gone too, it would raise its own doubt.
+		x.corners(t.apex, from, to, set, func(v int32, set Set) { note(&s.parent.atNode, v, set) })
+		return
+	}
+	if t.apex != nil && x.gaining {
+		closed := Empty
+		x.corners(t.apex, from, to, set, func(_ int32, set Set) { closed = x.Or(closed, set) })
+		set = closed
+	}
+	switch {
+	case t.from == s.parent:
+		note(&s.atParent, from, set)
+	case x.fanIn(t.from, from) < x.fanIn(s, to):
+		note(&t.from.atNode, from, set)
+	default:
+		note(&s.atNode, to, set)
+	}
+}
+
+// corners calls visit with each node that closes a triangle over two others, and the instances in doubt there.
+func (x *Index) corners(a *apex, earlier, later int32, set Set, visit func(int32, Set)) {
+	near, far, other := a.fromEarlier, a.fromLater, later
+	arcs := x.arcs(near, earlier)
+	if shorter := x.arcs(far, later); len(shorter) < len(arcs) {
+		arcs, near, far, other = shorter, far, near, earlier
+	}
+	x.Steps += len(arcs)
+	for _, arc := range arcs {
+		if left := x.narrow(a.step, arc.Node, set); left != Empty && x.carries(near, arc.Edge) && x.linked(far, other, arc.Node) {
+			visit(arc.Node, left)
+		}
+	}
+}
+
+// fanIn returns how many arcs a doubt at v would climb next.
+func (x *Index) fanIn(s *step, v int32) int {
+	if s.parent == nil {
+		return 0
+	}
+	return len(x.arcs(s.via.reversed(), v))
+}
+
+// climb carries the shape's doubts up to the output.
+func (x *Index) climb(shape *shape) {
+	for _, s := range slices.Backward(shape.steps[1:]) {
+		x.drain(&s.atNode, func(v int32, set Set) {
+			x.parents(s.branch, v, func(parent int32) { note(&s.atParent, parent, x.narrow(s.parent, parent, set)) })
+		})
+		x.drain(&s.atParent, func(v int32, set Set) {
+			if s.spares > 0 && x.fanIn(s.parent, v) > 2*s.spares {
+				set = x.Minus(set, x.spare(shape, s, v, set))
+			}
+			note(&s.parent.atNode, v, set)
+		})
+	}
+}
+
+// drain empties a list of doubts, and calls visit once for each node in it.
+func (x *Index) drain(doubts *[]doubt, visit func(int32, Set)) {
+	for _, d := range *doubts {
+		x.merged[d.node] = x.Or(x.merged[d.node], d.set)
+	}
+	for _, d := range *doubts {
+		if set := x.merged[d.node]; set != Empty {
+			x.merged[d.node] = Empty
+			visit(d.node, set)
+		}
+	}
+	if *doubts = (*doubts)[:0]; cap(*doubts) > 1<<18 {
+		*doubts = nil
+	}
+}
+
+func (x *Index) settle(s *shape) {
+	x.drain(&s.steps[0].atNode, func(v int32, doubted Set) {
+		before, found := x.And(x.matches[v], doubted), x.search(s, v, doubted)
+		if before != found {
+			x.matches[v] = x.Or(x.Minus(x.matches[v], doubted), found)
+			x.moves = append(x.moves, Move{v, x.Minus(found, before), x.Minus(before, found)})
+		}
+	})
+}

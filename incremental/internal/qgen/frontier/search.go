@@ -1,0 +1,184 @@
+package frontier
+
+import (
+	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+)
+
+// hubDegree is the length of a list of arcs from which it pays to avoid reading all of it.
+const hubDegree = 48
+
+// searcher is the state of a search.
+type searcher struct {
+	shape *shape
+	image []int32 // by step
+	// While top is not nil, the search is for spare copies of its branch. The nodes of the copies found
+	// so far are in spent, and the first barred of them may not be used again.
+	top    *step
+	spent  []int32
+	barred int
+	// hints are the arcs at a hub that have led to matches. Without them, each of a hub's neighbours
+	// would read its whole list to find the same few. They may be out of date.
+	hints map[hintKey][]graph.Arc
+}
+
+type hintKey struct {
+	branch *branch
+	hub    int32
+}
+
+// blame is a set of steps, as bits: those whose nodes had a part in a failure.
+type blame uint32
+
+// attempt is the progress of placing one step.
+type attempt struct {
+	open  Set // neither matched nor ruled out
+	found Set
+	seen  Set // some arc led to a candidate for these
+	blame blame
+}
+
+// search returns those of the wanted instances, all of one shape, that match with their output at v.
+func (x *Index) search(s *shape, v int32, wanted Set) Set {
+	root := s.steps[0]
+	if wanted = x.And(wanted, x.candidate(root.branch, v)); wanted == Empty || !x.looped(root, v) {
+		return Empty
+	}
+	x.shape, x.image[0] = s, v
+	found, _ := x.extend(1, wanted)
+	return found
+}
+
+func (x *Index) looped(s *step, v int32) bool {
+	for _, l := range s.loops {
+		if !x.linked(l, v, v) {
+			return false
+		}
+	}
+	return true
+}
+
+// extend places the steps from the given one on. It returns the wanted instances for which that can be
+// done, and the earlier steps that are to blame for the others.
+func (x *Index) extend(index int, wanted Set) (Set, blame) {
+	if index == len(x.shape.steps) || x.top != nil && index == x.top.end {
+		if x.top != nil {
+			x.spent = append(x.spent, x.image[x.top.index:index]...)
+		}
+		return wanted, 0
+	}
+	s, a := x.shape.steps[index], attempt{open: wanted}
+	var along *tie
+	var arcs []graph.Arc
+	for i := range s.ties {
+		t := &s.ties[i]
+		if list := x.arcs(t.link, x.image[t.from.index]); i == 0 || len(list) < len(arcs) {
+			along, arcs = t, list
+		}
+		a.blame |= 1 << t.from.index
+	}
+	if len(s.ties) == 1 && len(arcs) >= hubDegree && s.depth > 1 {
+		x.scanHub(s, &a, arcs)
+	} else {
+		x.scan(s, &a, along, arcs, nil)
+	}
+	if along == &s.ties[0] && x.top == nil {
+		bound := &s.bound[x.image[s.parent.index]]
+		*bound = x.Minus(*bound, x.Minus(a.open, a.seen))
+	}
+	return a.found, a.blame &^ (1 << index)
+}
+
+// scan tries arcs until no instance is open, the newest first, since a search is often for what they
+// brought. It adds those that lead to a match to useful, if that is not nil.
+func (x *Index) scan(s *step, a *attempt, along *tie, arcs []graph.Arc, useful *[]graph.Arc) {
+	for i := len(arcs) - 1; i >= 0 && a.open != Empty; i-- {
+		x.Steps++
+		if fit := x.And(a.open, x.fits[s.node][arcs[i].Node]); fit != Empty && x.try(s, a, along, arcs[i]) && useful != nil {
+			*useful = append(*useful, arcs[i])
+		}
+	}
+}
+
+func (x *Index) scanHub(s *step, a *attempt, arcs []graph.Arc) {
+	key := hintKey{s.branch, x.image[s.parent.index]}
+	hints := x.hints[key]
+	for i := len(hints) - 1; i >= 0 && a.open != Empty; i-- {
+		if x.Steps++; x.And(a.open, x.fits[s.node][hints[i].Node]) != Empty && x.leads(s.via, key.hub, hints[i]) {
+			x.try(s, a, &s.ties[0], hints[i])
+		}
+	}
+	if a.open != Empty {
+		if len(hints) > len(arcs)/2 {
+			hints = nil
+		}
+		x.scan(s, a, &s.ties[0], arcs, &hints)
+		x.hints[key] = hints
+	}
+}
+
+// leads reports whether the arc still runs from the node as the link does.
+func (x *Index) leads(l link, from int32, arc graph.Arc) bool {
+	if !x.view.HasEdge(arc.Edge) {
+		return false
+	}
+	e := x.view.Edge(arc.Edge)
+	return (l.outward || !x.view.Directed()) && e.Src == from && e.Dst == arc.Node ||
+		(!l.outward || !x.view.Directed()) && e.Dst == from && e.Src == arc.Node
+}
+
+// try places the step at the arc's far end, and reports whether that led to a match.
+func (x *Index) try(s *step, a *attempt, along *tie, arc graph.Arc) bool {
+	v := arc.Node
+	wanted := x.And(a.open, x.candidate(s.branch, v))
+	if wanted == Empty || !x.carries(along.link, arc.Edge) || !x.usable(arc.Edge) {
+		return false
+	}
+	if a.seen = x.Or(a.seen, wanted); !x.free(s, a, v) || !x.looped(s, v) {
+		return false
+	}
+	for i := range s.ties {
+		if t := &s.ties[i]; t != along && !x.linked(t.link, x.image[t.from.index], v) {
+			return false
+		}
+	}
+	x.image[s.index] = v
+	found, blamed := x.extend(s.index+1, wanted)
+	if found != wanted {
+		a.blame |= blamed
+	}
+	settled := found
+	if blamed&(1<<s.index) == 0 {
+		settled = wanted // no other node here would fare better: conflict-directed backjumping
+	}
+	a.found, a.open = x.Or(a.found, found), x.Minus(a.open, settled)
+	return found != Empty
+}
+
+// free reports whether the step may take v, and blames the step that holds it if there is one.
+func (x *Index) free(s *step, a *attempt, v int32) bool {
+	if holder := slices.Index(x.image[:s.index], v); holder >= 0 {
+		a.blame |= 1 << holder
+		return false
+	}
+	return x.top == nil || !x.refitted[v] && !slices.Contains(x.spent[:x.barred], v)
+}
+
+func (x *Index) usable(edge int32) bool { return x.top == nil || !x.added[edge] }
+
+// spare returns those of the wanted instances for which enough disjoint copies of the step's branch hang
+// from v, made only of what the batch left alone. For them no change within the branch can matter to a
+// match through v: before and after, one of the copies can stand in.
+func (x *Index) spare(shape *shape, s *step, v int32, wanted Set) Set {
+	for i := range s.index {
+		x.image[i] = graph.None
+	}
+	x.shape, x.top, x.spent, x.image[s.parent.index] = shape, s, x.spent[:0], v
+	for round := 0; round < s.spares && wanted != Empty; round++ {
+		x.barred = len(x.spent)
+		wanted, _ = x.extend(s.index, wanted)
+	}
+	x.top = nil
+	return wanted
+}
