@@ -200,16 +200,16 @@ func (e *Engine) header(m *maintained) summary.Header {
 	return summary.Header{Graph: e.name, Summary: m.settings.Name, Kind: m.settings.Kind, Seq: e.seq, Events: e.events, Stats: m.stats}
 }
 
-// RequestSnapshots makes every summary's next update a snapshot.
-func (e *Engine) RequestSnapshots() {
-	for _, m := range e.summaries {
+// RequestSnapshot makes a summary's next update a snapshot.
+func (e *Engine) RequestSnapshot(name string) {
+	if m := e.find(name); m != nil {
 		m.snapshotDue = true
 	}
 }
 
-// BeginEpoch makes every summary's next update a snapshot under the epoch.
-func (e *Engine) BeginEpoch(epoch int64) {
-	for _, m := range e.summaries {
+// BeginEpoch makes a summary's next update a snapshot under the epoch.
+func (e *Engine) BeginEpoch(name string, epoch int64) {
+	if m := e.find(name); m != nil {
 		m.epoch, m.snapshotDue = epoch, true
 	}
 }

@@ -15,6 +15,9 @@ import (
 // ErrNeedsGraph says that a document alone cannot answer the question.
 var ErrNeedsGraph = errors.New("this question needs the graph as well as the summary")
 
+// ErrNoQuestion says that the kind has no question of that name and with those arguments.
+var ErrNoQuestion = errors.New("no such question")
+
 // attach returns the summary that cfg gives the document's name, with its views and nothing built.
 func (e *Engine) attach(cfg *config.Config, doc *summary.Document) (*maintained, error) {
 	at := slices.IndexFunc(cfg.Summaries, func(s config.Summary) bool { return s.Name == doc.Summary && s.Kind == doc.Kind })
@@ -73,11 +76,11 @@ func findQuestion(kindName, name string, args []string) (*kind.Question, error) 
 		}
 		required := slices.DeleteFunc(slices.Clone(q.Args), func(arg string) bool { return strings.HasPrefix(arg, "[") })
 		if len(args) < len(required) || len(args) > len(q.Args) {
-			return nil, fmt.Errorf("ask it as: %s", strings.Join(append([]string{name}, q.Args...), " "))
+			return nil, fmt.Errorf("%w; ask it as: %s", ErrNoQuestion, strings.Join(append([]string{name}, q.Args...), " "))
 		}
 		return &k.Questions[i], nil
 	}
-	return nil, fmt.Errorf("a %s summary has no question %q; ask one of %s", kindName, name, strings.Join(names, ", "))
+	return nil, fmt.Errorf("%w: %q; a %s summary answers %s", ErrNoQuestion, name, kindName, strings.Join(names, ", "))
 }
 
 // Ask answers a question from a document alone, or returns ErrNeedsGraph. The answer encodes as JSON,

@@ -1,0 +1,185 @@
+// Package store keeps the pipeline's state in Pebble: for each unit of work a head (where its input
+// stands), a journal, an outbox and one checkpoint. It does not look inside the values.
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"os"
+	"strconv"
+	"syscall"
+
+	"github.com/cockroachdb/pebble/v2"
+	"github.com/cockroachdb/pebble/v2/vfs"
+)
+
+// Format is the version of what this build writes. It only rises, and a newer store is refused.
+const Format = 1
+
+var (
+	// ErrLocked says that another process has the store open.
+	ErrLocked = errors.New("another abridge process is using it; stop that one, or name another state directory")
+	// ErrDamaged says that stored bytes are not what was written.
+	ErrDamaged = errors.New("the stored state is damaged")
+)
+
+// Options adjust Open. The zero value is for production.
+type Options struct {
+	FS  vfs.FS       // nil: the disk
+	Log *slog.Logger // nil: slog's default
+}
+
+// Store is an open state directory. It is safe for concurrent use.
+type Store struct {
+	db      *pebble.DB
+	lock    *pebble.Lock
+	options *pebble.Options
+	dir     string
+}
+
+// Open opens the store in dir, or creates it.
+func Open(dir string, opts Options) (*Store, error) {
+	s, err := open(dir, opts)
+	if err != nil {
+		return nil, fmt.Errorf("state in %s: %w", dir, classify(err))
+	}
+	return s, nil
+}
+
+func open(dir string, opts Options) (*Store, error) {
+	if opts.FS == nil {
+		opts.FS = vfs.Default
+	}
+	if opts.Log == nil {
+		opts.Log = slog.Default()
+	}
+	if err := makeDurableDir(opts.FS, dir); err != nil {
+		return nil, err
+	}
+	lock, err := pebble.LockDirectory(dir, opts.FS)
+	if _, unopened := errors.AsType[*fs.PathError](err); unopened {
+		return nil, err
+	} else if err != nil {
+		return nil, ErrLocked
+	}
+	s := &Store{lock: lock, dir: dir, options: pebbleOptions(opts, lock, dir)}
+	if s.db, err = pebble.Open(dir, s.options); err != nil {
+		return nil, errors.Join(err, lock.Close())
+	}
+	if err := s.checkFormat(); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+// makeDurableDir syncs the parents too, or a power loss could take the new directory with all in it.
+func makeDurableDir(files vfs.FS, dir string) error {
+	parent := files.PathDir(dir)
+	if _, err := files.Stat(dir); err == nil || parent == dir {
+		return nil
+	}
+	if err := errors.Join(makeDurableDir(files, parent), files.MkdirAll(dir, 0o750)); err != nil {
+		return err
+	}
+	handle, err := files.OpenDir(parent)
+	if err != nil {
+		return err
+	}
+	return errors.Join(handle.Sync(), handle.Close())
+}
+
+func pebbleOptions(opts Options, lock *pebble.Lock, dir string) *pebble.Options {
+	log := logger{opts.Log, dir}
+	o := &pebble.Options{
+		FS:                          opts.FS,
+		Lock:                        lock,
+		Logger:                      log,
+		FormatMajorVersion:          pebble.FormatTableFormatV6,
+		MemTableSize:                32 << 20,
+		MemTableStopWritesThreshold: 4,
+		// Most values are deleted within seconds and never read, so compacting early is wasted work.
+		L0CompactionThreshold: 16,
+		L0StopWritesThreshold: 1000,
+		EventListener: &pebble.EventListener{
+			DataCorruption: func(pebble.DataCorruptionInfo) {}, // the read that met it returns an error
+			BackgroundError: func(err error) {
+				if errors.Is(err, syscall.ENOSPC) {
+					log.Fatalf("%v", err) // Pebble would retry for ever, with writes stalled
+				}
+				log.Errorf("%v", err)
+			},
+		},
+	}
+	o.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionNone })
+	o.EnsureDefaults()
+	return o
+}
+
+func (s *Store) checkFormat() error {
+	stored, err := s.get([]byte(formatKey))
+	if err != nil {
+		return err
+	}
+	if stored == nil {
+		return s.db.Set([]byte(formatKey), []byte(strconv.Itoa(Format)), pebble.Sync)
+	}
+	version, err := strconv.Atoi(string(stored))
+	if err != nil {
+		return fmt.Errorf("%w: its format is %q", ErrDamaged, stored)
+	}
+	if version > Format {
+		return fmt.Errorf("it has format %d, and this build reads up to %d; upgrade abridge", version, Format)
+	}
+	return nil
+}
+
+// get returns a copy of the value, or nil.
+func (s *Store) get(key []byte) ([]byte, error) {
+	value, closer, err := s.db.Get(key)
+	if errors.Is(err, pebble.ErrNotFound) {
+		return nil, nil
+	} else if err != nil {
+		return nil, classify(err)
+	}
+	defer closer.Close()
+	return append([]byte{}, value...), nil
+}
+
+func classify(err error) error {
+	if err != nil && pebble.IsCorruptionError(err) {
+		return fmt.Errorf("%w: %w", ErrDamaged, err)
+	}
+	return err
+}
+
+// Size returns the bytes that the store takes on disk.
+func (s *Store) Size() int64 { return int64(s.db.Metrics().DiskSpaceUsage()) }
+
+// Backup makes a consistent copy of the store in dir, which must not exist. On the same file system
+// it links files, and takes milliseconds.
+func (s *Store) Backup(dir string) error {
+	return classify(s.db.Checkpoint(dir, pebble.WithFlushedWAL()))
+}
+
+// Close releases the store.
+func (s *Store) Close() error { return errors.Join(s.db.Close(), s.lock.Close()) }
+
+type logger struct {
+	log *slog.Logger
+	dir string
+}
+
+func (l logger) Infof(format string, args ...any) { l.log.Debug(fmt.Sprintf(format, args...)) }
+
+func (l logger) Errorf(format string, args ...any) {
+	l.log.Error("the store reports a fault", "dir", l.dir, "cause", fmt.Sprintf(format, args...))
+}
+
+// Fatalf must not return: after a failed write, Pebble cannot say what is on the disk.
+func (l logger) Fatalf(format string, args ...any) {
+	l.log.Error("stopping: the store cannot write. What was committed is safe; free some space or mend the disk, then start again",
+		"dir", l.dir, "cause", fmt.Sprintf(format, args...))
+	os.Exit(1)
+}

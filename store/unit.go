@@ -1,0 +1,137 @@
+package store
+
+import (
+	"encoding/binary"
+	"errors"
+	"slices"
+
+	"github.com/cockroachdb/pebble/v2"
+)
+
+// A key is one of these bytes, the unit's name, a zero byte, and any numbers in big-endian order.
+const (
+	chunkSpace    = 'c' // by checkpoint number and chunk number
+	headSpace     = 'h'
+	journalSpace  = 'j' // by commit number
+	manifestSpace = 'm'
+	outboxSpace   = 'o' // by commit number
+	receiptSpace  = 'r'
+
+	formatKey = "format"
+)
+
+// Unit is the state of one pipeline. One goroutine may commit while a second acknowledges and a third
+// writes a checkpoint.
+type Unit struct {
+	store *Store
+	name  string
+}
+
+// Unit returns the unit with the name, which must hold no zero byte. It need not exist yet.
+func (s *Store) Unit(name string) *Unit { return &Unit{s, name} }
+
+// Units returns the names of the units that hold state.
+func (s *Store) Units() (names []string, err error) {
+	err = s.scan([]byte{headSpace}, []byte{headSpace + 1}, func(key, _ []byte) error {
+		names = append(names, string(key[1:len(key)-1]))
+		return nil
+	})
+	return names, err
+}
+
+func (u *Unit) key(space byte, numbers ...uint64) []byte {
+	key := append(append([]byte{space}, u.name...), 0)
+	for _, n := range numbers {
+		key = binary.BigEndian.AppendUint64(key, n)
+	}
+	return key
+}
+
+// end is above all of the unit's keys in the space.
+func (u *Unit) end(space byte) []byte { return append(append([]byte{space}, u.name...), 1) }
+
+func (s *Store) scan(from, to []byte, visit func(key, value []byte) error) error {
+	it, err := s.db.NewIter(&pebble.IterOptions{LowerBound: from, UpperBound: to})
+	if err != nil {
+		return err
+	}
+	for it.First(); it.Valid() && err == nil; it.Next() {
+		var value []byte
+		if value, err = it.ValueAndErr(); err == nil {
+			err = visit(it.Key(), value)
+		}
+	}
+	return classify(errors.Join(err, it.Close()))
+}
+
+// write applies what fill adds to a batch, all or nothing. A batch without an index cannot refuse a write.
+func (s *Store) write(durability *pebble.WriteOptions, fill func(*pebble.Batch)) error {
+	batch := s.db.NewBatch()
+	fill(batch)
+	return errors.Join(batch.Commit(durability), batch.Close())
+}
+
+// Commit is what one batch makes durable.
+type Commit struct {
+	Number  uint64 // rises with each commit
+	Head    []byte
+	Journal []byte // nil: no entry
+	Outbox  []byte // nil: no entry
+}
+
+// Commit writes all of c or nothing, and returns once it would survive a power loss.
+func (u *Unit) Commit(c Commit) error {
+	return u.store.write(pebble.Sync, func(b *pebble.Batch) {
+		_ = b.Set(u.key(headSpace), c.Head, nil)
+		if c.Journal != nil {
+			_ = b.Set(u.key(journalSpace, c.Number), c.Journal, nil)
+		}
+		if c.Outbox != nil {
+			_ = b.Set(u.key(outboxSpace, c.Number), c.Outbox, nil)
+		}
+	})
+}
+
+// Head returns the latest head, or nil if the unit is new.
+func (u *Unit) Head() ([]byte, error) { return u.store.get(u.key(headSpace)) }
+
+// Journal visits the entries that the checkpoint does not hold, in order. An entry belongs to the visitor.
+func (u *Unit) Journal(visit func(number uint64, entry []byte) error) error {
+	return u.entries(journalSpace, visit)
+}
+
+// Outbox visits the entries not yet acknowledged, in order. An entry belongs to the visitor.
+func (u *Unit) Outbox(visit func(number uint64, entry []byte) error) error {
+	return u.entries(outboxSpace, visit)
+}
+
+func (u *Unit) entries(space byte, visit func(uint64, []byte) error) error {
+	return u.store.scan(u.key(space), u.end(space), func(key, value []byte) error {
+		return visit(binary.BigEndian.Uint64(key[len(key)-8:]), slices.Clone(value))
+	})
+}
+
+// Acknowledge drops outbox entries, and keeps the receipt that their destination gave, if any.
+// It does not wait for the disk: a lost acknowledgement only repeats messages.
+func (u *Unit) Acknowledge(numbers []uint64, receipt []byte) error {
+	return u.store.write(pebble.NoSync, func(b *pebble.Batch) {
+		for _, n := range numbers {
+			_ = b.Delete(u.key(outboxSpace, n), nil)
+		}
+		if receipt != nil {
+			_ = b.Set(u.key(receiptSpace), receipt, nil)
+		}
+	})
+}
+
+// Receipt returns the latest receipt, or nil.
+func (u *Unit) Receipt() ([]byte, error) { return u.store.get(u.key(receiptSpace)) }
+
+// Clear removes the unit's state.
+func (u *Unit) Clear() error {
+	return u.store.write(pebble.Sync, func(b *pebble.Batch) {
+		for _, space := range []byte{chunkSpace, headSpace, journalSpace, manifestSpace, outboxSpace, receiptSpace} {
+			_ = b.DeleteRange(u.key(space), u.end(space), nil)
+		}
+	})
+}

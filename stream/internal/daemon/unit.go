@@ -1,0 +1,164 @@
+package daemon
+
+import (
+	"context"
+	"maps"
+	"math"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/internal/web"
+	"github.com/abridge-graph/abridge/stream/internal/intake"
+	"github.com/abridge-graph/abridge/stream/internal/kafka"
+	"github.com/abridge-graph/abridge/stream/internal/pipeline"
+)
+
+// unit is one pipeline, with the partitions that feed it.
+type unit struct {
+	daemon *daemon
+	name   string
+	only   func(kafka.Partition) bool // nil: all
+
+	recovered atomic.Uint64 // the bits of a share
+	applied   atomic.Pointer[pipeline.Position]
+	delivered atomic.Pointer[pipeline.Position]
+
+	mu sync.Mutex
+	unitState
+}
+
+type unitState struct {
+	pipeline *pipeline.Pipeline // nil until it has recovered
+	topics   *intake.Topics     // nil until the input is confirmed
+	role     pipeline.Role
+	running  bool
+}
+
+func (d *daemon) addUnit(name string, only func(kafka.Partition) bool) *unit {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.units[name] = &unit{daemon: d, name: name, only: only}
+	return d.units[name]
+}
+
+func (u *unit) state() unitState {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	return u.unitState
+}
+
+// assign sets the role, now or for when the unit runs.
+func (u *unit) assign(role pipeline.Role) {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	if u.role = role; u.running {
+		u.pipeline.Assign(role)
+	}
+}
+
+func (u *unit) open(ctx context.Context, cfg *config.Config) (*pipeline.Pipeline, error) {
+	d, began := u.daemon, time.Now()
+	p, err := pipeline.Open(ctx, pipeline.Options{
+		Config: cfg, Unit: d.store.Unit(u.name), Log: d.Log,
+		Recovering:    func(share float64) { u.recovered.Store(math.Float64bits(share)) },
+		Committed:     u.committed,
+		Delivered:     u.noteDelivery,
+		SnapshotEvery: d.snapshotEvery,
+	})
+	if err != nil {
+		return nil, err
+	}
+	head := p.Head()
+	if !p.IsNew() {
+		d.Log.Info("recovered", "unit", u.name, "batches", head.Batches, "took", time.Since(began).Round(time.Millisecond))
+	}
+	u.recovered.Store(math.Float64bits(1))
+	u.applied.Store(&head.Position)
+	u.delivered.Store(&head.Position)
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	u.pipeline = p
+	return p, nil
+}
+
+func (u *unit) newTopics(position pipeline.Position, acceptLoss bool) *intake.Topics {
+	d := u.daemon
+	return &intake.Topics{Config: d.config(), Client: d.client, Log: d.Log, Tally: &d.tally, Position: position, Only: u.only, AcceptLoss: acceptLoss}
+}
+
+// confirm makes sure that the input goes on from where the opened pipeline stands.
+func (u *unit) confirm(ctx context.Context) error {
+	topics := u.newTopics(*u.applied.Load(), u.daemon.AcceptLoss)
+	if err := topics.Confirm(ctx); err != nil {
+		return err
+	}
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	u.topics = topics
+	return nil
+}
+
+func (u *unit) run(ctx context.Context) error {
+	u.mu.Lock()
+	u.running = true
+	s := u.unitState
+	u.mu.Unlock()
+
+	reporting, stopReporting := context.WithCancel(context.WithoutCancel(ctx))
+	var reporter sync.WaitGroup
+	reporter.Go(func() { u.reportOffsets(reporting) })
+	defer reporter.Wait()
+	defer stopReporting()
+	u.daemon.Log.Info("reading", "unit", u.name, "topics", intake.TopicNames(s.role.Config))
+	return s.pipeline.Run(ctx, s.role, s.topics.Read, func(ctx context.Context, messages []kafka.Message) ([]byte, error) {
+		return nil, u.daemon.client.Write(ctx, messages)
+	})
+}
+
+func (u *unit) committed(result *pipeline.Result) {
+	u.applied.Store(&result.Position)
+	u.daemon.events.Add(int64(result.Events))
+	if result.Events == 0 && len(result.Updates) == 0 {
+		return
+	}
+	batch := web.Batch{Events: result.Events, Took: result.Took}
+	for _, update := range result.Updates {
+		batch.Summaries = append(batch.Summaries, web.SummaryBatch{Header: update.Header, Took: update.Took, Messages: update.Messages})
+	}
+	u.daemon.server.Committed(batch)
+}
+
+func (u *unit) noteDelivery(position pipeline.Position, started time.Time) {
+	if u.delivered.Store(&position); !started.IsZero() {
+		u.daemon.server.Delivered(time.Since(started))
+	}
+}
+
+const offsetsEvery = time.Second
+
+// reportOffsets commits the delivered position for lag tools, a last time when ctx ends. The store's
+// position is the one that counts, so a failure here is only tried again.
+func (u *unit) reportOffsets(ctx context.Context) {
+	d, cfg := u.daemon, u.daemon.config()
+	group := cfg.Kafka.Group
+	if group == cfg.Cluster.Group {
+		group += ".offsets" // Kafka refuses outside commits to a group that has members
+	}
+	var reported map[kafka.Partition]int64
+	for more := true; more; {
+		more = sleep(ctx, offsetsEvery)
+		next := intake.NextOffsets(*u.delivered.Load())
+		if !u.state().role.Lead || maps.Equal(next, reported) {
+			continue
+		}
+		trying, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*offsetsEvery)
+		if err := d.client.CommitOffsets(trying, group, next); err != nil {
+			d.Log.Debug("could not report offsets", "group", group, "cause", err)
+		} else {
+			reported = next
+		}
+		cancel()
+	}
+}

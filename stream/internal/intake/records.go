@@ -1,0 +1,91 @@
+package intake
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/event"
+	"github.com/abridge-graph/abridge/stream/internal/decode"
+	"github.com/abridge-graph/abridge/stream/internal/kafka"
+)
+
+// Records turns the input topics' records into events. It is not safe for concurrent use.
+type Records struct {
+	cfg      *config.Config
+	log      *slog.Logger
+	tally    *Tally
+	decoders map[string]*decode.Decoder
+}
+
+// NewRecords returns a decoder for each input topic's mapping.
+func NewRecords(cfg *config.Config, log *slog.Logger, tally *Tally) *Records {
+	r := &Records{cfg: cfg, log: log, tally: tally, decoders: map[string]*decode.Decoder{}}
+	for _, in := range cfg.InputTopics() {
+		r.decoders[in.Topic] = decode.New(in.Mapping)
+	}
+	return r
+}
+
+// TopicNames lists the input topics.
+func TopicNames(cfg *config.Config) (names []string) {
+	for _, in := range cfg.InputTopics() {
+		names = append(names, in.Topic)
+	}
+	return names
+}
+
+// maxKeyBytes bounds a graph's name, which every update repeats.
+const maxKeyBytes = 200
+
+// GraphKey returns the name of the record's graph, or "" if there is only one graph.
+func (r *Records) GraphKey(record *kafka.Record) string {
+	if !r.cfg.Graph.PerKey {
+		return ""
+	}
+	return cmp.Or(string(record.Key), r.cfg.Graph.Name)
+}
+
+// Decode appends the record's events. For a bad record it follows on_error: it returns dead letters,
+// nothing, or an error.
+func (r *Records) Decode(events *event.Batch, from kafka.Partition, record *kafka.Record) ([]kafka.Message, error) {
+	before := events.Len()
+	cause := r.decode(events, from.Topic, record)
+	if cause == nil {
+		if events.Len() == before {
+			r.tally.ignore()
+		}
+		return nil, nil
+	}
+	place := fmt.Sprintf("topic %s, partition %d, offset %d", from.Topic, from.ID, record.Offset)
+	if r.cfg.OnError == config.OnErrorStop {
+		return nil, fmt.Errorf("%s: %w; set on_error to dead-letter or skip to go past it", place, cause)
+	}
+	if r.tally.reject(r.log, place, cause, record.Value); r.cfg.OnError == config.OnErrorSkip {
+		return nil, nil
+	}
+	return deadLetters(r.cfg.Kafka.DeadLetters, int(r.cfg.Limits.Message), record.Key, record.Value, cause, header("topic", from.Topic),
+		header("partition", strconv.Itoa(from.ID)), header("offset", strconv.FormatInt(record.Offset, 10))), nil
+}
+
+func (r *Records) decode(events *event.Batch, topic string, record *kafka.Record) error {
+	switch {
+	case record.Value == nil:
+		return nil
+	case len(record.Value) > int(r.cfg.Limits.Record):
+		return fmt.Errorf("the record is %d bytes long; limits.record is %v", len(record.Value), r.cfg.Limits.Record)
+	case r.cfg.Graph.PerKey && len(record.Key) > maxKeyBytes:
+		return fmt.Errorf("the key names the graph, and is %d bytes long; the limit is %d", len(record.Key), maxKeyBytes)
+	case r.cfg.Graph.PerKey && !utf8.Valid(record.Key):
+		return errors.New("the key names the graph, and is not valid UTF-8")
+	}
+	timestamp := int64(0)
+	if r.cfg.Graph.TTL > 0 {
+		timestamp = max(0, record.Time)
+	}
+	return r.decoders[topic].Record(events, record.Value, timestamp)
+}

@@ -1,0 +1,185 @@
+package pipeline
+
+import (
+	"encoding/json"
+	"runtime"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental"
+	"github.com/abridge-graph/abridge/incremental/event"
+	"github.com/abridge-graph/abridge/store"
+	"github.com/abridge-graph/abridge/stream/internal/kafka"
+)
+
+// step is what the apply stage hands on: a batch to commit, a checkpoint to write, or both.
+type step struct {
+	head     Head
+	journal  []journalEntry
+	messages []kafka.Message
+	started  time.Time
+	result   *Result // nil: there is nothing to commit
+
+	checkpoint *store.Checkpoint
+	// barrier says that the settings changed: later journal entries cannot follow the old checkpoint.
+	barrier bool
+}
+
+// housekeepingEvery is how often an idle pipeline looks for snapshots that are due.
+const housekeepingEvery = 500 * time.Millisecond
+
+func (p *Pipeline) applyAll(role Role, batches <-chan *Batch, pass func(*step) error) error {
+	housekeeping := time.NewTicker(housekeepingEvery)
+	defer housekeeping.Stop()
+	lastTick, err := p.head.Commit, p.adopt(role, pass)
+	for err == nil {
+		select {
+		case batch, open := <-batches:
+			if !open {
+				p.postWarnings(p.Replay)
+				return nil
+			}
+			err = pass(p.apply(batch))
+		case role := <-p.roles:
+			err = p.adopt(role, pass)
+		case <-housekeeping.C:
+			if !p.Replay {
+				p.postWarnings(p.head.Commit == lastTick)
+				lastTick = p.head.Commit
+				err = p.sendDueSnapshots(nil, pass)
+				p.requestRecurringSnapshots()
+			}
+		}
+	}
+	return err
+}
+
+// apply runs a batch through its graphs, and decides what is stored and sent.
+func (p *Pipeline) apply(batch *Batch) *step {
+	began := time.Now()
+	p.mu.Lock()
+	updates := p.applyToGraphs(batch.Graphs)
+	p.head.Commit++
+	p.head.Position = batch.Position
+	if len(batch.Graphs) > 0 {
+		p.head.Batches++
+	}
+	for _, graph := range batch.Graphs {
+		p.board.post(graph.Key, p.engines[graph.Key].Status())
+	}
+	p.mu.Unlock()
+
+	s := &step{head: p.head, started: batch.Started, result: &Result{Position: batch.Position}, messages: p.deadLetters(batch.Rejected)}
+	headers := p.spanHeaders(batch)
+	for i, graph := range batch.Graphs {
+		entry := journalEntry{Key: graph.Key, Events: graph.Events.Bytes()}
+		for _, update := range updates[i] {
+			if update.Failure != nil {
+				p.Log.Error("a summary failed; the others go on. Restart or reload to build it again", "graph", update.Graph, "cause", update.Failure)
+				continue
+			}
+			entry.Updates = append(entry.Updates, journalUpdate{update.Summary, update.Snapshot, update.Digest})
+			if !p.role.publishes(update.Summary) {
+				continue
+			}
+			s.result.Updates = append(s.result.Updates, update)
+			for _, message := range update.Messages {
+				s.messages = append(s.messages, kafka.Message{Topic: p.Config.Kafka.Output, Key: []byte(update.Key()), Value: message, Headers: headers})
+				headers = nil
+			}
+		}
+		s.journal, s.result.Events = append(s.journal, entry), s.result.Events+graph.Events.Len()
+	}
+	s.result.Took = time.Since(began)
+	p.spent.add(s)
+	if p.Unit != nil && p.spent.warrantsCheckpoint() && p.saving.CompareAndSwap(false, true) {
+		s.checkpoint = p.checkpoint()
+	}
+	return s
+}
+
+func (p *Pipeline) applyToGraphs(graphs []GraphBatch) [][]Update {
+	updates := make([][]Update, len(graphs))
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, graph := range graphs {
+		engine := p.engineFor(graph.Key)
+		group.Go(func() error {
+			updates[i] = applyTimed(engine, graph.Events)
+			return nil
+		})
+	}
+	_ = group.Wait() // the group only bounds the parallelism
+	return updates
+}
+
+func applyTimed(engine *incremental.Engine, events *event.Batch) []Update {
+	var mu sync.Mutex
+	took := map[string]time.Duration{}
+	engine.Trace = func(name string) func() {
+		began := time.Now()
+		return func() {
+			mu.Lock()
+			defer mu.Unlock()
+			took[name] = time.Since(began)
+		}
+	}
+	var updates []Update
+	for _, out := range engine.Apply(events) {
+		updates = append(updates, Update{out, took[out.Summary]})
+	}
+	return updates
+}
+
+// engineFor returns a graph's engine, which it creates for the graph's first batch.
+func (p *Pipeline) engineFor(key string) *incremental.Engine {
+	if p.engines[key] == nil {
+		settings := forGraph(p.role.Config, key)
+		engine, err := incremental.New(settings)
+		if err != nil {
+			panic("pipeline: the settings were validated, yet: " + err.Error())
+		}
+		for _, s := range settings.Summaries {
+			engine.BeginEpoch(s.Name, p.head.Epoch)
+		}
+		p.engines[key] = engine
+	}
+	return p.engines[key]
+}
+
+func forGraph(cfg *config.Config, key string) *config.Config {
+	named := *cfg
+	if key != "" {
+		named.Graph.Name = key
+	}
+	return &named
+}
+
+// SpansHeader is the Kafka header, on a batch's first update, that holds its Origin as JSON.
+const SpansHeader = "abridge-batch"
+
+// Origin says which input records made a batch, so that a recording can keep the daemon's boundaries.
+type Origin struct {
+	Lineage int64  `json:"lineage"`
+	Batch   int64  `json:"batch"`
+	Spans   []Span `json:"spans"`
+}
+
+// Span is the records of one partition from offset From up to, and without, To.
+type Span struct {
+	Topic     string `json:"topic"`
+	Partition int    `json:"partition"`
+	From      int64  `json:"from"`
+	To        int64  `json:"to"`
+}
+
+func (p *Pipeline) spanHeaders(batch *Batch) []kafka.Header {
+	if p.Replay {
+		return nil
+	}
+	origin, _ := json.Marshal(Origin{p.head.Lineage, p.head.Batches, batch.Spans}) // numbers and text
+	return []kafka.Header{{Key: SpansHeader, Value: origin}}
+}

@@ -1,0 +1,84 @@
+package pipeline
+
+import (
+	"maps"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/abridge-graph/abridge/store"
+)
+
+// effort weighs re-applying the journal against writing a checkpoint. It goes by the clock, which is
+// safe because the moment of a checkpoint has no effect on the output.
+type effort struct {
+	neverSaved      bool
+	unsavedSettings bool
+	applying        time.Duration // since the last checkpoint
+	journalBytes    int           // since the last checkpoint
+
+	saving     time.Duration // of the last checkpoint
+	writing    atomic.Int64  // of the last checkpoint, in nanoseconds
+	savedBytes int
+}
+
+// A checkpoint is due when the journal costs this many times more, and is past one of the minimums.
+const (
+	checkpointRatio = 6
+	minApplying     = 3 * time.Second
+)
+
+// MinJournalBytes is a variable so that tests can make checkpoints frequent.
+var MinJournalBytes = 64 << 20
+
+func (e *effort) add(s *step) {
+	e.applying += s.result.Took
+	e.journalBytes += s.journalBytes()
+}
+
+func (e *effort) warrantsCheckpoint() bool {
+	return e.applying > max(minApplying, checkpointRatio*(e.saving+time.Duration(e.writing.Load()))) ||
+		e.journalBytes > max(MinJournalBytes, min(checkpointRatio*e.savedBytes, 64*MinJournalBytes))
+}
+
+func (p *Pipeline) save() *store.Checkpoint {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	index := checkpointIndex{Head: p.head, Keys: slices.Sorted(maps.Keys(p.engines))}
+	c := &store.Checkpoint{Commit: p.head.Commit, Parts: [][]byte{encode(index, 0)}}
+	for _, key := range index.Keys {
+		c.Parts = append(c.Parts, p.engines[key].Save())
+	}
+	return c
+}
+
+// checkpoint saves the state for the store, and starts the count of effort afresh.
+func (p *Pipeline) checkpoint() *store.Checkpoint {
+	began := time.Now()
+	c, e := p.save(), &p.spent
+	e.neverSaved, e.unsavedSettings, e.applying, e.journalBytes = false, false, 0, 0
+	e.saving, e.savedBytes = time.Since(began), 0
+	for _, part := range c.Parts {
+		e.savedBytes += len(part)
+	}
+	return c
+}
+
+func (p *Pipeline) write(c *store.Checkpoint, head []byte) error {
+	began := time.Now()
+	err := p.Unit.WriteCheckpoint(*c, head)
+	p.spent.writing.Store(int64(time.Since(began)))
+	p.Log.Debug("checkpoint", "commit", c.Commit, "took", time.Since(began))
+	return err
+}
+
+func (p *Pipeline) finalCheckpoint() error {
+	if p.Unit == nil || p.spent.journalBytes == 0 && !p.spent.unsavedSettings {
+		return nil
+	}
+	return p.write(p.checkpoint(), encode(p.head, 0))
+}
+
+// Export returns the whole state between two batches, for Install on another machine.
+// It may be called during Run or after it.
+func (p *Pipeline) Export() [][]byte { return p.save().Parts }

@@ -1,0 +1,201 @@
+package pipeline
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental"
+	"github.com/abridge-graph/abridge/incremental/event"
+	"github.com/abridge-graph/abridge/stream/internal/kafka"
+)
+
+// Role says which summaries a pipeline maintains, and what it publishes. Alone, it publishes all.
+type Role struct {
+	Config *config.Config // its summaries are maintained
+	Listed []string       // all summaries in the settings, whoever maintains them
+	Lead   bool           // it sends the dead letters, and withdraws summaries that are no longer listed
+	Shared bool           // it is part of a cluster
+	// LeadEpoch orders the checkpoints that successive leads of a cluster ship.
+	LeadEpoch int64
+	// Owned holds the summaries that it publishes. Each has the lowest epoch that it may publish under:
+	// one with a lower epoch starts a new one.
+	Owned map[string]int64
+}
+
+// Alone returns the role of a pipeline that does all the work, under the given epoch or a higher one.
+func Alone(cfg *config.Config, epoch int64) Role {
+	role := Role{Config: cfg, Lead: true, Owned: map[string]int64{}}
+	for _, s := range cfg.Summaries {
+		role.Listed, role.Owned[s.Name] = append(role.Listed, s.Name), epoch
+	}
+	return role
+}
+
+func (r *Role) publishes(name string) bool {
+	_, owned := r.Owned[name]
+	return owned
+}
+
+// Assign gives a running pipeline a new role, which replaces one that it has not taken up yet.
+// Only one goroutine may call it.
+func (p *Pipeline) Assign(role Role) {
+	select {
+	case <-p.roles:
+	default:
+	}
+	p.roles <- role
+}
+
+// adopt makes the engines follow the role, and tells subscribers what that changed.
+func (p *Pipeline) adopt(role Role, pass func(*step) error) error {
+	changed, err := p.configure(role)
+	if err != nil {
+		return err
+	}
+	// A cluster member starts a new epoch whenever it starts, so a takeover need not wait for a checkpoint.
+	rules := rulesOf(role.Config, p.Replay)
+	if p.head.Rules != rules || p.spent.neverSaved || changed && !role.Shared {
+		p.mu.Lock()
+		p.head.Rules = rules
+		p.mu.Unlock()
+		if p.Unit != nil {
+			if err := pass(&step{head: p.head, checkpoint: p.checkpoint(), barrier: true}); err != nil {
+				return err
+			}
+		}
+	}
+	p.spent.unsavedSettings = p.spent.unsavedSettings || changed && role.Shared
+	if p.Replay {
+		return nil
+	}
+	return p.sendDueSnapshots(append(p.withdrawals(), p.releaseWithheld()...), pass)
+}
+
+// configure reports whether any summary was built or began an epoch.
+func (p *Pipeline) configure(role Role) (changed bool, err error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.role, p.head.Superseded = role, role.Shared
+	floor := int64(0)
+	for _, least := range role.Owned {
+		floor = max(floor, least)
+	}
+	epoch := max(floor, p.head.Epoch+1)
+	if p.Replay {
+		epoch = 0
+	}
+	for key, engine := range p.engines {
+		built, err := engine.Configure(forGraph(role.Config, key), epoch)
+		if err != nil {
+			return false, err
+		}
+		if len(built) > 0 && engine.Status().Events > 0 && len(p.engines) == 1 {
+			p.Log.Info("built from the graph", "summaries", built, "epoch", epoch)
+		}
+		changed = changed || len(built) > 0
+		for _, s := range engine.Status().Summaries {
+			if s.Epoch < role.Owned[s.Summary] {
+				engine.BeginEpoch(s.Summary, epoch)
+				changed = true
+			}
+		}
+	}
+	if changed || p.head.Epoch < floor {
+		p.head.Epoch, changed = epoch, true
+	}
+	if !role.Config.Graph.PerKey {
+		p.engineFor("")
+	}
+	for key, engine := range p.engines {
+		p.board.post(key, engine.Status())
+	}
+	return changed, nil
+}
+
+// withdrawals returns a message with no value for each summary that has left the settings.
+func (p *Pipeline) withdrawals() (messages []kafka.Message) {
+	for _, name := range p.head.Listed {
+		if p.role.Lead && !slices.Contains(p.role.Listed, name) {
+			for _, status := range p.Statuses() {
+				messages = append(messages, kafka.Message{Topic: p.Config.Kafka.Output, Key: []byte(status.Graph + "/" + name)})
+			}
+		}
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.head.Listed = p.role.Listed
+	return messages
+}
+
+// sendDueSnapshots gives an empty batch to each graph whose subscribers are waiting for a snapshot.
+func (p *Pipeline) sendDueSnapshots(extra []kafka.Message, pass func(*step) error) error {
+	batch := &Batch{Position: p.head.Position}
+	awaited := func(s incremental.SummaryStatus) bool { return s.SnapshotDue && p.role.publishes(s.Summary) }
+	p.mu.Lock()
+	for _, key := range slices.Sorted(maps.Keys(p.engines)) {
+		if status := p.engines[key].Status(); status.Seq > 0 && slices.ContainsFunc(status.Summaries, awaited) {
+			batch.Graphs = append(batch.Graphs, GraphBatch{key, new(event.Batch)})
+		}
+	}
+	p.mu.Unlock()
+	if len(batch.Graphs)+len(extra) == 0 {
+		return nil
+	}
+	s := p.apply(batch)
+	s.messages = append(s.messages, extra...)
+	return pass(s)
+}
+
+// requestRecurringSnapshots keeps a snapshot of each summary within the output topic's retention.
+func (p *Pipeline) requestRecurringSnapshots() {
+	if p.SnapshotEvery == nil {
+		return
+	}
+	if every := p.SnapshotEvery(); every <= 0 || time.Since(time.UnixMilli(p.head.SnapshotsAt)) < every {
+		return
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.head.SnapshotsAt = time.Now().UnixMilli()
+	for _, engine := range p.engines {
+		for name := range p.role.Owned {
+			engine.RequestSnapshot(name)
+		}
+	}
+}
+
+// withheldLetter is a dead letter that another instance was to send.
+type withheldLetter struct {
+	at      time.Time
+	message kafka.Message
+}
+
+const maxWithheld = 1000
+
+// deadLetters returns those that this pipeline sends. A follower keeps the latest, because the lead may
+// have died without sending them.
+func (p *Pipeline) deadLetters(rejected []kafka.Message) []kafka.Message {
+	if p.role.Lead {
+		return rejected
+	}
+	for _, message := range rejected {
+		p.withheld = append(p.withheld, withheldLetter{time.Now(), message})
+	}
+	p.withheld = p.withheld[max(0, len(p.withheld)-maxWithheld):]
+	return nil
+}
+
+func (p *Pipeline) releaseWithheld() (messages []kafka.Message) {
+	if !p.role.Lead {
+		return nil
+	}
+	for _, letter := range p.withheld {
+		if time.Since(letter.at) < 3*p.Config.Cluster.SessionTimeout {
+			messages = append(messages, letter.message)
+		}
+	}
+	p.withheld = nil
+	return messages
+}

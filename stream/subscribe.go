@@ -1,0 +1,155 @@
+package stream
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"maps"
+	"slices"
+
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/summary"
+	"github.com/abridge-graph/abridge/stream/internal/daemon"
+	"github.com/abridge-graph/abridge/stream/internal/kafka"
+)
+
+// SubscribeOptions say what Subscribe follows. The zero value follows everything, from now on.
+type SubscribeOptions struct {
+	Graph, Summary string // "": all
+	Once           bool   // return after the current states
+	History        bool   // report every state that the topic holds, not only the current ones
+	Log            *slog.Logger
+}
+
+// Subscribe follows the output topic. It calls handle with the current state of each summary, and then
+// with each new one; the fold holds that state's rows. It returns nil when ctx ends, and any error of handle's.
+func Subscribe(ctx context.Context, cfg *config.Config, opts SubscribeOptions, handle func(state *summary.Header, fold *summary.Fold) error) error {
+	s := &subscriber{opts: opts, log: cmp.Or(opts.Log, slog.Default()), topic: cfg.Kafka.Output, handle: handle, next: map[kafka.Partition]int64{}}
+	var err error
+	if s.client, err = connect(ctx, cfg, s.log); err != nil {
+		return err
+	}
+	defer s.client.Close()
+	if err = s.catchUp(ctx); err == nil && !opts.Once {
+		err = s.read(ctx, nil, s.take)
+	}
+	if ctx.Err() != nil && !opts.Once && errors.Is(err, ctx.Err()) {
+		return nil
+	}
+	return err
+}
+
+type subscriber struct {
+	opts   SubscribeOptions
+	log    *slog.Logger
+	client *kafka.Client
+	topic  string
+	handle func(*summary.Header, *summary.Fold) error
+	fold   summary.Fold
+	next   map[kafka.Partition]int64
+}
+
+func (s *subscriber) catchUp(ctx context.Context) error {
+	until, err := topicEnds(ctx, s.client, s.topic)
+	if errors.Is(err, kafka.ErrNoTopic) && !s.opts.Once {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	if s.opts.History {
+		return s.read(ctx, until, s.take)
+	}
+	backlogs := map[string]*backlog{}
+	err = s.read(ctx, until, func(key string, message []byte) error {
+		if backlogs[key] == nil || message == nil {
+			backlogs[key] = &backlog{}
+		}
+		backlogs[key].add(message)
+		return nil
+	})
+	for _, key := range slices.Sorted(maps.Keys(backlogs)) {
+		var current *summary.Header
+		for _, message := range backlogs[key].messages {
+			current = cmp.Or(s.add(key, message), current)
+		}
+		if delete(backlogs, key); err == nil && current != nil {
+			err = s.handle(current, &s.fold)
+		}
+	}
+	return err
+}
+
+// read visits the wanted messages. If retention overtakes it, it goes on from what is left, and the
+// fold recovers at the next snapshot.
+func (s *subscriber) read(ctx context.Context, until map[kafka.Partition]int64, visit func(key string, message []byte) error) error {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	for {
+		source := s.client.Source(ctx, kafka.SourceOptions{Topics: []string{s.topic}, From: s.next, Until: until})
+		for chunk := range source.Chunks() {
+			for _, record := range chunk.Records {
+				if key := string(record.Key); s.wants(key) {
+					if err := visit(key, record.Value); err != nil {
+						return err
+					}
+				}
+			}
+			s.next[chunk.Partition] = chunk.Next
+		}
+		lost, isLost := errors.AsType[*kafka.LostError](source.Err())
+		if !isLost {
+			return cmp.Or(source.Err(), ctx.Err())
+		}
+		s.log.Warn("some updates are gone; waiting for a snapshot", "cause", lost)
+		delete(s.next, lost.Partition)
+	}
+}
+
+func (s *subscriber) wants(key string) bool {
+	graph, name := daemon.SplitKey(key)
+	return (s.opts.Summary == "" || name == s.opts.Summary) && (s.opts.Graph == "" || graph == s.opts.Graph)
+}
+
+func (s *subscriber) add(key string, message []byte) *summary.Header {
+	if message == nil {
+		s.fold.Remove(key)
+		return nil
+	}
+	state, err := s.fold.Add(message)
+	if err != nil {
+		s.log.Warn("passing over a message", "topic", s.topic, "cause", err)
+	}
+	return state
+}
+
+func (s *subscriber) take(key string, message []byte) error {
+	if state := s.add(key, message); state != nil {
+		return s.handle(state, &s.fold)
+	}
+	return nil
+}
+
+// backlog holds one summary's messages from its last whole snapshot on, so that catching up need not
+// parse the rest.
+type backlog struct {
+	messages [][]byte
+	newest   daemon.Envelope
+	snapshot int // where the newest update starts
+}
+
+func (b *backlog) add(message []byte) {
+	b.messages = append(b.messages, slices.Clone(message))
+	e, ok := daemon.ReadEnvelope(message)
+	order := cmp.Or(cmp.Compare(e.Epoch, b.newest.Epoch), cmp.Compare(e.Seq, b.newest.Seq))
+	switch {
+	case ok && order > 0 && e.Part == 1:
+		b.snapshot = len(b.messages) - 1
+	case ok && order == 0 && e.Part == b.newest.Part+1:
+	default:
+		return
+	}
+	if b.newest = e; e.Snapshot && e.Part == e.Parts {
+		b.messages, b.snapshot = slices.Clone(b.messages[b.snapshot:]), 0
+	}
+}
