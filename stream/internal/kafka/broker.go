@@ -34,8 +34,12 @@ func StartBroker(listen, dataDir string) (*Broker, error) {
 	options := []kfake.Opt{
 		kfake.NumBrokers(1),
 		kfake.DefaultNumPartitions(1),
-		kfake.BrokerConfigs(map[string]string{"log.segment.bytes": "16777216"}), // space is freed a segment at a time
-		kfake.ClusterID("embedded-" + rand.Text()),                              // a saved one takes its place
+		kfake.BrokerConfigs(map[string]string{
+			"log.segment.bytes": "16777216", // space is freed a segment at a time
+			// After a crash kfake would number a partition that had expired whole from 0 again.
+			"log.retention.ms": "-1",
+		}),
+		kfake.ClusterID("embedded-" + rand.Text()), // a saved one takes its place
 		kfake.ListenFn(func(string, string) (net.Listener, error) { return listener, nil }),
 	}
 	if dataDir != "" {
@@ -51,7 +55,7 @@ func StartBroker(listen, dataDir string) (*Broker, error) {
 	return b, nil
 }
 
-// expire applies each topic's retention, seven days by default, which kfake reports but does not enforce.
+// expire applies the topics' own retention settings, which kfake would do only once an hour.
 func (b *Broker) expire() {
 	for {
 		select {
