@@ -3,6 +3,7 @@ package incremental
 import (
 	"fmt"
 
+	"github.com/abridge-graph/abridge/incremental/internal/fgs"
 	"github.com/abridge-graph/abridge/incremental/internal/kdag"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
 	"github.com/abridge-graph/abridge/incremental/internal/qgen"
@@ -12,6 +13,7 @@ import (
 // kinds holds every kind of summary, by the name that settings use.
 var kinds = map[string]*kind.Kind{
 	// Fair group summaries.
+	"fgs": fgs.Kind,
 
 	// Fair query generation.
 	"qgen": qgen.Kind,

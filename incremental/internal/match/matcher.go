@@ -23,13 +23,17 @@ type Matcher struct {
 	nodeLabels []int32
 	edgeLabels []int32
 	unresolved bool
+	depths     []int
 	image      []int32
+
+	foci      []int32  // set by Pin
+	reachable [][]bool // set by Pin: by pattern node, where it can lie
 }
 
 // NewMatcher binds a pattern, which must not change afterwards, to a view.
 func NewMatcher(view *graph.View, p *Pattern) *Matcher {
 	m := &Matcher{
-		view: view, pattern: p, unresolved: true,
+		view: view, pattern: p, unresolved: true, depths: p.Depths(),
 		nodeLabels: make([]int32, len(p.Nodes)),
 		edgeLabels: make([]int32, len(p.Edges)),
 		image:      slices.Repeat([]int32{graph.None}, len(p.Nodes)),
@@ -66,6 +70,37 @@ func (m *Matcher) Uses(e graph.Edge) bool {
 		}
 	}
 	return false
+}
+
+// Pin allows the focus only at the given nodes, and narrows the others to what those can reach, which
+// makes Uses fast. It holds until the view changes.
+func (m *Matcher) Pin(foci []int32) {
+	m.resolve()
+	m.foci, m.reachable = foci, make([][]bool, len(m.image))
+	places := make([][]int32, len(m.image))
+	admit := func(u int, v int32) {
+		if !m.reachable[u][v] {
+			m.reachable[u][v], places[u] = true, append(places[u], v)
+		}
+	}
+	m.reachable[0] = make([]bool, m.view.NodeLimit())
+	for _, v := range foci {
+		admit(0, v)
+	}
+	for queue := []int{0}; len(queue) > 0; queue = queue[1:] {
+		for _, e := range m.pattern.Edges {
+			u, touches := e.other(queue[0])
+			if !touches || m.reachable[u] != nil {
+				continue
+			}
+			m.reachable[u], queue = make([]bool, m.view.NodeLimit()), append(queue, u)
+			for _, v := range places[queue[0]] {
+				for _, arc := range m.arcs(e, queue[0], v) {
+					admit(u, arc.Node)
+				}
+			}
+		}
+	}
 }
 
 // Fits reports whether v has the label and the literals of pattern node u, and Allow admits it.
@@ -113,12 +148,15 @@ func (m *Matcher) resolve() {
 func labelFits(want, have int32) bool { return want == have || want == anyLabel }
 
 func (m *Matcher) fits(u int, v int32) bool {
+	if m.reachable != nil && (m.reachable[u] == nil || !m.reachable[u][v]) {
+		return false
+	}
 	return labelFits(m.nodeLabels[u], m.view.NodeLabel(v)) && (m.Allow == nil || m.Allow(u, v)) && m.where[u].Holds(v)
 }
 
 // place puts u at v if v is free, fits, and has u's edges to the nodes placed so far.
 func (m *Matcher) place(u int, v int32) bool {
-	if slices.Contains(m.image, v) || !m.fits(u, v) {
+	if !m.fits(u, v) || slices.Contains(m.image, v) {
 		return false
 	}
 	m.image[u] = v
@@ -150,42 +188,54 @@ func (m *Matcher) joined(src, label, dst int32) bool {
 	return false
 }
 
-// extend places the remaining nodes, each time along the edge with the fewest arcs to try.
+// extend places the remaining nodes.
 func (m *Matcher) extend(found func([]int32) bool) bool {
-	u, label, arcs := m.narrowest()
+	u, label, arcs := m.next()
 	if u < 0 {
 		return found(m.image)
 	}
-	for _, arc := range arcs {
-		if m.Steps++; m.Exhausted() {
+	try := func(v int32) bool {
+		if m.Steps++; m.Exhausted() || !m.place(u, v) {
 			return false
 		}
-		if labelFits(label, m.view.EdgeLabel(arc.Edge)) && m.place(u, arc.Node) {
-			done := m.extend(found)
-			if m.lift(u); done {
-				return true
-			}
-		}
+		defer m.lift(u)
+		return m.extend(found)
 	}
-	return false
+	// Finding an edge by its ends costs as much as a look at several arcs.
+	const lookupCost = 8
+	if u == 0 && m.reachable != nil && lookupCost*len(m.foci) < len(arcs) {
+		return slices.ContainsFunc(m.foci, try)
+	}
+	return slices.ContainsFunc(arcs, func(arc graph.Arc) bool { return labelFits(label, m.view.EdgeLabel(arc.Edge)) && try(arc.Node) })
 }
 
-func (m *Matcher) narrowest() (u int, label int32, arcs []graph.Arc) {
-	u = -1
+// next picks the node to place, and the arcs that lead to it. It heads for the focus first, and then
+// finishes the deepest branch, so that a dead end shows before other branches have been multiplied out.
+func (m *Matcher) next() (u int, label int32, arcs []graph.Arc) {
+	u, urgency := -1, 0
 	for i, e := range m.pattern.Edges {
-		src, dst := m.image[e.Src], m.image[e.Dst]
-		if (src == graph.None) == (dst == graph.None) {
+		from, to := e.Src, e.Dst
+		if m.image[from] == graph.None {
+			from, to = to, from
+		}
+		if m.image[from] == graph.None || m.image[to] != graph.None {
 			continue
 		}
-		next, list := e.Dst, []graph.Arc(nil)
-		if src != graph.None {
-			list = m.view.Out(src)
-		} else {
-			next, list = e.Src, m.view.In(dst)
+		list, own := m.arcs(e, from, m.image[from]), m.depths[from]
+		if m.depths[to] < m.depths[from] {
+			own += len(m.image)
 		}
-		if u < 0 || len(list) < len(arcs) {
-			u, label, arcs = next, m.edgeLabels[i], list
+		if u < 0 || own > urgency || own == urgency && len(list) < len(arcs) {
+			u, label, arcs, urgency = to, m.edgeLabels[i], list, own
 		}
 	}
 	return u, label, arcs
+}
+
+// arcs returns the arcs along which the edge can leave v, where pattern node u lies.
+func (m *Matcher) arcs(e Edge, u int, v int32) []graph.Arc {
+	if e.Src == u {
+		return m.view.Out(v)
+	}
+	return m.view.In(v)
 }

@@ -1,0 +1,234 @@
+package fgs
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/kind"
+	"github.com/abridge-graph/abridge/incremental/internal/match"
+	"github.com/abridge-graph/abridge/incremental/summary"
+)
+
+// verifier is the paper's rverify. It matches the published patterns with the general matcher, and so
+// shares neither the search nor the trackers with the code that it checks.
+type verifier struct {
+	*census
+	env     kind.Env
+	doc     *summary.Document
+	verdict *summary.Verdict
+
+	matched, described bitset
+	claims             []claim
+}
+
+// claim is a published pattern, and the group nodes that it truly matches.
+type claim struct {
+	pattern *match.Pattern
+	matches []int32
+}
+
+func verify(env kind.Env, doc *summary.Document, verdict *summary.Verdict) {
+	v := &verifier{census: newCensus(env.View, settingsOf(env)), env: env, doc: doc, verdict: verdict}
+	if err := v.checkPatterns(); err != nil {
+		verdict.Fault("%v", err)
+		return
+	}
+	selected := slices.Collect(v.matched.all())
+	if err := errors.Join(v.checkSelected(selected), v.checkFigures(selected), v.checkEdges(selected)); err != nil {
+		verdict.Fault("%v", err)
+	}
+}
+
+func (v *verifier) checkPatterns() error {
+	rows, err := summary.Rows[summary.Pattern](v.doc, "patterns")
+	if err != nil {
+		return err
+	}
+	if k := v.settings.K; k != nil && len(rows) > *k {
+		v.verdict.Fault("there are %d patterns, but k is %d", len(rows), *k)
+	}
+	for _, row := range rows {
+		p, listsIDs, err := readPattern(row, v.settings.R)
+		if err != nil {
+			return fmt.Errorf("pattern %d %w", row.ID, err)
+		}
+		c, matcher := claim{pattern: p}, match.NewMatcher(v.view, p)
+		for node := range v.view.Nodes() {
+			if v.of(node) != noGroup && matcher.Matches(node) {
+				c.matches = append(c.matches, node)
+				v.matched.set(node, true)
+				v.described.set(node, v.described.has(node) || !listsIDs)
+			}
+		}
+		if len(c.matches) == 0 {
+			v.verdict.Fault("pattern %d matches no group node", row.ID)
+		} else if !slices.Equal(sortedNames(v.view, c.matches), slices.Sorted(slices.Values(row.Matches))) {
+			v.verdict.Fault("pattern %d lists %d matches, which are not the %d that the graph gives", row.ID, len(row.Matches), len(c.matches))
+		}
+		if row.Cypher != match.Cypher(p, cypherScope(v.env, v.census)) {
+			v.verdict.Fault("pattern %d has Cypher that is not that of its nodes and edges", row.ID)
+		}
+		v.claims = append(v.claims, c)
+	}
+	return nil
+}
+
+// readPattern turns a row back into a pattern, and reports whether it names nodes by id.
+func readPattern(row summary.Pattern, radius int) (p *match.Pattern, listsIDs bool, err error) {
+	const maxSize = 64
+	if len(row.Nodes) == 0 || len(row.Nodes) > maxSize || len(row.Edges) > maxSize {
+		return nil, false, fmt.Errorf("must have 1 to %d nodes, and no more edges than that", maxSize)
+	}
+	p = &match.Pattern{}
+	for _, n := range row.Nodes {
+		node := match.Node{Label: n.Label}
+		for _, l := range n.Where {
+			if list, ok := l.Value.([]any); ok {
+				ids := make([]string, len(list))
+				for i, id := range list {
+					ids[i] = fmt.Sprint(id)
+				}
+				l.Value = ids
+			}
+			node.Where, listsIDs = append(node.Where, config.Literal(l)), listsIDs || l.Attr == "@id" || l.Op == match.In
+		}
+		p.Nodes = append(p.Nodes, node)
+	}
+	for _, e := range row.Edges {
+		if min(e.Src, e.Dst) < 0 || max(e.Src, e.Dst) >= len(p.Nodes) {
+			return nil, false, errors.New("has an edge to a node that it lacks")
+		}
+		p.Edges = append(p.Edges, match.Edge(e))
+	}
+	if depths := p.Depths(); slices.Min(depths) < 0 || slices.Max(depths) > radius {
+		return nil, false, fmt.Errorf("is not connected within %d hops of its focus", radius)
+	}
+	return p, listsIDs, nil
+}
+
+func (v *verifier) checkSelected(selected []int32) error {
+	rows, err := summary.Rows[summary.Selected](v.doc, "selected")
+	if err != nil {
+		return err
+	}
+	var listed bitset
+	for _, row := range rows {
+		switch node := v.view.FindNode(row.Node); {
+		case !v.matched.has(node):
+			v.verdict.Fault("node %q is selected, but no pattern matches it", row.Node)
+		case !listed.set(node, true):
+			v.verdict.Fault("node %q is selected twice", row.Node)
+		case v.groups[v.of(node)].Name != row.Group:
+			v.verdict.Fault("node %q is in group %q, not %q", row.Node, v.groups[v.of(node)].Name, row.Group)
+		}
+	}
+	if missing := len(selected) - listed.count(); missing > 0 {
+		v.verdict.Fault("the patterns match %d nodes that are not selected", missing)
+	}
+	if len(selected) > v.settings.N {
+		v.verdict.Fault("the patterns match %d nodes, but n is %d", len(selected), v.settings.N)
+	}
+	return nil
+}
+
+// checkFigures checks the bounds and the utility. Greedy's utility is at most the optimum, so a
+// selection under a quarter of it breaks every algorithm's guarantee.
+func (v *verifier) checkFigures(selected []int32) error {
+	claimed, err := summary.GroupShares(&v.doc.Header)
+	if err != nil {
+		return err
+	}
+	s, fresh := newSelection(v.env, v.census, selected), newSelection(v.env, v.census, nil)
+	for g, count := range s.counts {
+		if count < v.least[g] || count > v.most[g] {
+			v.verdict.Fault("group %q has %d selected, outside %d to %d", v.groups[g].Name, count, v.least[g], v.most[g])
+		}
+	}
+	// Which of several equal nodes make the plain top n is not a claim.
+	if !slices.EqualFunc(claimed, s.shares(), func(a, b summary.GroupShare) bool { a.Top = b.Top; return a == b }) {
+		v.verdict.Fault("stats.groups differs from the graph's counts and bounds")
+	}
+	if v.doc.Stats["feasible"] != v.feasible {
+		v.verdict.Fault("stats.feasible is %v, but the graph gives %v", v.doc.Stats["feasible"], v.feasible)
+	}
+	fresh.fairSelect()
+	utility, greedy := s.utility.total(s.nodes), fresh.utility.total(fresh.nodes)
+	if v.verdict.Figure("of_greedy", utility/greedy); utility < greedy/4 {
+		v.verdict.Fault("the utility is %v, under a quarter of the %v that greedy selection reaches", utility, greedy)
+	}
+	v.verdict.Stat(v.doc, "utility", utility)
+	v.verdict.Stat(v.doc, "selected", float64(len(selected)))
+	v.verdict.Stat(v.doc, "impact_ratio", impactRatio(s.counts, v.population))
+	v.verdict.Stat(v.doc, "described", share(v.described.count(), len(selected)))
+	return nil
+}
+
+func (v *verifier) checkEdges(selected []int32) error {
+	scope := neighborhood(v.view, selected, v.settings.R)
+	var covered, corrections bitset
+	size, loss := 0, 0
+	for _, c := range v.claims {
+		own, matcher := neighborhood(v.view, c.matches, v.settings.R), match.NewMatcher(v.view, c.pattern)
+		matcher.Pin(c.matches)
+		for e := range scope.all() {
+			if matcher.Uses(v.view.Edge(e)) {
+				covered.set(e, true)
+			} else if own.has(e) {
+				loss++
+			}
+		}
+		size += len(c.pattern.Edges)
+	}
+	for e := range scope.all() {
+		corrections.set(e, !covered.has(e))
+	}
+	v.verdict.Stat(v.doc, "patterns", float64(len(v.claims)))
+	v.verdict.Stat(v.doc, "neighborhood", float64(scope.count()))
+	v.verdict.Stat(v.doc, "corrections", float64(corrections.count()))
+	v.verdict.Stat(v.doc, "compression", share(size+corrections.count(), scope.count()))
+	v.verdict.Stat(v.doc, "loss", float64(loss))
+	if !v.settings.Witnesses {
+		covered = nil
+	}
+	return errors.Join(v.checkTable("corrections", corrections), v.checkTable("covered", covered))
+}
+
+func (v *verifier) checkTable(name string, want bitset) error {
+	rows, err := summary.Rows[summary.NeighborhoodEdge](v.doc, name)
+	if err != nil {
+		return err
+	}
+	var got bitset
+	for _, row := range rows {
+		src, label, dst := v.view.FindNode(row.Src), v.view.FindEdgeLabel(row.Label), v.view.FindNode(row.Dst)
+		if min(src, label, dst) != graph.None && want.has(v.view.FindEdge(src, label, dst)) {
+			got.set(v.view.FindEdge(src, label, dst), true)
+		}
+	}
+	if lacking, stray := want.count()-got.count(), len(rows)-got.count(); lacking+stray > 0 {
+		v.verdict.Fault("table %s lacks %d edges, and has %d that do not belong", name, lacking, stray)
+	}
+	return nil
+}
+
+// neighborhood returns the edges with an end within r−1 hops of one of the nodes.
+func neighborhood(view *graph.View, nodes []int32, r int) (edges bitset) {
+	var reached marks
+	reached.addAll(nodes)
+	for done := 0; r > 0; r-- {
+		front := reached.list[done:]
+		done += len(front)
+		for _, v := range front {
+			for _, arcs := range sides(view, v) {
+				for _, arc := range arcs {
+					edges.set(arc.Edge, true)
+					reached.add(arc.Node)
+				}
+			}
+		}
+	}
+	return edges
+}
