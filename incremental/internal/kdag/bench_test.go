@@ -71,6 +71,7 @@ func BenchmarkStream(b *testing.B) {
 		shape func(*synth.Hierarchy)
 	}{
 		{"shuffled", func(*synth.Hierarchy) {}},
+		{"sparse", func(h *synth.Hierarchy) { h.Nodes = h.Edges * 3 / 4 }},
 		{"top-down", func(h *synth.Hierarchy) { h.TopDown = true }},
 		{"deletions", func(h *synth.Hierarchy) { h.Deletions = 1 }},
 		{"hub", func(h *synth.Hierarchy) { h.Hub = true }},

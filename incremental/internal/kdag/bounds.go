@@ -20,6 +20,7 @@ func (c *cover) estimate(bottomUp []int32) {
 	for _, v := range bottomUp {
 		var profile [depths]float64
 		var size int32
+		c.fetch(c.list(v, children))
 		for _, child := range c.list(v, children) {
 			profile[0] += c.nodes[child].weight
 			size = max(size, 1)

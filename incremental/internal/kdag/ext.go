@@ -57,7 +57,7 @@ func (s *selector) extractForest() *cover {
 			links = append(links, link{parents: best, children: int32(v)})
 		}
 	}
-	forest := newHierarchy(len(s.nodes), slices.Values(links))
+	forest := newHierarchy(len(s.nodes), links)
 	for v := range s.nodes {
 		forest.nodes[v].weight = s.nodes[v].weight
 	}

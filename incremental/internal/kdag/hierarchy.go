@@ -2,9 +2,10 @@ package kdag
 
 import (
 	"cmp"
-	"iter"
 	"math/bits"
 	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
 // side says which way a walk goes.
@@ -20,13 +21,14 @@ type node struct {
 	weight float64
 	bound  int64 // at least its gain as the only pick
 	links  [2]span
-	top    step
-	seen   uint32 // the last walk that met it
-	notes  int32  // its place in selector.noted, from 1
-	rank   int32  // from 1, or 0 if it is no pick
-	tight  bool   // bound is exact
-	listed bool   // it is in selector.contenders
-	moved  bool   // the batch in hand may change its ancestors
+	steps  [2]step // the first two
+	spill  int32   // the rest, in stacks
+	notes  int32   // its place in selector.noted, from 1
+	rank   int32   // from 1, or 0 if it is no pick
+	tight  bool    // bound is exact
+	listed bool    // it is in selector.contenders
+	folds  bool    // it is in cover.folded
+	moved  bool    // the batch in hand may change its ancestors
 }
 
 // span is a list in hierarchy.items, with room up to the next power of two.
@@ -50,33 +52,47 @@ type hierarchy struct {
 	links int
 	work  int64 // nodes and links that walks have visited
 
-	stamp uint32
-	queue []int32
+	queue   []int32  // the nodes that the last walk met
+	seen    []uint64 // the same, as bits
+	lists   []span   // to be queued next
+	fetched int32    // keeps fetch's loads from being optimised away
 }
 
-func newHierarchy(nodes int, links iter.Seq[link]) *hierarchy {
-	h := &hierarchy{nodes: make([]node, nodes)}
-	for l := range links {
-		h.nodes[l[parents]].links[children].size++
-		h.nodes[l[children]].links[parents].size++
-		h.links++
+func newHierarchy(nodes int, links []link) *hierarchy {
+	h := &hierarchy{links: len(links)}
+	h.grow(nodes)
+	// Counting in dense arrays, not in the nodes, keeps these scattered writes in the cache.
+	next := [2][]int32{make([]int32, nodes), make([]int32, nodes)}
+	for _, l := range links {
+		next[children][l[parents]]++
+		next[parents][l[children]]++
 	}
 	var end int32
-	for s := range 2 {
-		for v := range h.nodes {
-			list := &h.nodes[v].links[s]
-			*list, end = span{at: end}, end+room(list.size)
+	for s := range next {
+		for v, size := range next[s] {
+			h.nodes[v].links[s], next[s][v] = span{end, size}, end
+			end += room(size)
 		}
 	}
 	h.items = make([]int32, end)
-	for l := range links {
-		for s := range l {
-			list := &h.nodes[l[1-s]].links[s]
-			h.items[list.at+list.size] = l[s]
-			list.size++
+	var places [fetchAhead]int32
+	for s, next := range next {
+		for chunk := range slices.Chunk(links, fetchAhead) {
+			// In two loops, no write waits on a read that misses the cache.
+			for i, l := range chunk {
+				places[i] = next[l[1-s]]
+				next[l[1-s]]++
+			}
+			for i, l := range chunk {
+				h.items[places[i]] = l[s]
+			}
 		}
 	}
 	return h
+}
+
+func (h *hierarchy) grow(nodes int) {
+	h.nodes, h.seen = graph.Grown(h.nodes, nodes), graph.Grown(h.seen, nodes/64+1)
 }
 
 func (h *hierarchy) size() int64 { return int64(len(h.nodes) + h.links) }
@@ -161,38 +177,3 @@ func (h *hierarchy) removeFrom(owner int32, s side, links []link) {
 		return true
 	})
 }
-
-// walk visits nodes breadth first, each at its least distance from the starts, and goes on past
-// those for which visit is true. Walks do not nest.
-func (h *hierarchy) walk(s side, visit func(v int32, n *node, distance int32) bool, starts ...int32) {
-	if h.stamp++; h.stamp == 0 {
-		for v := range h.nodes {
-			h.nodes[v].seen = 0
-		}
-		h.stamp = 1
-	}
-	queue := h.enqueue(h.queue[:0], starts)
-	for at, distance := 0, int32(0); at < len(queue); distance++ {
-		for end := len(queue); at < end; at++ {
-			v := queue[at]
-			if n := &h.nodes[v]; visit(v, n, distance) && n.links[s].size > 0 {
-				h.work += int64(n.links[s].size)
-				queue = h.enqueue(queue, h.list(v, s))
-			}
-		}
-	}
-	h.queue, h.work = queue, h.work+int64(len(queue))
-}
-
-func (h *hierarchy) enqueue(queue, next []int32) []int32 {
-	nodes, stamp := h.nodes, h.stamp
-	for _, v := range next {
-		if n := &nodes[v]; n.seen != stamp {
-			n.seen, queue = stamp, append(queue, v)
-		}
-	}
-	return queue
-}
-
-// met reports whether the last walk came to v.
-func (h *hierarchy) met(v int32) bool { return h.nodes[v].seen == h.stamp }

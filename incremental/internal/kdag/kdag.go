@@ -43,7 +43,10 @@ type topK struct {
 	cyclic     map[int32]struct{}
 	spares     *shortlist // the first k nodes by id, while picks that gain nothing are needed
 	buildWork  int64      // what the last fresh selection took
-	ancestors  []ancestor
+
+	ancestors []ancestor // from the last climb
+	climbed   []int32    // the parents of the leaf that it began at, or nil
+	climbWork int64
 
 	candidates int  // pcgs: those left by pruning
 	refined    bool // ext: the tree programme ran
@@ -94,15 +97,11 @@ func (t *topK) Build() {
 	switch t.env.Summary.Algorithm {
 	case "greedy":
 		t.tighten(t.workLimit())
-		t.run(0, t.workLimit())
 	case "pcgs":
-		t.candidates = t.runPruned(bottomUp, t.source.Alpha)
-	case "ext":
-		t.run(0, t.workLimit())
-		t.refined = len(t.cyclic) == 0 && t.refine()
-	default:
-		t.run(0, t.workLimit())
+		t.candidates = t.prune(bottomUp, t.k, t.source.Alpha)
 	}
+	t.run(0, t.workLimit())
+	t.refined = t.env.Summary.Algorithm == "ext" && len(t.cyclic) == 0 && t.refine()
 	t.buildWork = t.work
 	t.publish()
 }

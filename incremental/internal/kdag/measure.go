@@ -48,25 +48,24 @@ func (m *magnitudes) scale() float64 {
 type measure struct {
 	scale       float64
 	correlation func(int32) float64
-	near        [64]float64 // scale times the correlation
+	factors     []float64 // scale times the correlation, by distance; the last is 0, for far
 }
 
 func newMeasure(scale float64, correlation func(int32) float64) *measure {
-	m := &measure{scale: scale, correlation: correlation}
-	for d := range m.near {
-		m.near[d] = scale * correlation(int32(d))
+	return &measure{scale: scale, correlation: correlation, factors: []float64{0}}
+}
+
+// reach makes room for the distances among so many nodes.
+func (m *measure) reach(nodes int) {
+	m.factors = m.factors[:len(m.factors)-1]
+	for d := len(m.factors); d <= nodes+depths; d++ {
+		m.factors = append(m.factors, m.scale*m.correlation(int32(d)))
 	}
-	return m
+	m.factors = append(m.factors, 0)
 }
 
 func (m *measure) factor(distance int32) float64 {
-	if uint32(distance) < uint32(len(m.near)) {
-		return m.near[distance]
-	}
-	if distance == far {
-		return 0
-	}
-	return m.scale * m.correlation(distance)
+	return m.factors[min(int(distance), len(m.factors)-1)]
 }
 
 // worth is what a weight adds to the score when its nearest pick is at the distance.

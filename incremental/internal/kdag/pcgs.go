@@ -16,22 +16,10 @@ const pruningPasses = 4
 // the parent's least gain and so the threshold. It returns the number of candidates left.
 func (c *cover) prune(bottomUp []int32, k int, alpha float64) (candidates int) {
 	c.folded = map[int32][]float64{}
-	least := make([]int64, len(c.nodes))
+	least, gone := make([]int64, len(c.nodes)), make([]bool, len(c.nodes))
+	left := make([]int32, len(c.nodes)) // children that are not gone
 	for v := range c.nodes {
-		least[v] = c.leastGain(int32(v))
-	}
-	left := make([]int32, len(c.nodes)) // children not yet folded away
-	gone := make([]bool, len(c.nodes))
-	for v := range left {
-		left[v] = c.nodes[v].links[children].size
-		gone[v] = c.nodes[v].bound == 0 // nothing under it weighs anything
-	}
-	for v := range gone {
-		if gone[v] {
-			for _, parent := range c.list(int32(v), parents) {
-				left[parent]--
-			}
-		}
+		least[v], left[v] = c.leastGain(int32(v)), c.nodes[v].links[children].size
 	}
 	for pass, threshold := 0, int64(0); pass < pruningPasses; pass++ {
 		before := threshold
@@ -40,11 +28,11 @@ func (c *cover) prune(bottomUp []int32, k int, alpha float64) (candidates int) {
 		}
 		c.pruneUnder(alpha*float64(threshold)*(1-roundingMargin), least, threshold)
 		for _, v := range bottomUp {
-			if n := &c.nodes[v]; !gone[v] && n.bound == 0 && left[v] == 0 && n.links[parents].size == 1 && len(c.folded[v]) < depths {
-				parent := c.list(v, parents)[0]
-				c.fold(v, parent)
+			if !gone[v] && left[v] == 0 && c.compress(v) {
 				gone[v] = true
-				left[parent]--
+				for _, parent := range c.list(v, parents) {
+					left[parent]--
+				}
 			}
 		}
 		for v := range c.folded {
@@ -53,7 +41,22 @@ func (c *cover) prune(bottomUp []int32, k int, alpha float64) (candidates int) {
 			}
 		}
 	}
-	return c.hide(gone)
+	return c.hide(gone, left)
+}
+
+// compress reports whether a node with no children left can go, and folds it if it weighs anything.
+func (c *cover) compress(v int32) bool {
+	n := &c.nodes[v]
+	switch {
+	case n.bound > 0:
+		return false
+	case n.weight == 0 && !n.folds:
+		return true
+	case n.links[parents].size != 1 || n.folds && len(c.folded[v]) >= depths:
+		return false
+	}
+	c.fold(v, c.list(v, parents)[0])
+	return true
 }
 
 // pruneUnder spares the nodes that set the threshold, so that k are left at any alpha.
@@ -82,52 +85,29 @@ func kthLargest(values []int64, k int) int64 {
 
 // fold moves a childless node's weights to its parent, one level deeper (Equation 3).
 func (c *cover) fold(v, parent int32) {
+	c.tally(v, -1)
+	c.tally(parent, -1)
 	below := c.folded[v]
 	profile := graph.Grown(c.folded[parent], len(below)+1)
 	profile[0] += c.nodes[v].weight
 	for depth, weight := range below {
 		profile[depth+1] += weight
 	}
-	c.folded[parent] = profile
+	c.folded[parent], c.nodes[parent].folds = profile, true
+	c.tally(parent, 1)
 	delete(c.folded, v)
 }
 
 // hide takes nodes out of their parents' lists of children, and counts the candidates.
-func (c *cover) hide(gone []bool) (candidates int) {
+func (c *cover) hide(gone []bool, left []int32) (candidates int) {
 	for v := range c.nodes {
 		n := &c.nodes[v]
-		n.links[children].size = int32(len(slices.DeleteFunc(c.list(int32(v), children), func(child int32) bool { return gone[child] })))
+		if left[v] < n.links[children].size {
+			n.links[children].size = int32(len(slices.DeleteFunc(c.list(int32(v), children), func(child int32) bool { return gone[child] })))
+		}
 		if n.bound > 0 {
 			candidates++
 		}
-	}
-	return candidates
-}
-
-// unfold puts the hidden nodes back, from their lists of parents. There must be no picks.
-func (c *cover) unfold() {
-	c.folded = nil
-	for v := range c.nodes {
-		c.nodes[v].links[children].size = 0
-	}
-	for v := range c.nodes {
-		for _, parent := range c.list(int32(v), parents) {
-			list := &c.nodes[parent].links[children]
-			c.items[list.at+list.size] = int32(v)
-			list.size++
-		}
-	}
-}
-
-// runPruned is k-PCGS: Greedy+ on the candidates that pruning leaves, over the compressed hierarchy.
-func (s *selector) runPruned(bottomUp []int32, alpha float64) (candidates int) {
-	candidates = s.prune(bottomUp, s.k, alpha)
-	s.run(0, s.workLimit())
-	picks := slices.Clone(s.picks)
-	s.rewind(0)
-	s.unfold()
-	for _, v := range picks {
-		s.take(v)
 	}
 	return candidates
 }

@@ -11,11 +11,15 @@ import (
 // costs one walk up the hierarchy; a link that comes or goes costs two for each node under it.
 
 // ancestor is a node at or above another.
-type ancestor struct{ node, distance int32 }
+type ancestor struct {
+	node int32
+	step // its rank is 0 if it is no pick
+}
 
 // repair follows a batch, or reports false, with the state spoilt, if starting afresh is cheaper or needed.
 func (t *topK) repair(change *graph.Change, touched []int32) bool {
-	t.nodes = graph.Grown(t.nodes, t.source.view.NodeLimit())
+	t.grow(t.source.view.NodeLimit())
+	t.reach(len(t.nodes))
 	for _, v := range touched {
 		t.magnitudes.count(t.nodes[v].weight, -1)
 		t.magnitudes.count(t.source.weight(v), 1)
@@ -23,8 +27,8 @@ func (t *topK) repair(change *graph.Change, touched []int32) bool {
 	if t.magnitudes.scale() != t.scale || t.source.Correlation == "linear" && len(change.AddedNodes) != len(change.RemovedNodes) {
 		return false // every node's worth changes
 	}
-	added := slices.Collect(t.source.links(slices.Values(change.Added)))
-	removed := slices.Collect(t.source.links(slices.Values(change.Removed)))
+	added := t.source.appendLinks(nil, slices.Values(change.Added))
+	removed := t.source.appendLinks(nil, slices.Values(change.Removed))
 	moved := t.markMoved(added, removed)
 	allowed := t.rebuildWork()
 	if !t.each(moved, allowed/2, func(v int32) { t.reweigh(v, 0) }) {
@@ -47,6 +51,7 @@ func (t *topK) repair(change *graph.Change, touched []int32) bool {
 func (t *topK) rebuildWork() int64 { return 10_000 + 16*t.size() + 2*t.buildWork }
 
 // markMoved returns the nodes whose ancestors may change: those under a link that comes or goes.
+// Siblings come together, so their ancestors are in the cache.
 func (t *topK) markMoved(added, removed []link) (moved []int32) {
 	heads := make([]int32, 0, len(added)+len(removed))
 	for _, l := range slices.Concat(added, removed) {
@@ -56,35 +61,59 @@ func (t *topK) markMoved(added, removed []link) (moved []int32) {
 		n.moved, moved = true, append(moved, v)
 		return true
 	}, heads...)
-	slices.Sort(moved)
 	return moved
 }
 
-// each calls do for the nodes, and gives up as soon as that looks set to take more than the allowed work.
+// each calls do for the nodes, or gives up if that takes more than the allowed work. A sample goes
+// first, so that it gives up early. Whether it does is the same for any order of the nodes.
 func (t *topK) each(nodes []int32, allowed int64, do func(v int32)) bool {
+	const oneIn = 32
 	start := t.work
-	for i, v := range nodes {
-		do(v)
-		if spent := t.work - start; spent > allowed/16 && spent/int64(i+1) > allowed/int64(len(nodes)) {
-			return false
+	within := func(limit int64, sample bool) bool {
+		for chunk := range slices.Chunk(nodes, fetchAhead) {
+			if !sample {
+				t.fetch(chunk)
+			}
+			for _, v := range chunk {
+				if sampled := uint32(v+1)*0x9e3779b1 < 1<<32/oneIn; sampled == sample {
+					do(v)
+				}
+				if t.work-start > limit {
+					return false
+				}
+			}
 		}
+		return true
 	}
-	return true
+	t.climbed = nil
+	return within(allowed/oneIn*2, true) && within(allowed, false)
 }
 
-// climb lists v and its ancestors, the nearest first.
+// climb lists v and its ancestors, the nearest first. A leaf reuses the list of a leaf before it
+// that has the same parents.
 func (t *topK) climb(v int32) {
+	n, above := &t.nodes[v], t.list(v, parents)
+	leaf := n.links[children].size == 0
+	if leaf && t.climbed != nil && slices.Equal(above, t.climbed) {
+		t.ancestors[0] = ancestor{v, step{n.rank, 0}}
+		t.work += t.climbWork
+		return
+	}
+	start := t.work
 	t.ancestors = t.ancestors[:0]
-	t.walk(parents, func(u int32, _ *node, distance int32) bool {
-		t.ancestors = append(t.ancestors, ancestor{u, distance})
+	t.walk(parents, func(u int32, n *node, distance int32) bool {
+		t.ancestors = append(t.ancestors, ancestor{u, step{n.rank, distance}})
 		return true
 	}, v)
+	if t.climbed, t.climbWork = nil, t.work-start; leaf {
+		t.climbed = above
+	}
 }
 
 func (t *topK) reweigh(v int32, weight float64) {
 	if t.nodes[v].weight != weight {
 		t.climb(v)
-		t.credit(&t.nodes[v], weight)
+		t.credit(v, weight)
 	}
 }
 
@@ -100,37 +129,32 @@ func (t *topK) settle(v int32) {
 	}
 	t.restack(n)
 	if weight := t.source.weight(v); weight > 0 {
-		t.credit(n, weight)
+		t.credit(v, weight)
 	}
 }
 
 // restack sets a node's steps from the picks among the listed ancestors.
 func (t *topK) restack(n *node) {
-	for n.top.rank > 0 {
-		t.pop(n)
-	}
-	steps := make([]step, 0, 8) // from the top down
+	t.clearSteps(n)
+	last := step{rank: far}
 	for _, a := range t.ancestors {
-		rank, last := t.nodes[a.node].rank, len(steps)-1
-		switch {
-		case rank == 0 || last >= 0 && rank > steps[last].rank:
-		case last >= 0 && a.distance == steps[last].distance:
-			steps[last].rank = rank
-		default:
-			steps = append(steps, step{rank: rank, distance: a.distance})
+		if a.rank > 0 && a.rank < last.rank {
+			if a.distance == last.distance && last.rank != far {
+				t.deleteStep(n, last.rank)
+			}
+			last = a.step
+			t.insertStep(n, last)
 		}
-	}
-	for _, s := range slices.Backward(steps) {
-		t.push(n, s.rank, s.distance)
 	}
 }
 
 // credit gives a node a new weight, in the totals and in the bounds and notes of the listed ancestors.
-func (t *topK) credit(n *node, weight float64) {
+func (t *topK) credit(v int32, weight float64) {
+	n := &t.nodes[v]
 	before := n.weight
-	t.tally(n, -1)
+	t.tally(v, -1)
 	n.weight = weight
-	t.tally(n, 1)
+	t.tally(v, 1)
 	change := func(distance int32) int64 { return t.worth(weight, distance) - t.worth(before, distance) }
 	for _, a := range t.ancestors {
 		above, direct := &t.nodes[a.node], change(a.distance)

@@ -48,9 +48,10 @@ func (s *selector) run(fixed int, work int64) {
 		if v == graph.None {
 			break
 		}
-		if after >= len(s.picks) || s.picks[after] != v {
-			s.rewind(after)
+		if after == len(s.picks) {
 			s.take(v)
+		} else if s.picks[after] != v || after > 0 && !s.unchanged[after] {
+			s.place(v, int32(after+1))
 		}
 		s.gains, s.unchanged = append(s.gains, gain), append(s.unchanged, previous.follow(v))
 	}
@@ -144,7 +145,7 @@ func (s *selector) enter(contenders []int32) {
 	var members *shortlist
 	for _, v := range contenders {
 		n := &s.nodes[v]
-		if n.links[children].size > 0 || n.links[parents].size > 1 || s.folded[v] != nil {
+		if n.links[children].size > 0 || n.links[parents].size > 1 || n.folds {
 			s.queue.Push(v, priority(n.bound))
 			continue
 		}

@@ -7,11 +7,11 @@ import (
 
 func TestRunStopsAtItsLimitOnWork(t *testing.T) {
 	const size, k, limit = 2000, 5, 50_000
-	ring := newHierarchy(size, func(yield func(link) bool) {
-		for v := range int32(size) {
-			yield(link{parents: v, children: (v + 1) % size})
-		}
-	})
+	var links []link
+	for v := range int32(size) {
+		links = append(links, link{parents: v, children: (v + 1) % size})
+	}
+	ring := newHierarchy(size, links)
 	for v := range ring.nodes {
 		ring.nodes[v].weight = 1
 	}

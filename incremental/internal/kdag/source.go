@@ -87,23 +87,25 @@ func (s *source) follow(change *graph.Change) []int32 {
 	return slices.Compact(touched)
 }
 
-// links yields the edges that form the hierarchy. An undirected edge leads both ways.
-func (s *source) links(edges iter.Seq[graph.Edge]) iter.Seq[link] {
+// appendLinks appends the edges that form the hierarchy. An undirected edge leads both ways.
+func (s *source) appendLinks(links []link, edges iter.Seq[graph.Edge]) []link {
 	down, up := !s.Reverse || !s.view.Directed(), s.Reverse || !s.view.Directed()
-	return func(yield func(link) bool) {
-		for e := range edges {
-			if e.Src == e.Dst || e.Label == s.counted {
-				continue
-			}
-			if down && !yield(link{parents: e.Src, children: e.Dst}) || up && !yield(link{parents: e.Dst, children: e.Src}) {
-				return
-			}
+	for e := range edges {
+		if e.Src == e.Dst || e.Label == s.counted {
+			continue
+		}
+		if down {
+			links = append(links, link{parents: e.Src, children: e.Dst})
+		}
+		if up {
+			links = append(links, link{parents: e.Dst, children: e.Src})
 		}
 	}
+	return links
 }
 
 func (s *source) hierarchy() *hierarchy {
-	h := newHierarchy(s.view.NodeLimit(), s.links(s.view.Edges()))
+	h := newHierarchy(s.view.NodeLimit(), s.appendLinks(make([]link, 0, s.view.EdgeCount()), s.view.Edges()))
 	for v := range s.view.Nodes() {
 		h.nodes[v].weight = s.weight(v)
 	}
