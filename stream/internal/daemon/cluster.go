@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"maps"
 	"net"
 	"os"
@@ -247,11 +246,11 @@ func (m *member) takeUp(generation *kafka.Generation, continuous bool) {
 		m.lead = slices.Min(slices.Collect(maps.Keys(generation.Owners)))
 	}
 	m.taskMu.Unlock()
-	m.Log.Info("the group has divided the work", "generation", generation.ID, "members", len(generation.Members), slog.Any("mine", generation.Mine))
+	m.Log.Info("the group has divided the work", "generation", generation.ID, "members", len(generation.Members), "mine", generation.Mine)
 
 	owners := make([]web.Owner, len(generation.Members))
 	for i, other := range generation.Members {
-		owners[i] = web.Owner{Instance: other.Instance, URL: other.URL, Self: other.Instance == m.self.Instance && other.URL == m.self.URL}
+		owners[i] = web.Owner{Instance: other.Instance, URL: other.URL, Self: i == generation.Self}
 		for _, task := range slices.Sorted(maps.Keys(generation.Owners)) {
 			if owner := generation.Owners[task]; owner.Instance != other.Instance || owner.URL != other.URL || task == graphTask {
 				continue

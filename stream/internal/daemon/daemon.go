@@ -195,12 +195,16 @@ const topicPoll = 500 * time.Millisecond
 func (d *daemon) prepareTopics(ctx context.Context, created func()) error {
 	cfg := d.config()
 	d.setWaiting("connecting to Kafka")
-	own := []string{cfg.Kafka.Output, cfg.Kafka.DeadLetters}
+	own := []kafka.Topic{{Name: cfg.Kafka.Output}, {Name: cfg.Kafka.DeadLetters}}
 	if len(cfg.Kafka.Brokers) == 0 {
-		own = append(own, intake.TopicNames(cfg)...)
+		// Nobody tends the embedded broker, so the updates must not fill its disk.
+		own[0].Settings = map[string]string{"retention.bytes": "2147483648"}
+		for _, topic := range intake.TopicNames(cfg) {
+			own = append(own, kafka.Topic{Name: topic})
+		}
 	}
 	for _, topic := range own {
-		if err := d.client.Create(ctx, kafka.Topic{Name: topic}); err != nil {
+		if err := d.client.Create(ctx, topic); err != nil {
 			return err
 		}
 	}
