@@ -8,16 +8,16 @@ import (
 
 // Files says how to read what a file does not say about itself. The zero Files recognises everything by content.
 type Files struct {
-	Format     string   `yaml:"format"`      // table, jsonl, json, mtx, konect, graphml, obo or ntriples
-	Encoding   string   `yaml:"encoding"`    // of files with no byte-order mark, such as windows-1252
-	Separator  string   `yaml:"separator"`   // one character, "tab" or "space"
-	Header     string   `yaml:"header"`      // "yes" or "no"
-	Skip       int      `yaml:"skip"`        // lines above a table
-	Columns    []string `yaml:"columns"`     // names for a table's columns, in place of its own; "-" leaves one out
-	Third      string   `yaml:"third"`       // what a bare third column is: weight, time, label or ignore
-	Decimal    string   `yaml:"decimal"`     // "point" or "comma"
-	TimeFormat string   `yaml:"time_format"` // a unit or a layout
-	IDSpaces   bool     `yaml:"id_spaces"`   // put each neo4j-admin id space before its ids
+	Format     string   `yaml:"format,omitempty"`      // table, jsonl, json, mtx, konect, graphml, obo or ntriples
+	Encoding   string   `yaml:"encoding,omitempty"`    // of files with no byte-order mark, such as windows-1252
+	Separator  string   `yaml:"separator,omitempty"`   // one character, "tab" or "space"
+	Header     string   `yaml:"header,omitempty"`      // "yes" or "no"
+	Skip       int      `yaml:"skip,omitempty"`        // lines above a table
+	Columns    []string `yaml:"columns,omitempty"`     // names for a table's columns, in place of its own; "-" leaves one out
+	Third      string   `yaml:"third,omitempty"`       // what a bare third column is: weight, time, label or ignore
+	Decimal    string   `yaml:"decimal,omitempty"`     // "point" or "comma"
+	TimeFormat string   `yaml:"time_format,omitempty"` // a unit or a layout
+	IDSpaces   bool     `yaml:"id_spaces,omitempty"`   // put each neo4j-admin id space before its ids
 }
 
 // Delimiter returns the byte that Separator names, a space standing for any white space, or 0 if it names none.
@@ -31,6 +31,9 @@ func (f *Files) Delimiter() byte {
 	}
 	return 0
 }
+
+// String returns the settings as one line of YAML.
+func (f *Files) String() string { return oneLine(f) }
 
 func (f *Files) validate(s scope) {
 	optional := func(key, value string, allowed ...string) {

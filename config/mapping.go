@@ -78,9 +78,11 @@ func (a AttrPaths) MarshalYAML() (any, error) {
 }
 
 // String returns the mapping as one line of YAML.
-func (m *Mapping) String() string {
+func (m *Mapping) String() string { return oneLine(m) }
+
+func oneLine(settings any) string {
 	var node yaml.Node
-	_ = node.Encode(m) // it holds only text
+	_ = node.Encode(settings) // they hold only plain values
 	node.Style = yaml.FlowStyle
 	text, _ := yaml.Marshal(&node)
 	return strings.TrimSpace(string(text))

@@ -48,6 +48,9 @@ func Produce(ctx context.Context, cfg *config.Config, opts ProduceOptions) (int6
 		return 0, err
 	}
 	defer reader.Close()
+	if cfg.Graph.Directed && reader.Undirected() {
+		log.Warn(declaredUndirected)
+	}
 	client, err := connect(ctx, cfg, log)
 	if err != nil {
 		return 0, err

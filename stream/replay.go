@@ -98,9 +98,12 @@ func (r *replay) close() (err error) {
 	return err
 }
 
+const declaredUndirected = "the files declare themselves undirected, but graph.directed is true, so each edge runs one way; set it to false"
+
 func openFiles(cfg *config.Config, paths []string, stdin io.Reader, log *slog.Logger) (*files.Reader, error) {
 	return files.Open(paths, files.Options{
 		Files: cfg.Files, Mapping: cfg.Mapping, Stdin: stdin, RecordLimit: int(cfg.Limits.Record),
+		Inputs: cfg.Kafka.Inputs, Attrs: incremental.Attributes(cfg),
 		Notice: func(notice string) { log.Info(notice) },
 	})
 }
@@ -113,6 +116,8 @@ func (r *replay) openInput(ctx context.Context) (err error) {
 		r.closers, r.cfg.Graph.PerKey = append(r.closers, r.reader.Close), false
 		if r.opts.DetectDirection && r.reader.Undirected() {
 			r.cfg.Graph.Directed = false
+		} else if r.cfg.Graph.Directed && r.reader.Undirected() {
+			r.log.Warn(declaredUndirected)
 		}
 		return nil
 	}

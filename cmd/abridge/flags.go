@@ -44,12 +44,14 @@ func choiceFlag(command *cobra.Command, flags *pflag.FlagSet, value *string, nam
 type fileFlags struct {
 	onError    string
 	undirected bool
+	reading    config.Files
 }
 
 func (f *fileFlags) add(command *cobra.Command) {
 	flags := command.Flags()
 	choiceFlag(command, flags, &f.onError, "on-error", "what to do with a bad record; in a file the default is stop", "", config.OnErrorStop, config.OnErrorSkip, config.OnErrorDeadLetter)
 	flags.BoolVar(&f.undirected, "undirected", false, "take edges as having no direction")
+	addReadingFlags(command, &f.reading)
 }
 
 // fileSettings returns the settings with the flags laid over them.
@@ -60,6 +62,7 @@ func (a *app) fileSettings(f *fileFlags) (*config.Config, error) {
 	}
 	cfg.OnError = cmp.Or(f.onError, cfg.OnError)
 	cfg.Graph.Directed = cfg.Graph.Directed && !f.undirected
+	overlayReading(&cfg.Files, &f.reading)
 	return cfg, cfg.Validate()
 }
 

@@ -95,6 +95,9 @@ Edges come from Kafka or from files, and updates go to a Kafka topic.`,
 		a.replayCommand(),
 		a.summarizeCommand(),
 
+		a.initCommand(),
+		a.checkCommand(),
+
 		a.verifyCommand(),
 		a.queryCommand(),
 

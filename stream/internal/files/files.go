@@ -137,23 +137,31 @@ func (r *Reader) Raw() []byte { return r.raw }
 // Undirected reports whether all files that hold edges declare themselves undirected.
 func (r *Reader) Undirected() bool { return r.undirected }
 
-// Formats returns the name of each file's format.
-func (r *Reader) Formats() []string {
-	names := make([]string, len(r.inputs))
-	for i, in := range r.inputs {
-		names[i] = in.description
-	}
-	return names
+// File is what was recognised about one file.
+type File struct {
+	Name    string
+	Format  string          // in words
+	Guessed *config.Mapping // the mapping that its JSON records were given, if they needed one
 }
 
-// Guessed returns the mapping that the first file of JSON records in another shape was given, if there is one.
-func (r *Reader) Guessed() *config.Mapping {
-	for _, in := range r.inputs {
-		if in.guessed != nil {
-			return in.guessed
-		}
+// Files describes the files.
+func (r *Reader) Files() []File {
+	all := make([]File, len(r.inputs))
+	for i, in := range r.inputs {
+		all[i] = File{in.name, in.description, in.guessed}
 	}
-	return nil
+	return all
+}
+
+// Current returns the place among Files of the file that the last Next read.
+func (r *Reader) Current() int { return r.next }
+
+// SkipFile leaves out the rest of the current file.
+func (r *Reader) SkipFile() {
+	if r.next < len(r.inputs) {
+		r.inputs[r.next].close()
+		r.next++
+	}
 }
 
 // Progress returns the bytes read and their total on disk, which is 0 if unknown. Any goroutine may call it.

@@ -24,7 +24,10 @@ func newTable(in *input, separator byte) *table {
 	return t
 }
 
-var separatorLine = regexp.MustCompile(`^"?sep=(.)"?$`)
+var (
+	separatorLine  = regexp.MustCompile(`^"?sep=(.)"?$`)
+	snapUndirected = regexp.MustCompile(`(?i)^#\s*undirected graph`)
+)
 
 // openTable finds the table's separator, its header and the meaning of its columns.
 func openTable(in *input, s *sample) (format, error) {
@@ -58,6 +61,7 @@ func openTable(in *input, s *sample) (format, error) {
 		err = t.planNamed(names, body)
 	}
 	in.nodesOnly = t.src < 0
+	in.undirected = in.undirected || snapUndirected.MatchString(s.lines[0])
 	in.description = fmt.Sprintf("a table of %s, separated by %s", map[bool]string{true: "nodes", false: "edges"}[in.nodesOnly], separatorName(t.separator))
 	return t, err
 }

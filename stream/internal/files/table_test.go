@@ -17,6 +17,7 @@ var edgeExamples = []example{
 	{text: "1,2,3,4\n", events: "1>2*3", notice: "columns after the third"},
 	{text: "1,2,3,4\n", settings: "files: {columns: [dst, src, '-', time]}", events: "2>1@4000"},
 	{text: "# Nodes: 3\n# FromNodeId\tToNodeId\n1\t2\n% note\n2   3 # why\n\n", events: "1>2; 2>3"},
+	{text: "# Undirected graph: x.txt\n1\t2\n", events: "1>2", undirected: true},
 	{text: "# source, target, weight\n1,2,3\n", events: "1>2*3"},
 	{text: "a b {}\nb c {'weight': 2, 'x': 1}\nc d {}\n", events: "a>b; b>c*2; c>d", notice: "--third"},
 	{text: "a b\nc\nd e f g\n", events: "a>b", fault: "line 2: an edge needs two ids"},

@@ -1,0 +1,71 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/abridge-graph/abridge/stream"
+)
+
+func (a *app) initCommand() *cobra.Command {
+	var (
+		files         fileFlags
+		opts          stream.InitOptions
+		topic, output string
+		brokers       []string
+		force         bool
+	)
+	command := &cobra.Command{
+		Use:   "init [FILE...]",
+		Short: "Look at your data, and write settings that run",
+		Long: `Sample files or a topic, report the labels and attributes in them, and write commented settings
+with a summary of each kind that fits. The settings go to standard output, or to --output.
+With --config and no files, it samples the input topics of those settings.`,
+		Example: `  abridge init nodes.csv edges.csv -o abridge.yaml
+  abridge init --brokers kafka:9092 --topic follows > abridge.yaml`,
+		RunE: func(command *cobra.Command, args []string) error {
+			if len(args) == 0 && topic == "" && a.configFile == "" {
+				return usagef("name files (- is standard input), or a topic with --topic")
+			}
+			if opts.Sample < 1 {
+				return usagef("--sample is %d; set it to 1 or more", opts.Sample)
+			}
+			if _, err := os.Lstat(output); output != "" && !force && !errors.Is(err, fs.ErrNotExist) {
+				return usagef("%s exists; pass --force to replace it", output)
+			}
+			cfg, err := a.fileSettings(&files)
+			if err != nil {
+				return err
+			}
+			if topic != "" {
+				cfg.Kafka.Input, cfg.Kafka.Inputs = topic, nil
+			}
+			if brokers != nil {
+				cfg.Kafka.Brokers = brokers
+			}
+			opts.Files, opts.Stdin, opts.Report, opts.Log = args, a.stdin, a.stderr, a.log
+			text, err := stream.Init(command.Context(), cfg, opts)
+			if err != nil {
+				return err
+			}
+			if output == "" {
+				_, err = a.stdout.Write(text)
+			} else if err = os.WriteFile(output, text, 0o644); err == nil {
+				fmt.Fprintf(a.stderr, "\nWrote %s. Give it to summarize, replay or run with -c.\n", output)
+			}
+			return err
+		},
+	}
+	files.add(command)
+	flags := command.Flags()
+	flags.StringVar(&topic, "topic", "", "the input topic, which is sampled if no files are named")
+	flags.StringSliceVar(&brokers, "brokers", nil, "the brokers, as `HOST:PORT,...` (default: the embedded one)")
+	flags.IntVar(&opts.Sample, "sample", 500_000, "look at the first `N` records of each file or topic")
+	flags.StringVarP(&output, "output", "o", "", "write the settings to `FILE`")
+	flags.BoolVar(&force, "force", false, "replace that file if it exists")
+	return command
+}

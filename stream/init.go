@@ -1,0 +1,108 @@
+package stream
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"math"
+	"reflect"
+	"slices"
+
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/stream/internal/decode"
+	"github.com/abridge-graph/abridge/stream/internal/files"
+	"github.com/abridge-graph/abridge/stream/internal/survey"
+)
+
+// InitOptions say what Init looks at.
+type InitOptions struct {
+	Files  []string  // "-" is Stdin; none: the input topics
+	Stdin  io.Reader // may be nil if no file is "-"
+	Sample int       // the records to read of each file or topic; 0: all
+	Report io.Writer // gets a description of the data, for a person; may be nil
+	Log    *slog.Logger
+}
+
+// Init samples files or topics, and returns a commented settings file with a summary of each kind that fits them.
+// From cfg it takes where the data is and how it is read.
+func Init(ctx context.Context, cfg *config.Config, opts InitOptions) ([]byte, error) {
+	if err := cfg.Validate(); err != nil {
+		return nil, err
+	}
+	opts.Log, opts.Sample, opts.Report = cmp.Or(opts.Log, slog.Default()), cmp.Or(opts.Sample, math.MaxInt), cmp.Or(opts.Report, io.Discard)
+	settings, profile, sample := *cfg, survey.NewProfile(), initFromFiles
+	if len(opts.Files) == 0 {
+		sample = initFromTopics
+	}
+	sources, err := sample(ctx, &settings, opts, profile)
+	if err != nil {
+		return nil, err
+	}
+	events, bad := reportSources(opts.Report, sources)
+	switch {
+	case bad > 0 && (events == 0 || len(opts.Files) > 0 && cmp.Or(cfg.OnError, config.OnErrorStop) == config.OnErrorStop):
+		return nil, errors.New("records could not be read; mend them or say how to read them, or pass --on-error skip if they are few")
+	case events == 0:
+		return nil, errors.New("there are no events to suggest settings for")
+	}
+	fmt.Fprintf(opts.Report, "\n%v", profile)
+	return profile.Settings(&settings)
+}
+
+func reportSources(report io.Writer, sources []survey.Source) (events, bad int) {
+	for _, source := range sources {
+		fmt.Fprintln(report, source.String())
+		events, bad = events+source.Events, bad+source.Bad
+	}
+	return events, bad
+}
+
+func initFromFiles(ctx context.Context, settings *config.Config, opts InitOptions, profile *survey.Profile) ([]survey.Source, error) {
+	reader, err := openFiles(settings, opts.Files, opts.Stdin, opts.Log)
+	if err != nil {
+		return nil, err
+	}
+	defer reader.Close()
+	settings.Graph.Directed = settings.Graph.Directed && !reader.Undirected()
+	// One mapping would misread files of different shapes, each of which is recognised without it.
+	all := reader.Files()
+	if !slices.ContainsFunc(all, func(f files.File) bool { return !reflect.DeepEqual(f.Guessed, all[0].Guessed) }) {
+		settings.Mapping = cmp.Or(settings.Mapping, all[0].Guessed)
+	}
+	return survey.ReadFiles(ctx, reader, opts.Sample, profile.Add)
+}
+
+func initFromTopics(ctx context.Context, settings *config.Config, opts InitOptions, profile *survey.Profile) ([]survey.Source, error) {
+	client, err := connect(ctx, settings, opts.Log)
+	if err != nil {
+		return nil, err
+	}
+	defer client.Close()
+	var sources []survey.Source
+	inputs := settings.InputTopics()
+	for i := range inputs {
+		topic, err := survey.FetchTopic(ctx, client, inputs[i].Topic, opts.Sample)
+		if err != nil {
+			return nil, err
+		}
+		if inputs[i].Mapping == nil {
+			inputs[i].Mapping = topic.Guess()
+		}
+		sources = append(sources, topic.Read(noticingDecoder(inputs[i], opts.Log), settings.Limits.Record, profile.Add))
+	}
+	if settings.Kafka.Inputs == nil {
+		settings.Mapping = inputs[0].Mapping
+	} else {
+		settings.Kafka.Inputs, settings.Mapping = inputs, nil
+	}
+	return sources, nil
+}
+
+func noticingDecoder(input config.Input, log *slog.Logger) *decode.Decoder {
+	decoder := decode.New(input.Mapping)
+	decoder.Notice = func(notice string) { log.Info(notice, "topic", input.Topic) }
+	return decoder
+}
