@@ -11,8 +11,10 @@ import (
 const (
 	// auditSources is the size of one audit, and auditWindow the number of audits that certify the utility.
 	auditSources, auditWindow = 4, 16
+	// batchAudits is the most audits in one batch. Sources earned beyond them go straight into the scores.
+	batchAudits = 8
 	// intervalSources is the number of sources that a stream earns between two takings of the scores.
-	intervalSources = 32
+	intervalSources = 64
 	// mostSources bounds the sources that one batch can earn.
 	mostSources = 512
 	// memory is the share of the edges that must change for a sample's weight to fall by a factor of e.
@@ -62,9 +64,9 @@ func (s *importance) spendSurplus() {
 	case s.owed >= float64(s.view.NodeCount()):
 		s.train(s.view.NodeCount())
 		s.owed = 0
-	case s.owed >= 2*intervalSources:
-		s.train(int(s.owed) - intervalSources)
-		s.owed = intervalSources
+	case s.owed >= 2*batchAudits*auditSources:
+		s.train(int(s.owed) - batchAudits*auditSources)
+		s.owed = batchAudits * auditSources
 	}
 }
 

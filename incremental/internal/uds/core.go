@@ -167,7 +167,7 @@ func (c *core) certify() {
 
 // auditDue spends the sources that the stream has earned, and reports whether they found the scores far off.
 func (c *core) auditDue() (surprised bool) {
-	audits := int(min(c.scores.owed, intervalSources)) / auditSources
+	audits := min(int(c.scores.owed)/auditSources, batchAudits)
 	if audits == 0 {
 		return false
 	}

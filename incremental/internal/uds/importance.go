@@ -44,9 +44,9 @@ const (
 	// wholeValue is the fixed-point sum of all importance when the scores are taken.
 	wholeValue = 1 << 50
 	// oldestAge is the share of a large graph that may change before its scores are taken again.
-	oldestAge = 0.04
+	oldestAge = 0.1
 	// smallGraph is the number of nodes and edges under which a graph affords more work for each change.
-	smallGraph = 100_000
+	smallGraph = 250_000
 )
 
 // importance scores the edges. Scores are taken at intervals, which a small graph keeps shorter.
@@ -139,13 +139,13 @@ func (s *importance) size() int { return s.view.NodeCount() + s.view.EdgeCount()
 // interval returns the share of the graph that may change before the scores are taken again.
 func (s *importance) interval() float64 {
 	if measures[s.settings.Importance].mostNodes > 0 {
-		return oldestAge / 4
+		return oldestAge / 10
 	}
 	return oldestAge * float64(s.size()+1) / float64(s.size()+smallGraph)
 }
 
 func (s *importance) due() bool {
-	return float64(s.changed+s.churn) > s.interval()*float64(s.size()) || s.shifted > 2*s.interval()*wholeValue ||
+	return float64(s.changed+s.churn) > s.interval()*float64(s.size()) || s.shifted > 1.5*s.interval()*wholeValue ||
 		s.unit == 0 && s.view.EdgeCount() > 0
 }
 
@@ -208,7 +208,7 @@ func (s *importance) takeFirst(exactWork int) {
 
 // takeAgain brings the scores up to date, from the old ones where it can.
 func (s *importance) takeAgain() {
-	s.rank.converge(s.interval() / 10)
+	s.rank.converge(s.interval() / 5)
 	s.take(20)
 }
 
@@ -217,7 +217,7 @@ func (s *importance) take(sweeps int) {
 	case byBetweenness:
 		s.blend()
 	case byEigenvector:
-		s.node = eigenvector(s.view, s.node, max(sweeps, min(5000, sweeps*10*smallGraph/(s.size()+1))))
+		s.node = eigenvector(s.view, s.node, max(sweeps, min(5000, sweeps*4*smallGraph/(s.size()+1))))
 	case byCurrentFlow:
 		s.edge = currentFlow(s.view)
 	case byCommunicability:

@@ -55,7 +55,7 @@ func (s *tieSums) of(row []tie, key func(tie) int32) []tie {
 
 // gatherCommunities moves nodes between communities, and numbers those from 0.
 func gatherCommunities(ties [][]tie) (community []int32, count int) {
-	const mostSweeps = 20
+	const mostPasses = 20
 	community = newForest(len(ties))
 	degree, volume, total := make([]float64, len(ties)), make([]float64, len(ties)), 0.0
 	for v, row := range ties {
@@ -65,7 +65,7 @@ func gatherCommunities(ties [][]tie) (community []int32, count int) {
 		volume[v], total = degree[v], total+degree[v]
 	}
 	sums := tieSums{at: make([]int32, len(ties)+1)}
-	for sweep, moved := 0, true; moved && sweep < mostSweeps; sweep++ {
+	for sweep, moved := 0, true; moved && sweep < mostPasses; sweep++ {
 		moved = false
 		for v, row := range ties {
 			home, aside := community[v], int32(len(ties))

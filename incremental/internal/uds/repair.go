@@ -38,7 +38,7 @@ func (s *search) startOver() {
 	s.scores.audits = nil
 	s.scores.spendSurplus()
 	s.scores.takeAgain()
-	s.solve(300 * s.scores.size())
+	s.solve(min(20*sweepWork*s.scores.size(), 10_000_000))
 	var kept []int32
 	for v := range s.view.Nodes() {
 		if s.isKept(v) {
@@ -61,11 +61,11 @@ func (s *search) follow(change *graph.Change, changed int) {
 	s.topUpKept()
 	s.suspect(change)
 
-	earned := min(int(float64(changed*100)*oldestAge/s.scores.interval()), 60*s.scores.size())
+	earned := min(changed*(50+60*smallGraph/s.scores.size()), 4*sweepWork*s.scores.size())
 	s.revisit(earned)
 	if s.auditDue() {
 		s.scores.sources /= 4
-		s.scores.train(2 * intervalSources)
+		s.scores.train(intervalSources)
 		s.rescore()
 		s.certify()
 	}
@@ -82,7 +82,7 @@ func (s *search) rescore() {
 // terms prices a supernode at the mean loss that one saves, which is nothing in a lossless summary.
 func (s *search) terms() terms {
 	nodes := s.view.NodeCount()
-	price := s.budget() / float64(max(1, min(s.Len()-s.kept, nodes-s.Len())))
+	price := s.budget() / float64(max(1, min(s.openCount(), nodes-s.Len())))
 	return terms{
 		leastGain: max(steadiness*s.budget()/float64(nodes), min(float64(s.rate), 1)/4),
 		founding:  price,
@@ -159,7 +159,7 @@ func (s *search) recover() {
 // lossiest returns those of a sample of supernodes that have a loss and can be split, the worst first.
 func (s *search) lossiest(sample int) []int32 {
 	var some []int32
-	if s.Len()-s.kept <= 4*sample {
+	if s.openCount() <= 4*sample {
 		some = s.openSupernodes()
 	} else {
 		for range sample {
@@ -206,7 +206,7 @@ func (s *search) spendSlack(earned int) {
 		return
 	}
 	const tries = 24
-	start, open := s.work, s.Len()-s.kept
+	start, open := s.work, s.openCount()
 	for more := true; more && s.work-start < s.mergeCredit; {
 		each := tries * (s.linkCount()/max(1, open) + 4)
 		more = s.mergeCheapest(max(64, s.mergeCredit/each), headroom*s.budget(), tries, false) > 0

@@ -7,6 +7,12 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
 )
 
+// Work is counted in arcs and blocks read, never in time.
+const (
+	sweepWork  = 12  // about what a sweep of moves takes for each node and edge
+	mostSweeps = 300 // of annealing, in a small graph
+)
+
 // search minimises the number of supernodes by cheapest merges, moves of single nodes, and splits.
 type search struct {
 	*core
@@ -32,15 +38,10 @@ func (s *search) Build() {
 	s.finish()
 }
 
-func (s *search) compute() { s.solve(s.buildEffort()) }
-
-// buildEffort returns the work that a new summary may spend after its first descent.
-func (s *search) buildEffort() int {
-	size := s.scores.size()
-	return min(4000*size, 120*1_000_000+100*size)
-}
+func (s *search) compute() { s.solve(min(mostSweeps*sweepWork*s.scores.size(), 100*1_000_000)) }
 
 // solve replaces the summary with one found from single nodes, under the present scores.
+// The effort is the work that it may spend on annealing.
 func (s *search) solve(effort int) {
 	kept, waiting := s.ranking(func(int32) bool { return false })
 	s.kept, s.waiting = len(kept), waiting
@@ -53,40 +54,63 @@ func (s *search) solve(effort int) {
 	if s.settings.Threshold == 1 {
 		return
 	}
-	if s.uncertain() {
-		s.improve(effort/3, kept)
-		s.certify()
-		s.improve(effort-effort/3, kept)
+	s.descend(effort)
+	uncertain := s.uncertain()
+	if uncertain {
 		s.certify()
 		s.recover()
-		return
 	}
-	s.improve(effort, kept)
+	if s.anneal(effort, kept); uncertain {
+		s.certify()
+	}
+	s.recover()
 }
 
 // triesFor returns how many merges each supernode can try for the work, given the number of links.
 func triesFor(work, links int) int { return min(max(work/(links+1), 4), 64) }
 
-// improve alternates merges and sweeps of moves. A merge may overshoot the threshold, since the moves after it
-// win much of its cost back; the result is the last state that met it.
-func (s *search) improve(effort int, kept []int32) {
+// descend alternates sweeps of moves, which free some of the budget, and merges, which spend it, while that pays.
+func (s *search) descend(effort int) {
 	s.recover()
+	for before := math.MaxInt32; s.openCount() > 1 && s.openCount() < before-before/16; {
+		before = s.openCount()
+		s.sweep(0)
+		for made := 1; made > 0 && s.slack() > s.budget()/20; {
+			made = s.mergeCheapest(s.Len(), 0, triesFor(effort/64, s.linkCount()), false)
+		}
+	}
+	s.recover()
+}
+
+// anneal goes on with noisy moves at a falling heat, and lets a merge overshoot the threshold, since the moves
+// after it win much of its cost back. The result is the last state that met the threshold.
+func (s *search) anneal(effort int, kept []int32) {
+	// Where kept nodes make up most of the supernodes, little is left to gain.
+	effort = int(float64(effort) * min(1, 0.1+10*float64(s.openCount())/float64(s.Len()+1)))
+	sweeps := float64(effort) / float64(sweepWork*s.scores.size()+1)
+	if sweeps < 2 {
+		return
+	}
 	best, start := s.assignment(), s.work
-	spent := func() float64 { return float64(s.work-start) / float64(effort+1) }
-	for spent() < 1 && s.Len()-s.kept > 1 {
-		s.sweep(0.1 * (1 - spent()))
-		if s.valid() {
-			s.mergeCheapest(s.Len(), 0, triesFor(effort/64, s.linkCount()), false)
+	for spent := 0.0; spent < 1 && s.openCount() > 1; spent = float64(s.work-start) / float64(effort) {
+		s.sweep(2 * min(1, sweeps/50) * max(0, 0.9-spent))
+		if !s.valid() {
+			continue
+		}
+		tries := triesFor(effort/64, s.linkCount())
+		if s.mergeCheapest(s.Len(), 0, tries, false); s.valid() {
 			best = s.assignment()
-			if s.slack() < s.budget()/float64(s.Len()-s.kept) {
-				s.mergeCheapest(s.Len(), 0, triesFor(effort/64, s.linkCount()), true)
-			}
+		}
+		if s.slack() < s.budget()/float64(s.openCount()) {
+			s.mergeCheapest(s.Len(), 0, tries, true)
 		}
 	}
 	if !s.valid() {
 		s.adopt(best, kept, s.rate)
 	}
 }
+
+func (s *search) openCount() int { return s.Len() - s.kept }
 
 // sweep visits every node, at a heat given as a share of the mean node's budget.
 func (s *search) sweep(heat float64) {

@@ -53,12 +53,12 @@ func (p *pageRank) converge(tolerance float64) {
 
 // eigenvector returns the adjacency matrix's leading eigenvector, by power iteration on A + I from an
 // earlier result, which may be nil. The shift makes bipartite graphs converge.
-func eigenvector(view *graph.View, score []float64, mostSweeps int) []float64 {
+func eigenvector(view *graph.View, score []float64, sweeps int) []float64 {
 	score, next := graph.Grown(score, view.NodeLimit()), make([]float64, view.NodeLimit())
 	for v := range view.Nodes() {
 		score[v] += 1e-3 / float64(view.NodeCount()) // so that another component can take the lead
 	}
-	for range mostSweeps {
+	for range sweeps {
 		total, change := 0.0, 0.0
 		for v := range view.Nodes() {
 			sum := score[v]
