@@ -6,6 +6,7 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/fgs"
 	"github.com/abridge-graph/abridge/incremental/internal/kdag"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
+	"github.com/abridge-graph/abridge/incremental/internal/ksum"
 	"github.com/abridge-graph/abridge/incremental/internal/qgen"
 	"github.com/abridge-graph/abridge/incremental/internal/uds"
 )
@@ -22,6 +23,7 @@ var kinds = map[string]*kind.Kind{
 	"uds": uds.Kind,
 
 	// k-summaries.
+	"ksum": ksum.Kind,
 
 	// Top-k summaries of hierarchies.
 	"kdag": kdag.Kind,

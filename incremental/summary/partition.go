@@ -18,4 +18,6 @@ type Superedge struct {
 	B int `json:"b"`
 	// Weight is the sum of the adjacency matrix over the block. Only ksum has it.
 	Weight float64 `json:"weight,omitempty"`
+	// Loops is the part of Weight that comes from loops, when A is B.
+	Loops float64 `json:"loops,omitempty"`
 }

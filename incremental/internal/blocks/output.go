@@ -20,6 +20,7 @@ type output struct {
 
 	moved, resized marks
 	changed        []uint64 // packed pairs, with repeats
+	recent         []uint64 // a cache of pairs in changed, plus one, which stops most repeats
 	distinct       int      // the length of changed when it was last rid of repeats
 	everything     bool     // changed is not kept, as any block may differ
 }
@@ -78,9 +79,19 @@ func (p *Partition) noteBlock(a, b int32) {
 	if !p.directed && a > b {
 		a, b = b, a
 	}
-	if p.changed = append(p.changed, Pair{a, b}.packed()); len(p.changed) > 2*p.distinct+1<<18 {
-		p.dropRepeats()
+	key := Pair{a, b}.packed()
+	if cached := p.recentSlot(key); *cached != key+1 {
+		*cached = key + 1
+		if p.changed = append(p.changed, key); len(p.changed) > 2*p.distinct+1<<18 {
+			p.dropRepeats()
+		}
 	}
+}
+
+const recentBits = 14
+
+func (p *Partition) recentSlot(key uint64) *uint64 {
+	return &p.recent[key*0x9e3779b97f4a7c15>>(64-recentBits)]
 }
 
 func (p *Partition) dropRepeats() {
@@ -124,8 +135,15 @@ func Publish[V comparable](p *Partition, superedges *table.Table[Pair, V], rowOf
 			write(int32(key>>32), p.Block(int32(key>>32), int32(key)))
 		}
 	}
-	p.changed, p.distinct, p.everything = p.changed[:0], 0, false
+	p.forgetChanges()
 	p.publishMembers()
+}
+
+func (p *Partition) forgetChanges() {
+	for _, key := range p.changed {
+		*p.recentSlot(key) = 0
+	}
+	p.changed, p.distinct, p.everything = p.changed[:0], 0, false
 }
 
 func (p *Partition) markAll() {

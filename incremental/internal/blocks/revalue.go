@@ -43,6 +43,6 @@ func (p *Partition) PublishMembers() {
 	if p.everything {
 		p.markAll()
 	}
-	p.changed, p.distinct, p.everything = p.changed[:0], 0, false
+	p.forgetChanges()
 	p.publishMembers()
 }

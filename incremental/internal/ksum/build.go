@@ -1,0 +1,90 @@
+package ksum
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/blocks"
+)
+
+const (
+	// seedsPerSupernode bounds how many nodes start alone, so that merging costs depend on k and not on n.
+	seedsPerSupernode = 6
+	polishRounds      = 3
+)
+
+// build partitions the view from nothing. It returns each node's supernode, numbered from 0.
+//
+// It starts with several times k nodes alone and the rest together, and halves the number of supernodes by
+// cheapest merges, with a sweep of moves after each halving. Then sweeps and trades alternate while they pay.
+func (s *search) build(value blocks.Valuer) func(v int32) int32 {
+	k, minSize := s.k, s.minSize
+	start := s.seeds(value)
+	s.adopt(func(v int32) int32 { return start[v] }, value)
+	if s.k, s.minSize = s.Len(), 1; s.Len() < s.view.NodeCount() {
+		s.sweep()
+	}
+	s.minSize = minSize
+	s.enforceMinSize(s.Supernodes())
+	for s.Len() > k {
+		s.k = max(k, s.Len()/2)
+		if s.shrink(s.k); s.k > k {
+			s.sweep()
+			s.rebalance()
+		}
+	}
+	s.k = k
+	s.polish()
+
+	number := make([]int32, s.Limit())
+	for i, a := range slices.SortedStableFunc(slices.Values(s.Supernodes()), func(a, b int32) int { return s.Size(b) - s.Size(a) }) {
+		number[a] = int32(i)
+	}
+	return func(v int32) int32 { return number[s.Of(v)] }
+}
+
+// seeds draws the nodes that start alone, in proportion to their rows' squared length. The rest get supernode 0.
+func (s *search) seeds(value blocks.Valuer) []int32 {
+	keys := make([]float64, s.view.NodeLimit())
+	for e := range s.view.Edges() {
+		weight := 1.0
+		if value != nil {
+			weight = square(float64(value(e)))
+		}
+		keys[e.Src] += weight
+		keys[e.Dst] += weight
+	}
+	nodes := slices.Collect(s.view.Nodes())
+	if len(nodes)/seedsPerSupernode > s.k {
+		for _, v := range nodes {
+			keys[v] /= s.random.ExpFloat64()
+		}
+		slices.SortFunc(nodes, func(u, v int32) int { return cmp.Or(cmp.Compare(keys[v], keys[u]), cmp.Compare(u, v)) })
+		nodes = nodes[:s.k*seedsPerSupernode]
+	}
+	start := make([]int32, len(keys))
+	for i, v := range nodes {
+		start[v] = int32(i + 1)
+	}
+	return start
+}
+
+func (s *search) polish() {
+	for range polishRounds {
+		s.rebalance()
+		before := s.work
+		gain := s.sweep()
+		steps := s.work - before
+		for _, a := range s.Supernodes() {
+			s.priceMerge(a)
+		}
+		gain += s.trySplits(4*s.Len()+16, steps+minimumSteps)
+		for s.Len() < s.k && s.trySplits(s.Len()+16, math.MaxInt32) > 0 {
+		}
+		if gain == 0 {
+			return
+		}
+	}
+	s.sweep()
+}

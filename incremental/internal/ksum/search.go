@@ -1,0 +1,100 @@
+package ksum
+
+import (
+	"math/rand/v2"
+
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/internal/blocks"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+)
+
+// search lowers the l2 error of a partition by three kinds of step: it moves a node to the supernode that
+// suits it best, makes the cheapest merge, and trades a split for a merge. Each is priced exactly.
+type search struct {
+	*ledger
+	k, minSize int
+	source     *rand.PCG
+	random     *rand.Rand
+	merges     mergeQueue
+	faintest   int32 // the supernode with the emptiest rows seen so far: the home of nodes that fit nowhere
+	schedule
+
+	links   blocks.Links
+	ranking ranking
+	misfits []misfit
+	pool    pool
+}
+
+// misfit is a node that was visited, and the sum of what it and those before it would gain by standing alone.
+type misfit struct {
+	node  int32
+	total float64
+}
+
+func newSearch(view *graph.View, partition *blocks.Partition, settings *config.KSum, seed uint64) *search {
+	source := rand.NewPCG(seed, 0x6b73756d)
+	return &search{ledger: newLedger(view, partition), k: settings.K, minSize: settings.MinSize, source: source, random: rand.New(source)}
+}
+
+// adopt starts from the given partition of the view.
+func (s *search) adopt(place func(v int32) int32, value blocks.Valuer) {
+	s.Reset(place, value)
+	s.rebalance()
+	for _, a := range s.Supernodes() {
+		s.merges.forget(a)
+	}
+}
+
+// open starts a supernode with the node that was last gathered.
+func (s *search) open() int32 {
+	fresh := s.spare()
+	s.move(&s.links, fresh)
+	s.merges.forget(fresh)
+	return fresh
+}
+
+// place finds a supernode for a new node.
+func (s *search) place(v int32) {
+	x := s.nodePiece(v, &s.links)
+	if s.Len() == 0 || s.Len() < s.k && s.minSize == 1 {
+		s.open()
+		return
+	}
+	s.move(&s.links, s.nearest(&x).target)
+}
+
+// visit moves a node if that lowers the error by more than the share margin of its cost, and returns the gain.
+func (s *search) visit(v int32, margin float64) float64 {
+	if size := s.Size(s.Of(v)); size <= s.minSize {
+		s.work += lookupSteps
+		return 0
+	}
+	x := s.nodePiece(v, &s.links)
+	stay := s.stayCost(&x)
+	if stay <= x.noise() {
+		return 0
+	}
+	best, gain := s.nearest(&x), 0.0
+	if best.cost < stay*(1-margin)-x.noise() {
+		s.move(&s.links, best.target)
+		gain, stay = stay-best.cost, max(0, best.cost)
+	}
+	if s.minSize == 1 && stay > s.splitBar()+x.noise() {
+		home := s.Of(v)
+		return gain + s.trade(home, s.open(), stay-x.noise())
+	}
+	if last := len(s.misfits) - 1; last >= 0 {
+		stay += s.misfits[last].total
+	}
+	s.misfits = append(s.misfits, misfit{v, stay})
+	return gain
+}
+
+// sweep visits every node once.
+func (s *search) sweep() (gain float64) {
+	s.misfits = s.misfits[:0]
+	for v := range s.view.Nodes() {
+		gain += s.visit(v, 0)
+	}
+	return gain
+}

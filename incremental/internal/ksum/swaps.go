@@ -1,0 +1,101 @@
+package ksum
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+)
+
+// swapSearch is the paper's S2A (section 6): the local search of Arya and others, which swaps a centre for another
+// row while that lowers the cost. Like the paper's, it tries a limited number of swaps. Each costs O(n).
+func swapSearch(m *matrix, k int, p norm, random *rand.Rand) []int32 {
+	all := m.points(p)
+	s := &swapper{points: all, centres: all.seed(k, random).centres, distances: make([]float64, len(all.rows))}
+	s.first, s.second = newRanks(len(all.rows)), newRanks(len(all.rows))
+	for c, centre := range s.centres {
+		all.distancesFrom(centre, s.distances)
+		for i, distance := range s.distances {
+			s.offer(i, int32(c), distance)
+		}
+	}
+	for range 4*k + 100 {
+		candidate := drawInProportion(s.first.distance, random)
+		if candidate < 0 {
+			break
+		}
+		s.try(candidate)
+	}
+	return s.first.centre
+}
+
+// ranks holds, for each point, its nearest centre or its second nearest.
+type ranks struct {
+	centre   []int32 // a position among the centres
+	distance []float64
+}
+
+func newRanks(points int) ranks {
+	return ranks{make([]int32, points), slices.Repeat([]float64{math.Inf(1)}, points)}
+}
+
+type swapper struct {
+	*points
+	centres       []int32
+	first, second ranks
+	distances     []float64 // from the candidate
+}
+
+func (s *swapper) offer(i int, c int32, distance float64) {
+	switch {
+	case distance < s.first.distance[i]:
+		s.second.centre[i], s.second.distance[i] = s.first.centre[i], s.first.distance[i]
+		s.first.centre[i], s.first.distance[i] = c, distance
+	case distance < s.second.distance[i]:
+		s.second.centre[i], s.second.distance[i] = c, distance
+	}
+}
+
+// try prices the swap of the candidate for every centre at once, and makes the best if it lowers the cost.
+func (s *swapper) try(candidate int32) {
+	s.distancesFrom(candidate, s.distances)
+	gain, losses := 0.0, make([]float64, len(s.centres))
+	for i, distance := range s.distances {
+		if now := s.first.distance[i]; distance < now {
+			gain += now - distance
+		} else {
+			losses[s.first.centre[i]] += min(distance, s.second.distance[i]) - now
+		}
+	}
+	if least := slices.Min(losses); least < gain*(1-1e-9) {
+		s.swap(int32(slices.Index(losses, least)), candidate)
+	}
+}
+
+func (s *swapper) swap(c, candidate int32) {
+	s.centres[c] = candidate
+	for i, distance := range s.distances {
+		if s.first.centre[i] == c || s.second.centre[i] == c {
+			s.rankAgain(i)
+		} else {
+			s.offer(i, c, distance)
+		}
+	}
+}
+
+// rankAgain finds a point's two nearest centres, in O(k + paths of two edges).
+func (s *swapper) rankAgain(i int) {
+	s.first.distance[i], s.second.distance[i] = math.Inf(1), math.Inf(1)
+	steps := s.addSavings(s.rows[i])
+	for c, centre := range s.centres {
+		s.offer(i, int32(c), max(0, s.lengths[i]+s.lengths[centre]-s.savings[centre]))
+	}
+	if steps > len(s.savings)/4 {
+		clear(s.savings)
+		return
+	}
+	for _, e := range s.rows[i] {
+		for _, other := range s.byCoordinate[e.column] {
+			s.savings[other.column] = 0
+		}
+	}
+}
