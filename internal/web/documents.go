@@ -32,6 +32,7 @@ type keptDocument struct {
 	*summary.Document
 	bytes         int
 	fetched, read time.Time
+	outline       func() (*outline, error)
 }
 
 func newDocuments(backend Backend) *documents {
@@ -96,6 +97,7 @@ func (d *documents) find(h *summary.Header, suits func(*keptDocument) bool) *kep
 
 func (d *documents) keep(doc *summary.Document) *keptDocument {
 	fresh := &keptDocument{Document: doc, fetched: time.Now(), read: time.Now()}
+	fresh.outline = sync.OnceValues(func() (*outline, error) { return outlineOf(doc) })
 	for _, rows := range doc.Tables {
 		for _, row := range rows {
 			fresh.bytes += len(row) + rowOverhead

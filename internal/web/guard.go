@@ -13,7 +13,7 @@ import (
 )
 
 const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
-	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
 
 func setSafetyHeaders(h http.Header) {
 	h.Set("Content-Security-Policy", contentPolicy)
@@ -62,14 +62,12 @@ func (s *Server) allowsHost(host string) bool {
 	})
 }
 
-func (s *Server) token() string { return s.settings.Token }
-
 func (s *Server) carriesToken(r *http.Request) bool {
-	if s.token() == "" {
+	if !s.settings.Token.IsSet() {
 		return true
 	}
 	scheme, given, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	// Digests have one length, so the comparison does not give the token's away.
-	got, want := sha256.Sum256([]byte(given)), sha256.Sum256([]byte(s.token()))
+	got, want := sha256.Sum256([]byte(given)), sha256.Sum256([]byte(s.settings.Token.Reveal()))
 	return strings.EqualFold(scheme, "Bearer") && subtle.ConstantTimeCompare(got[:], want[:]) == 1
 }

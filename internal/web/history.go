@@ -16,7 +16,7 @@ type history struct {
 	sampled   time.Time
 	events    int64
 	rate, lag series
-	figures   map[feedKey]series
+	figures   map[summaryKey]series
 }
 
 // series is a run of samples, oldest first. NaN is a missing one, and encodes as null.
@@ -51,14 +51,14 @@ func (h *history) sample(now time.Time, status Status) {
 		h.rate = h.rate.with(float64(status.Events-h.events) / now.Sub(h.sampled).Seconds())
 	}
 	h.sampled, h.events, h.lag = now, status.Events, h.lag.with(float64(status.Lag))
-	figures := make(map[feedKey]series, len(status.Summaries))
+	figures := make(map[summaryKey]series, len(status.Summaries))
 	for i := range status.Summaries {
 		held := &status.Summaries[i]
 		value, ok := held.Stats[guaranteeOf(held).Figure].(float64)
 		if !ok || held.Failure != "" {
 			value = math.NaN()
 		}
-		key := feedKey{held.Graph, held.Summary}
+		key := summaryKey{held.Graph, held.Summary}
 		figures[key] = h.figures[key].with(value)
 	}
 	h.figures = figures
@@ -73,5 +73,5 @@ func (h *history) ofProcess() (rate, lag series) {
 func (h *history) ofSummary(held *SummaryStatus) series {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	return slices.Clone(h.figures[feedKey{held.Graph, held.Summary}])
+	return slices.Clone(h.figures[summaryKey{held.Graph, held.Summary}])
 }

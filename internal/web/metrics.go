@@ -102,8 +102,8 @@ func (c *statusCollector) Collect(out chan<- prometheus.Metric) {
 
 // spread is one summary's figures over all graphs.
 type spread struct {
-	failed       float64
-	least, great map[string]float64
+	failed, short   float64
+	least, greatest map[string]float64
 }
 
 func collectSummaries(out chan<- prometheus.Metric, summaries []SummaryStatus) {
@@ -112,7 +112,7 @@ func collectSummaries(out chan<- prometheus.Metric, summaries []SummaryStatus) {
 		held := &summaries[i]
 		key := [2]string{held.Summary, held.Kind}
 		if spreads[key] == nil {
-			spreads[key] = &spread{least: map[string]float64{}, great: map[string]float64{}}
+			spreads[key] = &spread{least: map[string]float64{}, greatest: map[string]float64{}}
 		}
 		spreads[key].add(held)
 	}
@@ -122,9 +122,10 @@ func collectSummaries(out chan<- prometheus.Metric, summaries []SummaryStatus) {
 			out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, value, key[:]...)
 		}
 		emit("failed", "Graphs on which the summary has stopped.", s.failed, nil)
+		emit("short", "Graphs on which the summary gives less than its settings ask.", s.short, nil)
 		for stat, least := range s.least {
 			emit("stat_min", "Least value of one of the summary's stats over all graphs.", least, prometheus.Labels{"stat": stat})
-			emit("stat_max", "Greatest value of one of the summary's stats over all graphs.", s.great[stat], prometheus.Labels{"stat": stat})
+			emit("stat_max", "Greatest value of one of the summary's stats over all graphs.", s.greatest[stat], prometheus.Labels{"stat": stat})
 		}
 	}
 }
@@ -134,6 +135,7 @@ func (s *spread) add(held *SummaryStatus) {
 		s.failed++
 		return
 	}
+	s.short += oneIf(guaranteeOf(held).Shortfall != "")
 	for stat, value := range held.Stats {
 		x, ok := value.(float64)
 		if truth, isBool := value.(bool); isBool {
@@ -142,9 +144,9 @@ func (s *spread) add(held *SummaryStatus) {
 			continue
 		}
 		if _, seen := s.least[stat]; !seen {
-			s.least[stat], s.great[stat] = x, x
+			s.least[stat], s.greatest[stat] = x, x
 		}
-		s.least[stat], s.great[stat] = min(s.least[stat], x), max(s.great[stat], x)
+		s.least[stat], s.greatest[stat] = min(s.least[stat], x), max(s.greatest[stat], x)
 	}
 }
 

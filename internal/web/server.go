@@ -40,7 +40,7 @@ func New(settings config.HTTP, backend Backend, log *slog.Logger) *Server {
 
 // Serve answers requests until ctx ends, and then returns nil. It closes the listener.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
-	if address, ok := listener.Addr().(*net.TCPAddr); ok && !address.IP.IsLoopback() && s.token() == "" && !s.settings.Insecure {
+	if address, ok := listener.Addr().(*net.TCPAddr); ok && !address.IP.IsLoopback() && !s.settings.Token.IsSet() && !s.settings.Insecure {
 		_ = listener.Close() // the refusal is the error that matters
 		return fmt.Errorf("http: %s can be reached from other machines; set http.token, or http.insecure: true", address)
 	}
@@ -113,29 +113,34 @@ type route struct {
 }
 
 func (s *Server) routes() []route {
-	return []route{
+	routes := []route{
+		{"/{$}", public, serveFile("page/index.html")},
+		{"/assets/{file...}", public, serveAsset},
+		{"/v1/openapi.json", public, serveFile("openapi.json")},
 		{"/healthz", probe, s.health},
 		{"/readyz", probe, s.readiness},
 		{"/metrics", protected, s.metrics.serve},
 		{"/v1/status", protected, s.status},
 		{"/v1/summaries", protected, s.summaries},
 		{"/v1/summaries/{name}", protected, s.about(s.document)},
+		{"/v1/summaries/{name}/outline", protected, s.about(s.outline)},
 		{"/v1/summaries/{name}/tables/{table}", protected, s.about(s.table)},
 		{"/v1/summaries/{name}/updates", protected, s.about(s.updates)},
 		{"/v1/summaries/{name}/questions", protected, s.about(s.questions)},
 		{"/v1/summaries/{name}/questions/{question}", protected, s.about(s.answer)},
 	}
-}
-
-func (s *Server) handler() http.Handler {
-	mux, routes := http.NewServeMux(), s.routes()
 	if s.settings.Pprof {
 		routes = append(routes, route{"/debug/pprof/{profile}", protected, serveProfile})
 	}
-	routes = append(routes, route{"/", public, func(_ http.ResponseWriter, r *http.Request) error {
+	return routes
+}
+
+func (s *Server) handler() http.Handler {
+	mux := http.NewServeMux()
+	missing := route{"/", public, func(_ http.ResponseWriter, r *http.Request) error {
 		return refuse(http.StatusNotFound, "there is no route %q; /v1/openapi.json lists them", r.URL.Path)
-	}})
-	for _, route := range routes {
+	}}
+	for _, route := range append(s.routes(), missing) {
 		mux.HandleFunc("GET "+route.path, func(w http.ResponseWriter, r *http.Request) {
 			setSafetyHeaders(w.Header())
 			err := s.admit(r, route.access)

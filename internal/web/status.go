@@ -84,12 +84,17 @@ func overviewOf(status Status, past *history, graph string) *overview {
 }
 
 func (s *Server) summaries(w http.ResponseWriter, r *http.Request) error {
-	status, graph := s.backend.Status(), r.URL.Query().Get("graph")
+	status := s.backend.Status()
+	return sendJSON(w, map[string]any{"summaries": listingsOf(&status, r.URL.Query().Get("graph")), "owners": orEmpty(status.Owners)})
+}
+
+// listingsOf lists the summaries of the named graph, or else of all.
+func listingsOf(status *Status, graph string) []listing {
 	listings := []listing{}
 	for i := range status.Summaries {
 		if held := &status.Summaries[i]; graph == "" || held.Graph == graph {
 			listings = append(listings, listingOf(held))
 		}
 	}
-	return sendJSON(w, map[string]any{"summaries": listings, "owners": orEmpty(status.Owners)})
+	return listings
 }

@@ -18,16 +18,16 @@ const (
 // feeds hands updates to the clients of server-sent events, without ever waiting for one.
 type feeds struct {
 	mu       sync.Mutex
-	byKey    map[feedKey][]*feed
+	byKey    map[summaryKey][]*feed
 	count    int
 	restarts int
 }
 
-type feedKey struct{ graph, summary string }
+type summaryKey struct{ graph, summary string }
 
 // feed is one client's backlog, guarded by feeds.mu. Clients share the messages' bytes.
 type feed struct {
-	key     feedKey
+	key     summaryKey
 	wake    chan struct{}
 	backlog []queuedUpdate
 	bytes   int
@@ -40,14 +40,14 @@ type queuedUpdate struct {
 }
 
 // open returns a new feed, or nil if there are too many.
-func (fs *feeds) open(key feedKey) *feed {
+func (fs *feeds) open(key summaryKey) *feed {
 	fs.mu.Lock()
 	defer fs.mu.Unlock()
 	if fs.count >= mostFeeds {
 		return nil
 	}
 	if fs.byKey == nil {
-		fs.byKey = map[feedKey][]*feed{}
+		fs.byKey = map[summaryKey][]*feed{}
 	}
 	f := &feed{key: key, wake: make(chan struct{}, 1)}
 	fs.byKey[key] = append(fs.byKey[key], f)
@@ -69,7 +69,7 @@ func (fs *feeds) publish(batch Batch) {
 	defer fs.mu.Unlock()
 	for i := range batch.Summaries {
 		update := &batch.Summaries[i]
-		for _, f := range fs.byKey[feedKey{update.Graph, update.Summary}] {
+		for _, f := range fs.byKey[summaryKey{update.Graph, update.Summary}] {
 			if f.bytes > backlogBytes {
 				f.backlog, f.bytes, f.dropped = nil, 0, true
 				fs.restarts++
@@ -103,7 +103,7 @@ func (fs *feeds) figures() (clients, restarts int) {
 
 // updates sends the summary's document and then every later update.
 func (s *Server) updates(w http.ResponseWriter, r *http.Request, held *SummaryStatus) error {
-	f := s.feeds.open(feedKey{held.Graph, held.Summary})
+	f := s.feeds.open(summaryKey{held.Graph, held.Summary})
 	if f == nil {
 		return refuse(http.StatusServiceUnavailable, "%d clients follow updates already; read the output topic instead", mostFeeds)
 	}

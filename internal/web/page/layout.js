@@ -1,0 +1,61 @@
+// A force layout that stays put: once placed, a supernode moves only if it outgrows its room.
+
+/** @typedef {Supernode & {r: number, x: number, y: number, fx?: number, fy?: number, placedR?: number}} Body */
+
+const [filledShare, leastRadius, spacing, ticks] = [0.13, 4.5, 7, 240];
+
+export class Layout {
+  /** @type {Map<number, Body>} */
+  bodies = new Map();
+  /** @type {Outline | undefined} */
+  #drawn;
+
+  /**
+   * @param {number} width
+   * @param {number} height
+   */
+  constructor(width, height) {
+    this.width = width;
+    this.height = height;
+  }
+
+  /** @param {Outline} outline */
+  update(outline) {
+    if (outline === this.#drawn) return;
+    this.#drawn = outline;
+    const { supernodes = [], superedges = [] } = outline.tables;
+    const share = filledShare * Math.min(1, 0.3 + supernodes.length / 30);
+    const unit = Math.sqrt((share * this.width * this.height) / Math.PI / d3.sum(supernodes, (s) => s.size));
+    // With most of the supernodes new, there is no picture left to keep.
+    const kept = 2 * d3.sum(supernodes, (s) => Number(this.bodies.has(s.id))) >= supernodes.length ? this.bodies : new Map();
+    const bodies = supernodes.map((supernode) => {
+      const [r, old] = [Math.max(leastRadius, unit * Math.sqrt(supernode.size)), kept.get(supernode.id)];
+      const body = { ...supernode, r, x: old?.x ?? NaN, y: old?.y ?? NaN, placedR: r };
+      return old && r <= old.placedR + spacing ? { ...body, fx: old.x, fy: old.y, placedR: old.placedR } : body;
+    });
+    this.bodies = new Map(bodies.map((body) => [body.id, body]));
+    if (bodies.some((body) => !("fx" in body))) this.#settle(bodies, superedges.filter((edge) => edge.a !== edge.b));
+  }
+
+  /**
+   * @param {Body[]} bodies
+   * @param {Superedge[]} edges
+   */
+  #settle(bodies, edges) {
+    const room = Math.sqrt((this.width * this.height) / bodies.length);
+    const links = edges.map((edge) => /** @type {{source: Body, target: Body}} */ ({ source: this.bodies.get(edge.a), target: this.bodies.get(edge.b) }));
+    const simulation = d3.forceSimulation(bodies).stop().alphaDecay(1 - 0.005 ** (1 / ticks))
+      .force("link", d3.forceLink(links).distance(({ source, target }) => source.r + target.r + Math.min(room, 130)))
+      .force("charge", d3.forceManyBody().strength(-0.055 * room * room))
+      .force("collide", d3.forceCollide((/** @type {Body} */ body) => body.r + spacing).iterations(2))
+      .force("x", d3.forceX().strength((0.11 * this.height) / this.width))
+      .force("y", d3.forceY().strength((0.11 * this.width) / this.height));
+    const within = (/** @type {number} */ at, /** @type {number} */ reach) => Math.max(-reach, Math.min(reach, at));
+    for (let i = 0; i < ticks; i++) {
+      simulation.tick();
+      for (const body of bodies.filter((b) => b.fx === undefined)) {
+        [body.x, body.y] = [within(body.x, this.width / 2 - body.r - 20), within(body.y, this.height / 2 - body.r - 18)];
+      }
+    }
+  }
+}
