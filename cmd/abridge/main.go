@@ -100,6 +100,8 @@ Edges come from Kafka or from files, and updates go to a Kafka topic.`,
 
 		a.verifyCommand(),
 		a.queryCommand(),
+		a.viewCommand(),
+		a.exportCommand(),
 
 		a.backupCommand(),
 		a.restoreCommand(),

@@ -1,0 +1,82 @@
+package export
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+	"unicode"
+)
+
+// dotCaptionLetters keeps a label readable, and far below Graphviz's limit on a string.
+const dotCaptionLetters = 200
+
+var dotShapes = map[string]string{"Supernode": "circle", "Node": "plaintext", "Group": "folder", "Variable": "ellipse"}
+
+// WriteDOT writes the graph for Graphviz, with a cluster for each summary if there are several.
+func (g *Graph) WriteDOT(w io.Writer) error {
+	out := bufio.NewWriter(w)
+	out.WriteString("digraph abridge {\n  graph [rankdir=LR, overlap=false, outputorder=edgesfirst, fontname=Helvetica];\n" +
+		"  node [shape=box, style=filled, fillcolor=\"#e3ecff\", color=\"#2f62d6\", fontname=Helvetica, fontsize=10];\n" +
+		"  edge [color=\"#98a2b680\", fontname=Helvetica, fontsize=9];\n")
+	for i, p := range g.parts {
+		if len(g.parts) > 1 {
+			fmt.Fprintf(out, "  subgraph cluster_%d {\n", i)
+		}
+		fmt.Fprintf(out, "  label=%s;\n", dotText(p.doc.Key()))
+		p.writeDOT(out)
+		if len(g.parts) > 1 {
+			out.WriteString("  }\n")
+		}
+	}
+	out.WriteString("}\n")
+	return out.Flush()
+}
+
+func (p *part) writeDOT(out *bufio.Writer) {
+	largest := 1
+	for _, n := range p.nodes {
+		largest = max(largest, n.size)
+	}
+	for i, n := range p.nodes {
+		fmt.Fprintf(out, "  n%d [label=%s", p.first+i, dotText(n.caption))
+		if shape := dotShapes[n.kind]; shape != "" {
+			out.WriteString(", shape=" + shape)
+		}
+		if n.size > 0 {
+			fmt.Fprintf(out, ", fixedsize=shape, width=%.2f", max(0.2, 2*math.Sqrt(float64(n.size)/float64(largest))))
+		}
+		out.WriteString("];\n")
+	}
+	for _, e := range p.edges {
+		var attributes []string
+		if e.undirected {
+			attributes = append(attributes, "dir=none")
+		}
+		if e.caption != "" {
+			attributes = append(attributes, "label="+dotText(e.caption))
+		}
+		fmt.Fprintf(out, "  n%d -> n%d", p.first+e.from, p.first+e.to)
+		if len(attributes) > 0 {
+			out.WriteString(" [" + strings.Join(attributes, ", ") + "]")
+		}
+		out.WriteString(";\n")
+	}
+}
+
+// Graphviz reads \N, \G and HTML entities inside a label.
+var dotEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`, "&", "&amp;")
+
+func dotText(text string) string {
+	letters := []rune(text)
+	if len(letters) > dotCaptionLetters {
+		letters = append(letters[:dotCaptionLetters], '…')
+	}
+	for i, r := range letters {
+		if r != '\n' && unicode.IsControl(r) {
+			letters[i] = unicode.ReplacementChar
+		}
+	}
+	return `"` + dotEscapes.Replace(string(letters)) + `"`
+}
