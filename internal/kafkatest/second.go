@@ -58,3 +58,15 @@ func (s *Second) Stop() {
 		s.node.stop()
 	}
 }
+
+// Resume brings the second broker back.
+func (s *Second) Resume() {
+	s.first.t.Helper()
+	var err error
+	if f, ok := s.first.node.(*fake); ok {
+		_, _, err = f.cluster.AddNode(secondID, 0)
+	} else {
+		err = s.node.start()
+	}
+	s.first.must(err)
+}
