@@ -86,6 +86,9 @@ Edges come from Kafka or from files, and updates go to a Kafka topic.`,
 	choiceFlag(root, flags, &a.logFormat, "log-format", "the form of logs on standard error", "text", "json")
 	_ = root.MarkPersistentFlagFilename("config", "yaml", "yml") // the flag exists
 	root.AddCommand(
+		a.demoCommand(),
+		a.generateCommand(),
+
 		a.runCommand(),
 		a.produceCommand(),
 

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 
 	"github.com/abridge-graph/abridge/incremental/event"
@@ -20,6 +21,7 @@ type Network struct {
 	Edges     int     // insertions; a few repeat an edge
 	Deletions float64 // deletions for each insertion, from 0 to 1
 	Hub       bool    // every edge points at p0, from each other person in turn
+	Skills    int     // has_skill edges from each person, into a small is_a hierarchy of nodes labelled skill
 	Seed      uint64
 }
 
@@ -35,30 +37,77 @@ var (
 	regions    = []string{"north", "south", "east", "west", "centre"}
 )
 
-// Events yields all people, then the edges in random order. It reuses one Event.
+// Events yields any skills, all people, then the edges in random order. It reuses one Event.
 func (n Network) Events() iter.Seq[*event.Event] {
 	return func(yield func(*event.Event) bool) {
-		random := rand.New(rand.NewPCG(n.Seed, 1))
-		names, e := make([]string, n.Nodes), new(event.Event)
-		for v := range names {
-			names[v] = "p" + strconv.Itoa(v)
-			if *e = (event.Event{Op: event.SetNode, Node: names[v], Label: "person", Attrs: n.person(v, random, e.Attrs[:0])}); !yield(e) {
+		random, names := rand.New(rand.NewPCG(n.Seed, 1)), n.names()
+		if n.declare(names, random, yield) {
+			n.connect(names, random, yield)
+		}
+	}
+}
+
+// Traffic yields, without end, more edges among the same people. Once the given number are there,
+// each new one is followed by the deletion of the oldest.
+func (n Network) Traffic(live int) iter.Seq[*event.Event] {
+	return func(yield func(*event.Event) bool) {
+		random, edge, recent := rand.New(rand.NewPCG(n.Seed, 4)), edges(n.names(), yield), make([][2]int32, live)
+		for i := 0; n.Nodes > 1; i++ {
+			ends, oldest := n.pair(random), &recent[i%live]
+			if !edge(event.InsertEdge, ends) || i >= live && !edge(event.DeleteEdge, *oldest) {
 				return
 			}
+			*oldest = ends
 		}
-		edge := func(op event.Op, ends [2]int32) bool {
-			*e = event.Event{Op: op, Src: names[ends[0]], Dst: names[ends[1]], Label: "recommends"}
-			return yield(e)
+	}
+}
+
+func (n Network) names() []string {
+	names := make([]string, n.Nodes)
+	for v := range names {
+		names[v] = "p" + strconv.Itoa(v)
+	}
+	return names
+}
+
+func (n Network) declare(names []string, random *rand.Rand, yield func(*event.Event) bool) bool {
+	e, skills := new(event.Event), newSkills(n.Seed)
+	if n.Skills > 0 && !skills.declare(yield) {
+		return false
+	}
+	var attrs []event.Attr
+	for v, name := range names {
+		attrs = n.person(v, random, attrs[:0])
+		if *e = (event.Event{Op: event.SetNode, Node: name, Label: "person", Attrs: attrs}); !yield(e) {
+			return false
 		}
-		churn := churn{share: n.Deletions, total: n.Edges, random: random}
-		for i := 0; i < n.Edges && n.Nodes > 1; i++ {
-			ends := n.pair(random)
-			if n.Hub {
-				ends = [2]int32{int32(1 + i%(n.Nodes-1)), 0}
+		for range n.Skills {
+			industry := attrs[slices.IndexFunc(attrs, func(a event.Attr) bool { return a.Name == "industry" })]
+			if *e = (event.Event{Src: name, Dst: skills.draw(industry.Value.Text), Label: "has_skill"}); !yield(e) {
+				return false
 			}
-			if !edge(event.InsertEdge, ends) || !churn.after(i, ends, edge) {
-				return
-			}
+		}
+	}
+	return true
+}
+
+func edges(names []string, yield func(*event.Event) bool) func(event.Op, [2]int32) bool {
+	e := new(event.Event)
+	return func(op event.Op, ends [2]int32) bool {
+		*e = event.Event{Op: op, Src: names[ends[0]], Dst: names[ends[1]], Label: "recommends"}
+		return yield(e)
+	}
+}
+
+func (n Network) connect(names []string, random *rand.Rand, yield func(*event.Event) bool) {
+	edge, churn := edges(names, yield), churn{share: n.Deletions, total: n.Edges, random: random}
+	for i := 0; i < n.Edges && n.Nodes > 1; i++ {
+		ends := n.pair(random)
+		if n.Hub {
+			ends = [2]int32{int32(1 + i%(n.Nodes-1)), 0}
+		}
+		if !edge(event.InsertEdge, ends) || !churn.after(i, ends, edge) {
+			return
 		}
 	}
 }
