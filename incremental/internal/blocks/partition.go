@@ -107,6 +107,9 @@ func (p *Partition) inRow(s int32) *row {
 // Block returns the block (a, b) in O(1), with Other b. It reads a's links only.
 func (p *Partition) Block(a, b int32) Link { return p.out[a].get(b) }
 
+// BlockInto returns the block (a, b) in O(1), with Other a. It reads b's links only.
+func (p *Partition) BlockInto(a, b int32) Link { return p.inRow(b).get(a) }
+
 // Loops returns the part of the value of block (s, s) that comes from its members' loops.
 func (p *Partition) Loops(s int32) int64 { return p.loops[s] }
 

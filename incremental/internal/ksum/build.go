@@ -12,6 +12,8 @@ const (
 	// seedsPerSupernode bounds how many nodes start alone, so that merging costs depend on k and not on n.
 	seedsPerSupernode = 6
 	polishRounds      = 3
+	// ampleSteps ends the polishing of a large graph early. Later batches carry it on.
+	ampleSteps = 5e9
 )
 
 // build partitions the view from nothing. It returns each node's supernode, numbered from 0.
@@ -70,21 +72,30 @@ func (s *search) seeds(value blocks.Valuer) []int32 {
 	return start
 }
 
+// polish alternates sweeps and trades at the final number of supernodes.
 func (s *search) polish() {
+	if s.Len() == s.view.NodeCount() {
+		return
+	}
 	for range polishRounds {
 		s.rebalance()
 		before := s.work
 		gain := s.sweep()
 		steps := s.work - before
-		for _, a := range s.Supernodes() {
-			s.priceMerge(a)
-		}
+		s.priceMerges(math.MaxInt64 / 2)
 		gain += s.trySplits(4*s.Len()+16, steps+minimumSteps)
-		for s.Len() < s.k && s.trySplits(s.Len()+16, math.MaxInt32) > 0 {
-		}
-		if gain == 0 {
-			return
+		s.useSpareRoom()
+		if gain == 0 || s.work > ampleSteps {
+			break
 		}
 	}
 	s.sweep()
+}
+
+// useSpareRoom splits supernodes while min_size has left fewer than k, and splits keep succeeding.
+func (s *search) useSpareRoom() {
+	for before := 0; s.Len() < s.k && s.Len() > before+before/20; {
+		before = s.Len()
+		s.trySplits(s.Len()+16, math.MaxInt64/2)
+	}
 }

@@ -30,9 +30,10 @@ type ledger struct {
 
 // The cost in steps of the operations that are not a plain scan.
 const (
-	lookupSteps = 8
-	updateSteps = 40
-	arcSteps    = 4
+	lookupSteps = 12
+	updateSteps = 50
+	arcSteps    = 5
+	nodeSteps   = 150
 )
 
 func newLedger(view *graph.View, partition *blocks.Partition) *ledger {
@@ -52,7 +53,7 @@ func (l *ledger) weight(a int32, link blocks.Link) int64 {
 // between returns W(a,b) and W(b,a) for two different supernodes.
 func (l *ledger) between(a, b int32) (ab, ba float64) {
 	if ab = float64(l.Block(a, b).Value); l.directed {
-		return ab, float64(l.Block(b, a).Value)
+		return ab, float64(l.BlockInto(b, a).Value)
 	}
 	return ab, ab
 }

@@ -16,7 +16,7 @@ type piece struct {
 // nodePiece gathers a node's links. The piece is valid until they are gathered again, or anything moves.
 func (l *ledger) nodePiece(v int32, links *blocks.Links) piece {
 	l.Gather(v, links)
-	l.work += int64(l.degree(v))*arcSteps + updateSteps
+	l.work += int64(l.degree(v))*arcSteps + nodeSteps
 	x := piece{home: l.Of(v), size: 1, inner: float64(links.Loop.Value), out: links.Out.List, in: links.In.List, links: links}
 	if x.home != blocks.None {
 		x.rest = l.accounts[x.home].size - 1
@@ -73,7 +73,7 @@ func (l *ledger) overlap(x *piece, s int32) (sum float64) {
 	}
 	for _, link := range x.in {
 		if c := link.Other; c != s && c != x.home {
-			sum += float64(link.Value) * float64(l.Block(c, s).Value) / l.accounts[c].size
+			sum += float64(link.Value) * float64(l.BlockInto(c, s).Value) / l.accounts[c].size
 		}
 	}
 	l.work += int64(len(x.out)+len(x.in)+4) * lookupSteps
@@ -99,7 +99,7 @@ func square(x float64) float64 { return x * x }
 
 // joinCost returns the exact rise in the squared error when the piece joins a supernode other than its home.
 func (l *ledger) joinCost(x *piece, s int32) float64 {
-	if x.links == nil && len(l.Out(s)) < len(x.out)/2 {
+	if x.links == nil && len(l.Out(s))+len(l.In(s)) < (len(x.out)+len(x.in))/2 {
 		smaller := l.supernodePiece(s)
 		return l.joinCost(&smaller, x.home)
 	}

@@ -38,9 +38,11 @@ func (s *search) repair(change *graph.Change) {
 		s.Gather(v, &s.links)
 		s.move(&s.links, blocks.None)
 	}
+	before := s.work
 	for _, v := range change.AddedNodes {
 		s.place(v)
 	}
+	placing := s.work - before
 	s.enforceMinSize(s.Resized())
 
 	for _, edges := range [3][]graph.Edge{change.Added, change.Removed, change.Reweighted} {
@@ -55,7 +57,7 @@ func (s *search) repair(change *graph.Change) {
 	count := int64(changes(change))
 	s.misfits = s.misfits[:0]
 	s.spend(&s.priceDebt, count*priceSteps, s.priceMerges)
-	s.spend(&s.visitDebt, count*visitSteps, s.visitNodes)
+	s.spend(&s.visitDebt, max(count*visitSteps/2, count*visitSteps-placing), s.visitNodes)
 	s.spend(&s.splitDebt, count*splitSteps, func(steps int64) { s.trySplits(len(s.misfits), steps) })
 }
 
@@ -117,7 +119,7 @@ func (s *search) state(c *codec.Codec) {
 	for _, list := range []*[]int32{&s.merges.position, &s.merges.order, &s.changed, &s.waiting} {
 		codec.Slice(c, list)
 	}
-	for _, x := range []*int32{&s.lagging, &s.faintest, &s.nextNode, &s.nextSupernode} {
+	for _, x := range []*int32{&s.lagging, &s.faintest, &s.lastPlaced, &s.nextNode, &s.nextSupernode} {
 		codec.Int(c, x)
 	}
 	for _, x := range []*int64{&s.work, &s.visitDebt, &s.splitDebt, &s.priceDebt} {

@@ -17,6 +17,7 @@ type search struct {
 	random     *rand.Rand
 	merges     mergeQueue
 	faintest   int32 // the supernode with the emptiest rows seen so far: the home of nodes that fit nowhere
+	lastPlaced int32 // the supernode that the last new node joined
 	schedule
 
 	links   blocks.Links
@@ -60,12 +61,16 @@ func (s *search) place(v int32) {
 		s.open()
 		return
 	}
-	s.move(&s.links, s.nearest(&x).target)
+	// New nodes often come in runs of twins, and nothing beats a cost of zero.
+	if s.Size(s.lastPlaced) == 0 || s.joinCost(&x, s.lastPlaced) > x.noise() {
+		s.lastPlaced = s.nearest(&x).target
+	}
+	s.move(&s.links, s.lastPlaced)
 }
 
 // visit moves a node if that lowers the error by more than the share margin of its cost, and returns the gain.
 func (s *search) visit(v int32, margin float64) float64 {
-	if size := s.Size(s.Of(v)); size <= s.minSize {
+	if s.Size(s.Of(v)) <= s.minSize {
 		s.work += lookupSteps
 		return 0
 	}

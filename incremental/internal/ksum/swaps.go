@@ -10,13 +10,14 @@ import (
 // row while that lowers the cost. Like the paper's, it tries a limited number of swaps. Each costs O(n).
 func swapSearch(m *matrix, k int, p norm, random *rand.Rand) []int32 {
 	all := m.points(p)
-	s := &swapper{points: all, centres: all.seed(k, random).centres, distances: make([]float64, len(all.rows))}
-	s.first, s.second = newRanks(len(all.rows)), newRanks(len(all.rows))
-	for c, centre := range s.centres {
-		all.distancesFrom(centre, s.distances)
-		for i, distance := range s.distances {
-			s.offer(i, int32(c), distance)
-		}
+	var centres sparse
+	for _, centre := range all.seed(k, random).centres {
+		centres = append(centres, all.rows[centre])
+	}
+	n := len(all.rows)
+	s := &swapper{points: all, centres: newPoints(centres, len(all.byCoordinate), p), first: newRanks(n), second: newRanks(n), distances: make([]float64, n)}
+	for i := range n {
+		s.rank(i)
 	}
 	for range 4*k + 100 {
 		candidate := drawInProportion(s.first.distance, random)
@@ -35,12 +36,12 @@ type ranks struct {
 }
 
 func newRanks(points int) ranks {
-	return ranks{make([]int32, points), slices.Repeat([]float64{math.Inf(1)}, points)}
+	return ranks{make([]int32, points), make([]float64, points)}
 }
 
 type swapper struct {
 	*points
-	centres       []int32
+	centres       *points
 	first, second ranks
 	distances     []float64 // from the candidate
 }
@@ -58,7 +59,7 @@ func (s *swapper) offer(i int, c int32, distance float64) {
 // try prices the swap of the candidate for every centre at once, and makes the best if it lowers the cost.
 func (s *swapper) try(candidate int32) {
 	s.distancesFrom(candidate, s.distances)
-	gain, losses := 0.0, make([]float64, len(s.centres))
+	gain, losses := 0.0, make([]float64, len(s.centres.rows))
 	for i, distance := range s.distances {
 		if now := s.first.distance[i]; distance < now {
 			gain += now - distance
@@ -72,30 +73,33 @@ func (s *swapper) try(candidate int32) {
 }
 
 func (s *swapper) swap(c, candidate int32) {
-	s.centres[c] = candidate
+	s.centres.replace(c, s.rows[candidate], s.lengths[candidate])
 	for i, distance := range s.distances {
 		if s.first.centre[i] == c || s.second.centre[i] == c {
-			s.rankAgain(i)
+			s.rank(i)
 		} else {
 			s.offer(i, c, distance)
 		}
 	}
 }
 
-// rankAgain finds a point's two nearest centres, in O(k + paths of two edges).
-func (s *swapper) rankAgain(i int) {
+// rank finds a point's two nearest centres, in O(k + the coordinates that it shares with them).
+func (s *swapper) rank(i int) {
 	s.first.distance[i], s.second.distance[i] = math.Inf(1), math.Inf(1)
-	steps := s.addSavings(s.rows[i])
-	for c, centre := range s.centres {
-		s.offer(i, int32(c), max(0, s.lengths[i]+s.lengths[centre]-s.savings[centre]))
+	s.centres.addSavings(s.rows[i])
+	for c, saving := range s.centres.savings {
+		s.offer(i, int32(c), max(0, s.lengths[i]+s.centres.lengths[c]-saving))
 	}
-	if steps > len(s.savings)/4 {
-		clear(s.savings)
-		return
-	}
+	clear(s.centres.savings)
+}
+
+// replace swaps one point for another. It leaves byLength stale.
+func (s *points) replace(i int32, row []entry, length float64) {
 	for _, e := range s.rows[i] {
-		for _, other := range s.byCoordinate[e.column] {
-			s.savings[other.column] = 0
-		}
+		s.byCoordinate[e.column] = slices.DeleteFunc(s.byCoordinate[e.column], func(other entry) bool { return other.column == i })
 	}
+	for _, e := range row {
+		s.byCoordinate[e.column] = append(s.byCoordinate[e.column], entry{i, e.value})
+	}
+	s.rows[i], s.lengths[i] = row, length
 }
