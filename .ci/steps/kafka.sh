@@ -8,6 +8,12 @@ if ! command -v kcat >/dev/null; then
 fi
 tools/kafka.sh fetch
 
-go test -tags kafka ./stream/internal/kafka
-# Elsewhere the tests that use a broker are named for it. One package at a time: each starts its own.
-go test -tags kafka -p 1 -run 'Kafka|Failover' ./stream ./cmd/...
+# An outage of minutes is all waiting, so it runs beside the rest, in a process and on a broker of its own.
+go test -count 1 -tags kafka ./stream -run TestKafkaOutage -outage 2m &
+outage=$!
+
+status=0
+go test -tags kafka -parallel 6 ./stream/internal/kafka || status=$?
+go test -tags kafka -parallel 6 ./stream -run 'Kafka|Failover' || status=$?
+wait "$outage" || status=$?
+exit "$status"

@@ -31,6 +31,9 @@ func StartBroker(listen, dataDir string) (*Broker, error) {
 	if err != nil {
 		return nil, fmt.Errorf("start the embedded broker: %w; change kafka.embedded, or set kafka.brokers to use a broker that is running", err)
 	}
+	gated := gatedListener{listener, make(chan struct{})}
+	open := sync.OnceFunc(func() { close(gated.open) })
+	defer open()
 	options := []kfake.Opt{
 		kfake.NumBrokers(1),
 		kfake.DefaultNumPartitions(1),
@@ -40,7 +43,7 @@ func StartBroker(listen, dataDir string) (*Broker, error) {
 			"log.retention.ms": "-1",
 		}),
 		kfake.ClusterID("embedded-" + rand.Text()), // a saved one takes its place
-		kfake.ListenFn(func(string, string) (net.Listener, error) { return listener, nil }),
+		kfake.ListenFn(func(string, string) (net.Listener, error) { return gated, nil }),
 	}
 	if dataDir != "" {
 		options = append(options, kfake.DataDir(dataDir), kfake.SyncWrites())
@@ -52,6 +55,10 @@ func StartBroker(listen, dataDir string) (*Broker, error) {
 	}
 	b := &Broker{cluster: cluster, stop: make(chan struct{})}
 	go b.expire()
+	if err := b.refuseRepeats(open); err != nil {
+		b.Close()
+		return nil, fmt.Errorf("start the embedded broker in %s: %w", dataDir, err)
+	}
 	return b, nil
 }
 

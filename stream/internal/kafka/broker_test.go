@@ -45,6 +45,22 @@ func TestEmbeddedBrokerKeepsWhatItAcknowledged(t *testing.T) {
 	}
 }
 
+func TestEmbeddedBrokerKnowsARepeatAfterACrash(t *testing.T) {
+	t.Parallel()
+	dir, killed := t.TempDir(), filepath.Join(t.TempDir(), "broker")
+	before, _, _ := embeddedRig(t, dir)
+	must(t, before.client.Write(before.ctx, before.messages("acknowledged")))
+	unaware := *before.client.writer(before.first).as
+	must(t, before.client.Write(before.ctx, before.messages("stored", "not acknowledged")))
+	must(t, os.CopyFS(killed, os.DirFS(dir)))
+
+	after, _, _ := embeddedRig(t, killed)
+	after.client.writer(after.first).as = &unaware
+	must(t, after.client.Write(after.ctx, after.messages("stored", "not acknowledged")))
+	must(t, after.client.Write(after.ctx, after.messages("next")))
+	mustEqual(t, after.readFrom(0), []string{"acknowledged", "stored", "not acknowledged", "next"})
+}
+
 func TestEmbeddedBrokerRefusals(t *testing.T) {
 	t.Parallel()
 	_, broker, _ := embeddedRig(t, "")

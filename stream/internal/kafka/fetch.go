@@ -169,8 +169,8 @@ func (u *unpacker) committed(b batch) (bool, error) {
 	return false, err
 }
 
-// recordAt returns whatever lies at the offset, be it aborted or a marker, or nil if compaction took it.
-func (c *Client) recordAt(ctx context.Context, broker string, p Partition, offset int64) (*Record, error) {
+// batchAt returns the first batch that ends at or after the offset, be it aborted or a marker, or nil.
+func (c *Client) batchAt(ctx context.Context, broker string, p Partition, offset int64) (batch, error) {
 	request := newFetch(readUncommitted, 0)
 	addToFetch(request, p, offset, 1)
 	parts, err := c.fetch(ctx, broker, request)
@@ -178,8 +178,14 @@ func (c *Client) recordAt(ctx context.Context, broker string, p Partition, offse
 		return nil, err
 	}
 	b, _, err := cutBatch(parts[0].batches)
+	return b, cmp.Or(parts[0].fault, err)
+}
+
+// recordAt returns whatever lies at the offset, or nil if compaction took it.
+func (c *Client) recordAt(ctx context.Context, broker string, p Partition, offset int64) (*Record, error) {
+	b, err := c.batchAt(ctx, broker, p, offset)
 	if b == nil {
-		return nil, cmp.Or(parts[0].fault, err)
+		return nil, err
 	}
 	records, _, err := b.appendRecords(nil, Range{offset, offset + 1}, false)
 	if len(records) == 0 {
