@@ -1,9 +1,15 @@
 package stream_test
 
 import (
+	"os"
 	"testing"
 
 	"github.com/abridge-graph/abridge/internal/kafkatest"
 )
 
-func TestMain(m *testing.M) { kafkatest.Main(m) }
+func TestMain(m *testing.M) {
+	if mode := os.Getenv(childMode); mode != "" {
+		os.Exit(runChild(mode, os.Args[1:]))
+	}
+	kafkatest.Main(m)
+}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -132,7 +133,7 @@ func TestBadRecordsBecomeDeadLettersAndTheStreamGoesOn(t *testing.T) {
 		t.Errorf("the large record's parts hold %d bytes of %d", len(joined), len(huge))
 	}
 	metrics, err := daemontest.Get(d.URL + "/metrics")
-	if must(t, err); !strings.Contains(metrics, "ignored_records_total 1\n") && !strings.Contains(metrics, "ignored_total 1\n") {
+	if must(t, err); !regexp.MustCompile(`(?m)^abridge_ignored\w* 1$`).MatchString(metrics) {
 		t.Errorf("the record with no value is not counted:\n%s", metrics)
 	}
 }

@@ -22,14 +22,16 @@ type effort struct {
 	savedBytes int
 }
 
-// A checkpoint is due when the journal costs this many times more, and is past one of the minimums.
+// A checkpoint is due when the journal costs this many times more, in time or in bytes, and is past a minimum.
 const (
 	checkpointRatio = 6
 	minApplying     = 3 * time.Second
 )
 
-// MinJournalBytes is a variable so that tests can make checkpoints frequent.
-var MinJournalBytes = 64 << 20
+var minJournalBytes, maxJournalBytes = 64 << 20, 1 << 30
+
+// CheckpointEveryBytes lets a test process make checkpoints frequent. Call it before any pipeline runs.
+func CheckpointEveryBytes(journal int) { minJournalBytes, maxJournalBytes = journal, journal }
 
 func (e *effort) add(s *step) {
 	e.applying += s.result.Took
@@ -38,7 +40,7 @@ func (e *effort) add(s *step) {
 
 func (e *effort) warrantsCheckpoint() bool {
 	return e.applying > max(minApplying, checkpointRatio*(e.saving+time.Duration(e.writing.Load()))) ||
-		e.journalBytes > max(MinJournalBytes, min(checkpointRatio*e.savedBytes, 64*MinJournalBytes))
+		e.journalBytes > max(minJournalBytes, min(checkpointRatio*e.savedBytes, maxJournalBytes))
 }
 
 func (p *Pipeline) save() *store.Checkpoint {
@@ -66,9 +68,10 @@ func (p *Pipeline) checkpoint() *store.Checkpoint {
 
 func (p *Pipeline) write(c *store.Checkpoint, head []byte) error {
 	began := time.Now()
+	p.Log.Debug("writing a checkpoint", "commit", c.Commit)
 	err := p.Unit.WriteCheckpoint(*c, head)
 	p.spent.writing.Store(int64(time.Since(began)))
-	p.Log.Debug("checkpoint", "commit", c.Commit, "took", time.Since(began))
+	p.Log.Debug("wrote a checkpoint", "commit", c.Commit, "took", time.Since(began))
 	return err
 }
 

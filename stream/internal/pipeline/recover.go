@@ -50,6 +50,7 @@ func Open(ctx context.Context, opts Options) (*Pipeline, error) {
 	if err := head.Rules.admits(rulesOf(p.Config, p.Replay)); err != nil {
 		return nil, err
 	}
+	p.Log.Debug("recovering", "batches", head.Batches)
 	// The journal was applied under the stored rules, whatever the settings say now.
 	then := *p.Config
 	then.Graph.TTL, then.Graph.Weights = time.Duration(head.Rules.TTL), head.Rules.Weights
