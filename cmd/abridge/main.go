@@ -105,6 +105,7 @@ Edges come from Kafka or from files, and updates go to a Kafka topic.`,
 		a.queryCommand(),
 		a.viewCommand(),
 		a.exportCommand(),
+		a.curveCommand(),
 
 		a.backupCommand(),
 		a.restoreCommand(),

@@ -32,12 +32,9 @@ func (c curve) String() string {
 	return text.String()
 }
 
-func parseThresholds(args []string) ([]float64, error) {
-	if len(args) == 0 {
-		return []float64{0.5, 0.7, 0.8, 0.9, 0.95, 0.99, 1}, nil
-	}
+func parseThresholds(list string) ([]float64, error) {
 	var thresholds []float64
-	for text := range strings.SplitSeq(args[0], ",") {
+	for text := range strings.SplitSeq(list, ",") {
 		x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
 		if err != nil || !(x >= 0 && x <= 1) {
 			return nil, fmt.Errorf("%q is not a threshold; give numbers from 0 to 1, such as 0.8,0.9", text)
@@ -50,7 +47,7 @@ func parseThresholds(args []string) ([]float64, error) {
 
 // askCurve computes a summary for each threshold, all from one taking of the scores.
 func askCurve(env kind.Env, _ *summary.Document, args []string) (any, error) {
-	thresholds, err := parseThresholds(args)
+	thresholds, err := parseThresholds(args[0])
 	if err != nil {
 		return nil, err
 	}

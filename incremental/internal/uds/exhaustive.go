@@ -37,18 +37,22 @@ type ledger struct {
 	key     [8]byte
 }
 
+func newLedger(c *core, capacity int64) *ledger {
+	penalty, total := make([]float64, c.view.EdgeLimit()), int64(0)
+	for e := range c.view.Edges() {
+		total += c.scores.value(e)
+	}
+	for e := range c.view.Edges() {
+		penalty[e.ID] = float64(c.scores.value(e)) / c.whole(total)
+	}
+	return &ledger{view: c.view, penalised: cuckoo.NewFilter(uint(capacity)), penalty: penalty, spurious: 1 / nonEdges(c.view), utility: 1}
+}
+
 // exhaustiveRun returns how many of the merges Algorithms 2 and 3 make before their utility falls under the threshold.
 func (o *ordered) exhaustiveRun(merges []blocks.Pair) int {
-	penalty, total := make([]float64, o.view.EdgeLimit()), int64(0)
-	for e := range o.view.Edges() {
-		total += o.scores.value(e)
-	}
-	for e := range o.view.Edges() {
-		penalty[e.ID] = float64(o.scores.value(e)) / o.whole(total)
-	}
 	// With room for eight times all pairs, false positives are rare and a failed insertion all but impossible.
 	for capacity := 1024 + 8*pairsInside(int64(o.view.NodeCount())); ; capacity *= 2 {
-		l := ledger{view: o.view, penalised: cuckoo.NewFilter(uint(capacity)), penalty: penalty, spurious: 1 / nonEdges(o.view), utility: 1}
+		l := newLedger(o.core, capacity)
 		if made := l.run(merges, o.settings.Threshold); !l.full {
 			return made
 		}

@@ -58,7 +58,7 @@ type importance struct {
 	random   *rand.Rand
 
 	rank    pageRank
-	node    []float64 // for the measures that score nodes, apart from degree and PageRank
+	node    []float64 // for the measures that score nodes
 	edge    []float32 // for those that score edges
 	sampled           // for betweenness
 
@@ -88,10 +88,6 @@ func (s *importance) score(e graph.Edge) float64 {
 	switch s.measure {
 	case byUniform:
 		return 1
-	case byDegree:
-		return float64(len(s.view.Out(e.Src)) + len(s.view.Out(e.Dst)))
-	case byPageRank:
-		return s.rank.of(e.Src) + s.rank.of(e.Dst)
 	case byBetweenness, byCurrentFlow:
 		return float64(s.edge[e.ID])
 	default:
@@ -115,8 +111,8 @@ func (s *importance) value(e graph.Edge) int64 {
 	return wholeValue
 }
 
-// ofNode returns a node's own importance, for the paper's order of merges. With a measure that scores
-// edges, it is the sum of the node's edges' scores.
+// ofNode returns a node's own importance. With a measure that scores edges,
+// it is the sum of the node's edges' scores.
 func (s *importance) ofNode(v int32) (sum float64) {
 	switch s.measure {
 	case byUniform, byDegree:
@@ -176,7 +172,7 @@ func (s *importance) follow(change *graph.Change, held func(edge int32) int64) {
 
 func (s *importance) admit(change *graph.Change) {
 	switch s.measure {
-	case byUniform, byDegree, byPageRank:
+	case byUniform:
 	case byBetweenness, byCurrentFlow:
 		// A new edge is taken to matter more than most, and far more if it is a node's only one.
 		s.edge = graph.Grown(s.edge, s.view.EdgeLimit())
@@ -191,6 +187,10 @@ func (s *importance) admit(change *graph.Change) {
 		s.node = graph.Grown(s.node, s.view.NodeLimit())
 		for _, v := range change.AddedNodes {
 			s.node[v] = 0
+		}
+		// Degree and PageRank can follow the nodes' present degrees.
+		for _, e := range change.Added {
+			s.node[e.Src], s.node[e.Dst] = s.ofNode(e.Src), s.ofNode(e.Dst)
 		}
 	}
 }
@@ -208,7 +208,9 @@ func (s *importance) takeFirst(exactWork int) {
 
 // takeAgain brings the scores up to date, from the old ones where it can.
 func (s *importance) takeAgain() {
-	s.rank.converge(s.interval() / 5)
+	if s.settings.Keep > 0 || s.measure == byPageRank {
+		s.rank.converge(s.interval() / 2)
+	}
 	s.take(20)
 }
 
@@ -216,6 +218,11 @@ func (s *importance) take(sweeps int) {
 	switch s.measure {
 	case byBetweenness:
 		s.blend()
+	case byDegree, byPageRank:
+		s.node = graph.Grown(s.node, s.view.NodeLimit())
+		for v := range s.view.Nodes() {
+			s.node[v] = s.ofNode(v)
+		}
 	case byEigenvector:
 		s.node = eigenvector(s.view, s.node, max(sweeps, min(5000, sweeps*4*smallGraph/(s.size()+1))))
 	case byCurrentFlow:

@@ -88,9 +88,6 @@ func newMemo(view *graph.View, tables *table.Set) *memo {
 	return m
 }
 
-// loss returns what the search minimises, in the fixed point of importance.
-func (m *memo) loss() float64 { return float64(m.lost) + float64(m.rate)*float64(m.spurious) }
-
 // lossOf returns the summed cost of a supernode's blocks.
 func (m *memo) lossOf(a int32) (loss float64) {
 	for _, link := range m.Out(a) {

@@ -158,9 +158,9 @@ func (p *pairing) shrink(q *quotient, tries int, fits func(*level) bool) bool {
 	}
 	proposals, uses := p.propose(open, open, tries), make([]uint8, len(q.size))
 	var merges []blocks.Pair
-	for _, best := range proposals[:(len(proposals)*70+99)/100] {
+	for _, best := range proposals[:(7*len(proposals)+9)/10] {
 		// Each cost is for that merge alone, so a supernode takes part in few.
-		if uses[best.A] == 0 && uses[best.B] < uint8(2) {
+		if uses[best.A] == 0 && uses[best.B] < 2 {
 			merges = append(merges, best.Pair)
 			uses[best.A], uses[best.B] = math.MaxUint8, uses[best.B]+1
 		}

@@ -17,7 +17,7 @@ var questions = []kind.Question{
 	onOverview("top", "the K nodes (10) of highest PageRank in the reconstructed graph", (*overview).askTop, "[K]"),
 	onOverview("link", "whether two nodes share a community, which predicts a link", (*overview).askLink, "NODE", "NODE"),
 	{
-		Question: summary.Question{Name: "curve", Args: []string{"[THRESHOLDS]"}, NeedsGraph: true,
+		Question: summary.Question{Name: "curve", Args: []string{"THRESHOLDS"}, NeedsGraph: true,
 			Help: "the supernodes that each of some thresholds needs, such as 0.8,0.9,0.95"},
 		Answer: askCurve,
 	},

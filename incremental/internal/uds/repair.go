@@ -12,6 +12,8 @@ const (
 	headroom = 0.03
 	// steadiness is the least gain for which a stream moves a node, as a share of the mean node's budget.
 	steadiness = 0.03
+	// changeWork is the work on moves that one change to a large graph pays for.
+	changeWork = 30
 )
 
 // Repair follows a batch with work in proportion to it.
@@ -38,7 +40,7 @@ func (s *search) startOver() {
 	s.scores.audits = nil
 	s.scores.spendSurplus()
 	s.scores.takeAgain()
-	s.solve(min(20*sweepWork*s.scores.size(), 10_000_000))
+	s.solve(min(restartSweeps*sweepWork*s.scores.size(), restartWork))
 	var kept []int32
 	for v := range s.view.Nodes() {
 		if s.isKept(v) {
@@ -61,7 +63,7 @@ func (s *search) follow(change *graph.Change, changed int) {
 	s.topUpKept()
 	s.suspect(change)
 
-	earned := min(changed*(50+60*smallGraph/s.scores.size()), 4*sweepWork*s.scores.size())
+	earned := s.earnings(changed)
 	s.revisit(earned)
 	if s.auditDue() {
 		s.scores.sources /= 4
@@ -70,7 +72,13 @@ func (s *search) follow(change *graph.Change, changed int) {
 		s.certify()
 	}
 	s.recover()
-	s.spendSlack(earned / 4)
+	s.spendSlack(earned / 2)
+}
+
+// earnings returns the work that so many changes pay for. Small graphs get more, up to a few sweeps.
+func (s *search) earnings(changed int) int {
+	size := s.scores.size()
+	return min(changed*(changeWork+changeWork*smallGraph/size), 4*sweepWork*size)
 }
 
 func (s *search) rescore() {
@@ -97,28 +105,36 @@ func (s *search) placeAll(nodes []int32) {
 	}
 }
 
-// suspect lists the ends of the edges that fit the summary badly: new ones without a superedge, and removed
-// ones with one. A node of high degree is listed seldom, since one edge means little to it.
+// suspect lists the nodes that the batch may have left in the wrong supernode.
 func (s *search) suspect(change *graph.Change) {
-	list := func(e graph.Edge, joined bool) {
-		for _, v := range [2]int32{e.Src, e.Dst} {
-			if !s.view.HasNode(v) || s.isKept(v) {
-				continue
-			}
-			degree := len(s.view.Out(v))
-			if s.settings.Threshold == 1 && degree < 64 || s.random.IntN(degree+1) < 3 && (!s.view.HasNode(e.Src) || !s.view.HasNode(e.Dst) || s.joined(s.Of(e.Src), s.Of(e.Dst)) == joined || s.Size(s.Of(v)) == 1) {
-				s.suspects = append(s.suspects, v)
-			}
-		}
-	}
 	for _, e := range change.Added {
-		list(e, false)
+		s.suspectEnd(e.Src, e.Dst, true)
+		s.suspectEnd(e.Dst, e.Src, true)
 	}
 	for _, e := range change.Removed {
-		list(e, true)
+		s.suspectEnd(e.Src, e.Dst, false)
+		s.suspectEnd(e.Dst, e.Src, false)
 	}
 	slices.Sort(s.suspects)
 	s.suspects = slices.Compact(s.suspects)
+}
+
+// suspectEnd lists a node if the summary disagrees with the change to its edge, or if it stands alone.
+// One edge means little to a node of high degree, so that is listed seldom, unless no loss is allowed.
+func (s *search) suspectEnd(v, other int32, present bool) {
+	if !s.view.HasNode(v) {
+		return
+	}
+	chances := 2
+	if s.settings.Threshold == 1 {
+		chances = 64
+	}
+	if s.random.IntN(len(s.view.Out(v))+1) >= chances || s.isKept(v) {
+		return
+	}
+	if s.Size(s.Of(v)) == 1 || !s.view.HasNode(other) || s.joined(s.Of(v), s.Of(other)) != present {
+		s.suspects = append(s.suspects, v)
+	}
 }
 
 // revisit visits the suspects, and then other nodes in turn while the stream's credit lasts.
@@ -144,13 +160,9 @@ func (s *search) revisit(earned int) {
 func (s *search) recover() {
 	for sample := 16; !s.valid(); sample = min(2*sample, s.Len()) {
 		lossy := s.lossiest(sample)
-		if len(lossy) == 0 {
-			continue
-		}
-		s.splitBest(lossy[:min(len(lossy), 2)])
-		for _, a := range lossy[min(len(lossy), 2):max(min(len(lossy), 2), len(lossy)/4)] {
-			if !s.valid() && s.Size(a) > 1 && s.lossOf(a) > 0 {
-				s.splitBest([]int32{a})
+		for pair := range slices.Chunk(lossy[:min(len(lossy), 2+len(lossy)/2)], 2) {
+			if !s.valid() {
+				s.splitBest(pair)
 			}
 		}
 	}
@@ -186,9 +198,15 @@ func (s *search) splitBest(among []int32) {
 	var leaving []int32
 	most := 0.0
 	for _, a := range among {
+		if s.Size(a) < 2 || s.lossOf(a) == 0 { // an earlier split saw to it
+			continue
+		}
 		if part, gain := s.splitter.plan(a); leaving == nil || gain > most {
 			leaving, most = part, gain
 		}
+	}
+	if leaving == nil {
+		return
 	}
 	members := slices.Clone(s.Members(s.Of(leaving[0])))
 	s.splitter.split(leaving)

@@ -9,9 +9,15 @@ import (
 
 // Work is counted in arcs and blocks read, never in time.
 const (
-	sweepWork  = 12  // about what a sweep of moves takes for each node and edge
-	mostSweeps = 300 // of annealing, in a small graph
+	sweepWork = 12 // about what a sweep of moves takes for each node and edge
+	// A new summary anneals for buildWork, and one made anew on a stream for restartWork, or for fewer
+	// sweeps if the graph is small.
+	buildWork, buildSweeps     = 60_000_000, 150
+	restartWork, restartSweeps = 5_000_000, 20
 )
+
+// firstHeat is the noise with which annealing starts, in units of the mean node's budget.
+const firstHeat = 2
 
 // search minimises the number of supernodes by cheapest merges, moves of single nodes, and splits.
 type search struct {
@@ -38,7 +44,9 @@ func (s *search) Build() {
 	s.finish()
 }
 
-func (s *search) compute() { s.solve(min(mostSweeps*sweepWork*s.scores.size(), 100*1_000_000)) }
+func (s *search) compute() {
+	s.solve(min(buildSweeps*sweepWork*s.scores.size(), buildWork))
+}
 
 // solve replaces the summary with one found from single nodes, under the present scores.
 // The effort is the work that it may spend on annealing.
@@ -93,7 +101,7 @@ func (s *search) anneal(effort int, kept []int32) {
 	}
 	best, start := s.assignment(), s.work
 	for spent := 0.0; spent < 1 && s.openCount() > 1; spent = float64(s.work-start) / float64(effort) {
-		s.sweep(2 * min(1, sweeps/50) * max(0, 0.9-spent))
+		s.sweep(firstHeat * min(1, sweeps/50) * max(0, 0.9-spent))
 		if !s.valid() {
 			continue
 		}

@@ -1,0 +1,192 @@
+package uds
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/abridge-graph/abridge/incremental/internal/blocks"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/internal/synth"
+)
+
+// recounted is the memo by its definition.
+type recounted struct {
+	damage
+	blocks     map[blocks.Pair]blocks.Link
+	superedges map[blocks.Pair]bool
+}
+
+func recountOf(c *core, of []int32) recounted {
+	r, size := recounted{blocks: map[blocks.Pair]blocks.Link{}, superedges: map[blocks.Pair]bool{}}, map[int32]int64{}
+	for v := range c.view.Nodes() {
+		size[of[v]]++
+	}
+	for e := range c.view.Edges() {
+		pair := blocks.Pair{A: min(of[e.Src], of[e.Dst]), B: max(of[e.Src], of[e.Dst])}
+		r.blocks[pair] = blocks.Link{Other: pair.B, Count: r.blocks[pair].Count + 1, Value: r.blocks[pair].Value + c.Value(e.ID)}
+	}
+	for pair, link := range r.blocks {
+		spurious := size[pair.A]*size[pair.B] - int64(link.Count)
+		if pair.A == pair.B {
+			spurious = size[pair.A]*(size[pair.A]-1)/2 - int64(link.Count)
+		}
+		if r.total += link.Value; float64(c.rate)*float64(spurious) < float64(link.Value) {
+			r.spurious, r.superedges[pair] = r.spurious+spurious, true
+		} else {
+			r.lost += link.Value
+		}
+	}
+	return r
+}
+
+func (r recounted) loss(c *core) float64 {
+	return float64(r.lost) + float64(c.rate)*float64(r.spurious)
+}
+
+func requireRecount(t *testing.T, c *core) {
+	t.Helper()
+	want, got := recountOf(c, c.assignment()), map[blocks.Pair]blocks.Link{}
+	for _, a := range c.Supernodes() {
+		var reach int64
+		var partners []int32
+		for _, link := range c.Out(a) {
+			pair := blocks.Pair{A: min(a, link.Other), B: max(a, link.Other)}
+			if a == pair.A {
+				got[pair] = link
+			}
+			if _, published := c.superedges.Get(pair); published != want.superedges[pair] {
+				t.Fatalf("superedge %v: published is %v", pair, published)
+			} else if published {
+				reach, partners = reach+int64(c.Size(link.Other)), append(partners, link.Other)
+			}
+		}
+		slices.Sort(partners)
+		if partners = slices.DeleteFunc(partners, func(b int32) bool { return c.closed[b] }); reach != c.reach[a] || !slices.Equal(partners, c.partners[a]) {
+			t.Fatalf("supernode %d has reach %d and partners %v; want %d and %v", a, c.reach[a], c.partners[a], reach, partners)
+		}
+	}
+	if c.damage != want.damage || !maps.Equal(got, want.blocks) || c.superedges.Len() != len(want.superedges) {
+		t.Fatalf("the memo has %+v and %d blocks; a recount has %+v and %d", c.damage, len(got), want.damage, len(want.blocks))
+	}
+}
+
+func TestTheMemoEqualsARecountAfterAnyStream(t *testing.T) {
+	for seed, settings := range []string{
+		"importance: degree, keep: 0.05", "importance: uniform, keep: 0, threshold: 0.6", "threshold: 0.97, keep: 3",
+		"importance: pagerank, threshold: 1", "importance: degree, algorithm: memoized",
+	} {
+		f := newFixture(t, settings)
+		a, c := f.build()
+		f.feed(undeclared(synth.Network{Nodes: 500, Edges: 1500, Deletions: 0.5, Seed: uint64(seed)}.Events()), 37, func(change *graph.Change) {
+			a.Repair(change)
+			requireRecount(t, c)
+		})
+	}
+}
+
+// scattered returns a search whose nodes lie in random supernodes.
+func scattered(t *testing.T, seed uint64) *search {
+	t.Helper()
+	a, c := load(t, "keep: 0, importance: degree, threshold: 1", randomConnected(seed, 40, 40)).build()
+	of := c.assignment()
+	for v := range of {
+		of[v] = c.random.Int32N(3 + 2*int32(seed))
+	}
+	c.adopt(of, nil, c.rate)
+	return a.(*search)
+}
+
+func TestPredictedCostsMatchARecount(t *testing.T) {
+	for seed := range uint64(8) {
+		s := scattered(t, seed)
+		before, tolerance := recountOf(s.core, s.assignment()).loss(s.core), 1e-9*wholeValue
+		change := func(nodes []int32, to int32) float64 {
+			of := s.assignment()
+			for _, v := range nodes {
+				of[v] = to
+			}
+			return recountOf(s.core, of).loss(s.core) - before
+		}
+		s.pairing.out, s.pairing.size, s.pairing.rate = s.Out, s.size, s.rate
+		for _, a := range s.Supernodes() {
+			v := s.Members(a)[0]
+			for _, b := range slices.DeleteFunc(slices.Clone(s.Supernodes()), func(b int32) bool { return a == b }) {
+				if got, want := s.mergeCost(blocks.Pair{A: a, B: b}, math.Inf(1)), change(s.Members(a), b); math.Abs(got-want) > tolerance {
+					t.Fatalf("seed %d: merging %d and %d should cost %v, and costs %v", seed, a, b, got, want)
+				}
+				// A move's cost leaves out the superedges that a change of size alone would flip, and those only help.
+				s.gather(v)
+				if got, want := s.costIn(b, math.Inf(1))-s.costIn(a, math.Inf(1)), change([]int32{v}, b); got < want-tolerance {
+					t.Fatalf("seed %d: moving %d to %d should cost %v at most, and costs %v", seed, v, b, got, want)
+				}
+			}
+			if s.Size(a) > 1 {
+				if leaving, gain := s.splitter.plan(a); math.Abs(gain+change(leaving, 1000)) > tolerance {
+					t.Fatalf("seed %d: splitting %d should gain %v, and gains %v", seed, a, gain, -change(leaving, 1000))
+				}
+			}
+		}
+	}
+}
+
+func TestTheOrderOfMergesIsThatOfAllTwoHopPairs(t *testing.T) {
+	for seed := range uint64(10) {
+		view := load(t, "", append(randomConnected(seed, 40, 5*int(seed)), path(50, 4)...)).View
+		random, score := rand.New(rand.NewPCG(seed, 5)), make([]float64, view.NodeLimit())
+		var pairs []blocks.Pair
+		for b := range view.Nodes() {
+			score[b] = random.Float64()
+			for _, first := range view.Out(b) {
+				pairs = append(pairs, blocks.Pair{A: first.Node, B: b})
+				for _, second := range view.Out(b) {
+					pairs = append(pairs, blocks.Pair{A: first.Node, B: second.Node})
+				}
+			}
+		}
+		key := func(p blocks.Pair) float64 { return score[p.A]*score[p.A] + score[p.B]*score[p.B] }
+		slices.SortFunc(pairs, func(x, y blocks.Pair) int { return cmp.Compare(key(x), key(y)) })
+		sets := newForest(len(score))
+		want := slices.DeleteFunc(pairs, func(p blocks.Pair) bool { return !sets.unite(p.A, p.B) })
+		got := mergeOrder(view, func(v int32) float64 { return score[v] })
+		if !slices.EqualFunc(got, want, func(x, y blocks.Pair) bool { return x == y || x == blocks.Pair{A: y.B, B: y.A} }) {
+			t.Fatalf("seed %d: the merges are\n%v\nwant\n%v", seed, got, want)
+		}
+	}
+}
+
+func TestThePapersAlgorithmsStopAtTheLastMergeThatFits(t *testing.T) {
+	for seed := range uint64(4) {
+		all := randomConnected(seed, 90, 120)
+		_, c := load(t, "algorithm: memoized", all).build()
+		merges, sets := mergeOrder(c.view, c.scores.ofNode), newForest(c.view.NodeLimit())
+		fitting := slices.IndexFunc(merges, func(pair blocks.Pair) bool {
+			sets.unite(pair.A, pair.B)
+			of := make([]int32, len(sets))
+			for v := range of {
+				of[v] = sets.root(int32(v))
+			}
+			return !c.allows(recountOf(c, of).damage)
+		})
+		if made := c.view.NodeCount() - c.Len(); made != fitting {
+			t.Errorf("seed %d: memoized made %d merges, and %d fit", seed, made, fitting)
+		}
+		// The filter may err by a little, either way. What is published may only err on the safe side.
+		a, c := load(t, "algorithm: exhaustive", all).build()
+		proposed, made := a.(*ordered).exhaustiveRun(merges), c.view.NodeCount()-c.Len()
+		if proposed < fitting-1 || proposed > fitting+1 || made != min(proposed, fitting) {
+			t.Errorf("seed %d: exhaustive proposed %d merges and made %d, and %d fit", seed, proposed, made, fitting)
+		}
+	}
+}
+
+func TestAnOverfullFilterIsNoticed(t *testing.T) {
+	_, c := load(t, "algorithm: memoized", randomConnected(1, 90, 120)).build()
+	l := newLedger(c, 16)
+	if l.run(mergeOrder(c.view, c.scores.ofNode), 0); !l.full {
+		t.Error("a filter for 16 pairs took them all")
+	}
+}
