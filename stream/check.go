@@ -15,6 +15,7 @@ import (
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental"
 	"github.com/abridge-graph/abridge/incremental/event"
+	"github.com/abridge-graph/abridge/stream/internal/intake"
 	"github.com/abridge-graph/abridge/stream/internal/kafka"
 	"github.com/abridge-graph/abridge/stream/internal/survey"
 )
@@ -147,7 +148,7 @@ func (c *checker) readTopics(ctx context.Context) (sources []survey.Source, err 
 		} else if err != nil {
 			return nil, cmp.Or(client.Trouble(), err)
 		}
-		source := topic.Read(noticingDecoder(input, c.Log), c.cfg.Limits.Record, c.visit)
+		source := topic.Read(intake.Decoder(input, c.Log), c.cfg.Limits.Record, c.visit)
 		if guess := topic.Guess(); source.Bad > 0 && input.Mapping == nil && guess != nil {
 			source.Faults = append(source.Faults, fmt.Sprintf("`mapping: %v` may read them", guess))
 		}

@@ -12,8 +12,8 @@ import (
 	"slices"
 
 	"github.com/abridge-graph/abridge/config"
-	"github.com/abridge-graph/abridge/stream/internal/decode"
 	"github.com/abridge-graph/abridge/stream/internal/files"
+	"github.com/abridge-graph/abridge/stream/internal/intake"
 	"github.com/abridge-graph/abridge/stream/internal/survey"
 )
 
@@ -91,7 +91,7 @@ func initFromTopics(ctx context.Context, settings *config.Config, opts InitOptio
 		if inputs[i].Mapping == nil {
 			inputs[i].Mapping = topic.Guess()
 		}
-		sources = append(sources, topic.Read(noticingDecoder(inputs[i], opts.Log), settings.Limits.Record, profile.Add))
+		sources = append(sources, topic.Read(intake.Decoder(inputs[i], opts.Log), settings.Limits.Record, profile.Add))
 	}
 	if settings.Kafka.Inputs == nil {
 		settings.Mapping = inputs[0].Mapping
@@ -99,10 +99,4 @@ func initFromTopics(ctx context.Context, settings *config.Config, opts InitOptio
 		settings.Kafka.Inputs, settings.Mapping = inputs, nil
 	}
 	return sources, nil
-}
-
-func noticingDecoder(input config.Input, log *slog.Logger) *decode.Decoder {
-	decoder := decode.New(input.Mapping)
-	decoder.Notice = func(notice string) { log.Info(notice, "topic", input.Topic) }
-	return decoder
 }

@@ -28,6 +28,8 @@ type ReplayOptions struct {
 
 	// DetectDirection makes the graph undirected if the files declare that it is.
 	DetectDirection bool
+	// GraphOnly builds no summary, and yet reads the files as the summaries would have them.
+	GraphOnly bool
 	// BatchSize is in events. If it is 0, a recording's own boundaries hold, or else batch.size.
 	BatchSize int
 
@@ -68,6 +70,9 @@ func Replay(ctx context.Context, cfg *config.Config, opts ReplayOptions) (_ *Rep
 	defer func() { err = errors.Join(err, r.close()) }()
 	if err := r.openInput(ctx); err != nil {
 		return nil, err
+	}
+	if opts.GraphOnly {
+		settings.Summaries = nil
 	}
 	if opts.State != "" {
 		state, err := store.Open(daemon.StoreDir(opts.State), store.Options{Log: log})

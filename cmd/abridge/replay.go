@@ -88,9 +88,7 @@ func (a *app) loadGraph(ctx context.Context, files *fileFlags, paths []string) (
 	if err != nil {
 		return nil, nil, err
 	}
-	bare := *cfg
-	bare.Summaries = nil
-	replayed, err := a.replay(ctx, &bare, stream.ReplayOptions{Files: paths})
+	replayed, err := a.replay(ctx, cfg, stream.ReplayOptions{Files: paths, GraphOnly: true})
 	if err != nil {
 		return nil, nil, err
 	}

@@ -143,16 +143,3 @@ func (d *Decoder) truncate(r *rule, c change) error {
 	}
 	return nil
 }
-
-// names returns an object's names as they are and folded.
-func (v value) names() (names, folded []string) {
-	for name := range v.members() {
-		if len(names) < maxSearchedNames {
-			names, folded = append(names, name), append(folded, Fold(name))
-		}
-	}
-	return names, folded
-}
-
-// maxSearchedNames bounds the search for a pair of names, which is quadratic.
-const maxSearchedNames = 256

@@ -166,8 +166,7 @@ func (d *Decoder) optional(key string, f *field, c change) value {
 }
 
 func lacks(f *field, row value) error {
-	const longest = 100 // comparing spellings is quadratic
-	paths := slices.DeleteFunc(row.leaves(), func(path string) bool { return len(path) > longest })
+	paths := row.leaves()
 	if near := config.Nearest(f.column(), paths); near != "" && near != f.column() {
 		return fmt.Errorf("the record has no value at %s (did you mean %s?)", Quote(f.column()), Quote(near))
 	}

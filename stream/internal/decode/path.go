@@ -108,6 +108,9 @@ func (v value) leaves() []string {
 		if len(paths) >= maxSearchedNames {
 			break
 		}
+		if len(name) > longestSearchedName {
+			continue
+		}
 		if !member.is('{') {
 			paths = append(paths, name)
 			continue
@@ -118,3 +121,16 @@ func (v value) leaves() []string {
 	}
 	return paths
 }
+
+// names returns an object's names as they are and folded.
+func (v value) names() (names, folded []string) {
+	for name := range v.members() {
+		if len(names) < maxSearchedNames {
+			names, folded = append(names, name), append(folded, Fold(name))
+		}
+	}
+	return names, folded
+}
+
+// These bound the searches for a pair of names and for a misspelt one, which are quadratic.
+const maxSearchedNames, longestSearchedName = 256, 100

@@ -188,3 +188,44 @@ func (t *table) value(c *column, text string) (event.Value, error) {
 	}
 	return value, err
 }
+
+// chooseTimeFormat reports whether the sample's times can be read. It takes day-first or month-first dates
+// only if the other order is impossible.
+func (t *table) chooseTimeFormat(name string, body [][]string) bool {
+	var times []string
+	for _, row := range body {
+		if text := cell(row, t.time); text != "" {
+			times = append(times, text)
+		}
+	}
+	fits := func(format string) bool {
+		return !slices.ContainsFunc(times, func(text string) bool { _, err := decode.ParseTime(text, format); return err != nil })
+	}
+	if t.timeFormat != "" || len(times) == 0 {
+		return true
+	}
+	if _, err := decode.ParseTime(times[0], ""); err == nil {
+		x, _ := decode.ParseNumber(times[0])
+		switch {
+		case x > 19e6 && x < 21e6 && fits("YYYYMMDD"):
+			t.timeFormat = "YYYYMMDD"
+			t.in.notice("time", "times such as %s are read as dates; pass --time-format s if they are seconds", times[0])
+		case x > 30e3 && x < 60e3:
+			t.in.notice("time", "times such as %s are read as seconds; pass --time-format spreadsheet if they are a spreadsheet's days", times[0])
+			return !strings.Contains(name, "date")
+		}
+		return true
+	}
+	var formats []string
+	for _, date := range []string{"DD/MM/YYYY", "MM/DD/YYYY", "DD.MM.YYYY", "DD-MM-YYYY", "MM-DD-YYYY"} {
+		for _, clock := range []string{"", " hh:mm", " hh:mm:ss"} {
+			if fits(date + clock) {
+				formats = append(formats, date+clock)
+			}
+		}
+	}
+	if len(formats) == 1 {
+		t.timeFormat = formats[0]
+	}
+	return len(formats) == 1
+}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -44,30 +43,6 @@ func (a *affix) of(id string) string {
 		return id
 	}
 	return a.before + id + a.after
-}
-
-// heading is a column's name in Gremlin's or neo4j-admin's notation, name:kind(space), or a plain one.
-type heading struct{ name, kind, space string }
-
-var (
-	typedHeading = regexp.MustCompile(`(?i)^(.*):\s*(id|start_id|end_id|label|type|ignore|string|char|bool|boolean|byte|short|int|integer|long|float|double|` +
-		`date|datetime|localdatetime|time|localtime|duration|point)\s*(?:\((.*)\))?(\[\])?(?:\{.*\})?$`)
-	typedID = regexp.MustCompile(`(?i)^~(id|from)$|:(ID|START_ID)(\(.*\))?(\{.*\})?$`)
-)
-
-func parseHeading(text string) heading {
-	text = strings.TrimSpace(text)
-	if kind, ok := map[string]string{"~id": "id", "~from": "start_id", "~to": "end_id", "~label": "label"}[strings.ToLower(text)]; ok {
-		return heading{kind: kind}
-	}
-	match := typedHeading.FindStringSubmatch(text)
-	switch {
-	case match == nil:
-		return heading{name: text}
-	case match[4] != "": // a list stays as it is written
-		return heading{name: strings.TrimSpace(match[1]), kind: "string"}
-	}
-	return heading{strings.TrimSpace(match[1]), strings.ToLower(match[2]), match[3]}
 }
 
 // planBare plans a table with no header: two ids and perhaps more.
@@ -194,6 +169,9 @@ func (t *table) spaceAffix(space string) affix {
 	return affix{before: space + ":"}
 }
 
+// linkNames are columns of a node table that may be meant as edges.
+var linkNames = []string{"parent", "parentid", "neighbor", "neighbour", "friend", "friendid", "managerid"}
+
 func (t *table) planPlainIDs(headings []heading, folded []string, body [][]string) error {
 	searched := folded[:min(len(folded), 512)]
 	src, dst, sure := decode.Ends(searched)
@@ -223,6 +201,9 @@ func (t *table) planPlainIDs(headings []heading, folded []string, body [][]strin
 	}
 	if src < 0 {
 		t.node = node
+		if 10*distinct(body, node) < 9*len(body) || decode.Find(folded, linkNames...) >= 0 {
+			t.in.notice("ids", "it is read as a table of nodes, and gives no edges; if its rows are edges, name the ends with --columns, as in --columns src,dst")
+		}
 		return nil
 	}
 	if t.src, t.dst = src, dst; !sure {
@@ -294,53 +275,12 @@ func (t *table) planEdges(names, folded []string, body [][]string) {
 	}
 }
 
-// chooseTimeFormat reports whether the sample's times can be read. It takes day-first or month-first dates
-// only if the other order is impossible.
-func (t *table) chooseTimeFormat(name string, body [][]string) bool {
-	var times []string
-	for _, row := range body {
-		if text := cell(row, t.time); text != "" {
-			times = append(times, text)
-		}
-	}
-	fits := func(format string) bool {
-		return !slices.ContainsFunc(times, func(text string) bool { _, err := decode.ParseTime(text, format); return err != nil })
-	}
-	if t.timeFormat != "" || len(times) == 0 {
-		return true
-	}
-	if _, err := decode.ParseTime(times[0], ""); err == nil {
-		x, _ := decode.ParseNumber(times[0])
-		switch {
-		case x > 19e6 && x < 21e6 && fits("YYYYMMDD"):
-			t.timeFormat = "YYYYMMDD"
-			t.in.notice("time", "times such as %s are read as dates; pass --time-format s if they are seconds", times[0])
-		case x > 30e3 && x < 60e3:
-			t.in.notice("time", "times such as %s are read as seconds; pass --time-format spreadsheet if they are a spreadsheet's days", times[0])
-			return !strings.Contains(name, "date")
-		}
-		return true
-	}
-	var formats []string
-	for _, date := range []string{"DD/MM/YYYY", "MM/DD/YYYY", "DD.MM.YYYY", "DD-MM-YYYY", "MM-DD-YYYY"} {
-		for _, clock := range []string{"", " hh:mm", " hh:mm:ss"} {
-			if fits(date + clock) {
-				formats = append(formats, date+clock)
-			}
-		}
-	}
-	if len(formats) == 1 {
-		t.timeFormat = formats[0]
-	}
-	return len(formats) == 1
-}
-
 func (t *table) planNodes(headings []heading, folded []string, body [][]string, rule *config.Mapping) error {
 	if t.label < 0 && t.fixedLabel == "" {
 		t.label = decode.Find(folded, "label", "nodelabel", "labels")
 		// In Gephi's tables Label is a node's caption, where ours is its kind.
 		gephi := t.label >= 0 && headings[t.label].name == "Label" && headings[t.node].name == "Id"
-		if n := distinct(body, t.label); t.label >= 0 && t.in.reader.opts.Columns == nil && 10*n > 9*len(body) && (n >= 8 || gephi && n > 1) {
+		if n := distinct(body, t.label); t.label >= 0 && len(t.in.reader.opts.Columns) == 0 && 10*n > 9*len(body) && (n >= 8 || gephi && n > 1) {
 			t.in.notice("label", "the column %s differs from node to node, so it is read as an attribute; --columns or a mapping makes it the label",
 				decode.Quote(headings[t.label].name))
 			t.label = -1

@@ -25,6 +25,7 @@ var edgeExamples = []example{
 	{text: "#go,#rust\n#go,#c\n", events: "#go>#rust; #go>#c", notice: "read as a row"},
 	{text: "New York\tLos Angeles\n", events: "New York>Los Angeles"},
 	{text: "Ana Li,Bo Wu\nCy Ho\nBo Wu,Ana Li\n", events: "Ana Li>Bo Wu; Bo Wu>Ana Li", fault: "line 2: an edge needs two ids"},
+	{text: "a b\n", settings: "files: {columns: []}", events: "a>b"},
 	{text: "a:b\n", settings: "files: {separator: ':'}", events: "a>b"},
 
 	// Headers, and first rows that only look like them.
@@ -81,6 +82,7 @@ var nodeExamples = []example{
 	{text: "name,age,city\nana,34,Oslo\nbo,35,Rome\n", events: `(ana age=34 city="Oslo"); (bo age=35 city="Rome")`, notice: "table of nodes"},
 	{text: "who,age,city\nana,34,Oslo\nbo,35,Rome\n", fault: "--columns"},
 	{text: "who,age,city\nana,34,Oslo\n", settings: "mapping: {node: who, label: =person, attrs: {town: city}}", events: `(ana:person town="Oslo")`},
+	{text: "id,parent\nb,a\n", events: `(b parent="a")`, notice: "gives no edges"},
 	{text: "id,a,a\n1,2,3\n", fault: `two columns are named "a"`},
 	{text: "id,age\na,1\nTotal,1\n", events: "(a age=1); (Total age=1)", notice: "totals"},
 	{text: "Id,Label\n1,Ana\n2,Bo\n\fSource,Target,Type\n1,2,undirected\n", events: `(1 Label="Ana"); (2 Label="Bo"); 1>2`, notice: "as an attribute", undirected: true},

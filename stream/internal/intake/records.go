@@ -26,9 +26,16 @@ type Records struct {
 func NewRecords(cfg *config.Config, log *slog.Logger, tally *Tally) *Records {
 	r := &Records{cfg: cfg, log: log, tally: tally, decoders: map[string]*decode.Decoder{}}
 	for _, in := range cfg.InputTopics() {
-		r.decoders[in.Topic] = decode.New(in.Mapping)
+		r.decoders[in.Topic] = Decoder(in, log)
 	}
 	return r
+}
+
+// Decoder returns a decoder for the topic's records, which logs its notices.
+func Decoder(input config.Input, log *slog.Logger) *decode.Decoder {
+	decoder := decode.New(input.Mapping)
+	decoder.Notice = func(notice string) { log.Info(notice, "topic", input.Topic) }
+	return decoder
 }
 
 // TopicNames lists the input topics.

@@ -106,7 +106,8 @@ func (a *attribute) groups() []group {
 
 // quantity reports whether the attribute is a number that measures something, and is no id or code.
 func (a *attribute) quantity() bool {
-	return a.numeric() && len(a.values) > mostGroups && !strings.HasSuffix(decode.Fold(a.name), "id")
+	varied := len(a.values) > mostGroups || len(a.values) == a.holders && a.holders == mostGroups
+	return a.numeric() && varied && !strings.HasSuffix(decode.Fold(a.name), "id")
 }
 
 // fairSelection is the settings of a suggested fgs summary.
