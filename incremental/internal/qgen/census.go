@@ -48,16 +48,15 @@ type census struct {
 	instances    []lattice.Instance // in rising order, the loosest first
 	index        *frontier.Index
 	tally        *tally // nil unless every instance's counts are kept current
-	readsDegrees bool
-	touched      []int32
-	isTouched    []bool
+	readsDegrees bool   // a group, diversity or relevance does
+	touched      frontier.Touched
 }
 
 func newCensus(p *problem, instances []lattice.Instance, live bool) *census {
 	c := &census{
 		population: newPopulation(p), instances: instances, index: frontier.New(p.env.View, p.lattice, instances),
-		readsDegrees: slices.ContainsFunc(names(p.env.Summary).Attrs, isDegree),
 	}
+	c.readsDegrees = c.groups.UsesDegree() || slices.ContainsFunc(p.Diversity, lattice.IsDegree) || lattice.IsDegree(p.Relevance)
 	if live {
 		c.tally = newTally(c)
 	}
@@ -65,41 +64,16 @@ func newCensus(p *problem, instances []lattice.Instance, live bool) *census {
 }
 
 func (c *census) follow(change *graph.Change) {
-	c.findTouched(change)
+	c.touched.Reset(c.env.View, change)
 	c.groupOf = graph.Grown(c.groupOf, c.env.View.NodeLimit())
 	if c.tally == nil {
-		for _, v := range c.touched {
+		for _, v := range c.touched.Nodes(c.readsDegrees) {
 			c.read(v, func() []*diversity.Set { return nil })
 		}
-		c.index.Repair(change, c.touched)
+		c.index.Repair(change, &c.touched)
 		return
 	}
 	c.tally.follow(change)
-}
-
-// findTouched lists the nodes whose label or values may have changed.
-func (c *census) findTouched(change *graph.Change) {
-	c.touched, c.isTouched = c.touched[:0], graph.Grown(c.isTouched, c.env.View.NodeLimit())
-	touch := func(nodes ...int32) {
-		for _, v := range nodes {
-			if !c.isTouched[v] {
-				c.isTouched[v], c.touched = true, append(c.touched, v)
-			}
-		}
-	}
-	touch(change.AddedNodes...)
-	touch(change.RemovedNodes...)
-	touch(change.EditedNodes...)
-	if c.readsDegrees {
-		for _, edges := range [][]graph.Edge{change.Added, change.Removed} {
-			for _, e := range edges {
-				touch(e.Src, e.Dst)
-			}
-		}
-	}
-	for _, v := range c.touched {
-		c.isTouched[v] = false
-	}
 }
 
 // cohort names the nodes of one group that match the same instances.

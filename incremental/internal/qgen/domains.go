@@ -32,8 +32,6 @@ func nodeChanges(change *graph.Change) int {
 	return len(change.AddedNodes) + len(change.RemovedNodes) + len(change.EditedNodes)
 }
 
-func isDegree(attr string) bool { return attr == "@in" || attr == "@out" }
-
 // domains holds the values of the range variables: those that the settings give, or else the graph's.
 type domains struct {
 	values map[string][]event.Value
@@ -91,7 +89,7 @@ func (d *domains) derive(p *problem) {
 	}
 	for _, x := range open {
 		use := x.Uses[0]
-		d.readsDegrees = d.readsDegrees || isDegree(use.Attr)
+		d.readsDegrees = d.readsDegrees || lattice.IsDegree(use.Attr)
 		if seen := activeDomain(p.env.View, &given.Fixed, use); use.Op == "=" {
 			d.values[x.Name] = commonest(seen, count)
 		} else {

@@ -73,7 +73,7 @@ func (t *tally) follow(change *graph.Change) {
 		}
 		return buffer
 	}
-	for _, v := range t.touched {
+	for _, v := range t.touched.Nodes(t.readsDegrees) {
 		matches, group := frontier.Empty, t.groupOf[v]
 		if known := t.index.Matches(); int(v) < len(known) {
 			matches = known[v]
@@ -83,7 +83,7 @@ func (t *tally) follow(change *graph.Change) {
 			t.count(matches, t.groupOf[v], 1)
 		}
 	}
-	for _, move := range t.index.Repair(change, t.touched) {
+	for _, move := range t.index.Repair(change, &t.touched) {
 		t.count(move.Gained, t.groupOf[move.Node], 1)
 		t.count(move.Lost, t.groupOf[move.Node], -1)
 		for _, s := range holders(move.Gained) {

@@ -21,9 +21,13 @@ type rangeTest struct {
 
 func (x *Index) addRangeTests() {
 	x.tests = make([][]rangeTest, len(x.fits))
+	for _, n := range x.lattice.Fixed.Nodes {
+		x.byDegree = append(x.byDegree, match.Compile(x.view, n.Where).UsesDegree())
+	}
 	for _, variable := range x.lattice.Variables {
 		sorted := slices.SortedFunc(slices.Values(variable.Values), lattice.Compare)
 		for _, use := range variable.Uses {
+			x.byDegree[use.Node] = x.byDegree[use.Node] || lattice.IsDegree(use.Attr)
 			x.tests[use.Node] = append(x.tests[use.Node], rangeTest{
 				column: match.NewColumn(x.view, use.Attr), op: match.ParseOp(use.Op), variable: variable, sorted: sorted,
 				passes: make([]Set, (2*len(sorted)+1)*int(event.TypeBool+1)),
@@ -32,16 +36,24 @@ func (x *Index) addRangeTests() {
 	}
 }
 
-// fit returns the instances in which v has the label and the literals of template node u.
+// fit returns the instances in which v has the label and the literals of template node u, but for the
+// output's range variables.
 func (x *Index) fit(u int, v int32) Set {
 	if !x.view.HasNode(v) || !x.fixed.Fits(u, v) {
 		return Empty
 	}
-	fit := x.constants[0]
-	for i := range x.tests[u] {
-		fit = x.And(fit, x.passed(&x.tests[u][i], v))
+	if u == 0 {
+		return x.constants[0]
 	}
-	return fit
+	return x.inRange(u, v, x.constants[0])
+}
+
+// inRange returns those of the instances in which v passes the range variables of template node u.
+func (x *Index) inRange(u int, v int32, set Set) Set {
+	for i := 0; i < len(x.tests[u]) && set != Empty; i++ {
+		set = x.And(set, x.passed(&x.tests[u][i], v))
+	}
+	return set
 }
 
 func (x *Index) passed(t *rangeTest, v int32) Set {

@@ -38,12 +38,9 @@ func (f fixture) apply(t testing.TB, events []event.Event) []Move {
 	defer f.graph.Settle()
 	defer f.view.Settle()
 	change := f.view.Follow()
-	touched := slices.Concat(change.AddedNodes, change.RemovedNodes, change.EditedNodes)
-	for _, e := range slices.Concat(change.Added, change.Removed) {
-		touched = append(touched, e.Src, e.Dst)
-	}
-	slices.Sort(touched)
-	return f.Repair(change, slices.Compact(touched))
+	touched := new(Touched)
+	touched.Reset(f.view, change)
+	return f.Repair(change, touched)
 }
 
 func oneOf[T any](random *rand.Rand, choices ...T) T { return choices[random.IntN(len(choices))] }

@@ -29,14 +29,18 @@ type Index struct {
 	instances []lattice.Instance
 	fixed     *match.Matcher
 	tests     [][]rangeTest // by template node
+	byDegree  []bool        // by template node: it tests @in or @out
 	labels    []int32       // by template edge
 	constants []Set         // all instances, then each shape's
 	shapes    []*shape
 	branches  []*branch // each after those below it
 
-	fits      [][]Set // by template node and node
-	matches   []Set   // by node
-	tidyWords int     // the size of the sets at which Tidy acts
+	fits [][]Set // by template node and node
+	// reach is matches before the output's own range variables apply. Leaving those out of the search
+	// means far fewer different sets, and no search at all when only they change.
+	reach     []Set
+	matches   []Set // by node
+	tidyWords int   // the size of the sets at which Tidy acts
 
 	searcher
 	repairer
@@ -48,7 +52,7 @@ func New(view *graph.View, l *lattice.Lattice, instances []lattice.Instance) *In
 		Sets: newSets(len(instances)), view: view, lattice: l, instances: instances, tidyWords: slackWords,
 		fixed: match.NewMatcher(view, &l.Fixed), labels: make([]int32, len(l.Fixed.Edges)), fits: make([][]Set, len(l.Fixed.Nodes)),
 	}
-	x.searcher = searcher{image: make([]int32, len(x.fits)), hints: map[hintKey][]graph.Arc{}}
+	x.searcher = searcher{sifted: make([][]graph.Arc, len(x.fits)), image: make([]int32, len(x.fits)), hints: map[hintKey][]graph.Arc{}}
 	x.constants = []Set{x.where(func(lattice.Instance) bool { return true })}
 	x.addRangeTests()
 	x.addShapes()
@@ -64,8 +68,9 @@ func New(view *graph.View, l *lattice.Lattice, instances []lattice.Instance) *In
 	}
 	for v := range view.Nodes() {
 		for _, s := range x.shapes {
-			x.matches[v] = x.Or(x.matches[v], x.search(s, v, x.constants[s.instances]))
+			x.reach[v] = x.Or(x.reach[v], x.search(s, v, x.constants[s.instances]))
 		}
+		x.matches[v] = x.inRange(0, v, x.reach[v])
 		x.Tidy()
 	}
 	return x
@@ -79,7 +84,7 @@ func (x *Index) Tidy() {
 	if len(x.words) < x.tidyWords {
 		return
 	}
-	lists := append([][]Set{x.constants, x.matches}, x.fits...)
+	lists := append([][]Set{x.constants, x.reach, x.matches}, x.fits...)
 	for _, b := range x.branches {
 		lists = append(lists, b.bound)
 	}
@@ -95,7 +100,7 @@ func (x *Index) Tidy() {
 // catchUp makes room for new nodes and edges, and looks up labels that events have used since.
 func (x *Index) catchUp() {
 	nodes := x.view.NodeLimit()
-	x.matches = graph.Grown(x.matches, nodes)
+	x.reach, x.matches = graph.Grown(x.reach, nodes), graph.Grown(x.matches, nodes)
 	for u := range x.fits {
 		x.fits[u] = graph.Grown(x.fits[u], nodes)
 	}

@@ -31,18 +31,19 @@ type repairer struct {
 	added    []bool    // by edge
 	merged   []Set     // by node; Empty between uses
 	gaining  bool      // doubts are about matches that may have begun, not ended
+	reached  []int32   // the nodes whose reach changed
 	moves    []Move
 }
 
-// Repair follows a batch. Touched lists, once each, the nodes that came, went, or may have another
-// label or other values. The moves are valid until the next call.
+// Repair follows a batch. The moves are valid until the next call.
 //
 // A match that began or ended has a changed edge or node in it, and from the one nearest the output an
 // unchanged path of the tree leads there. So doubts start at the changes and climb the tree; where
 // they reach the output, a search settles them.
-func (x *Index) Repair(change *graph.Change, touched []int32) []Move {
+func (x *Index) Repair(change *graph.Change, touched *Touched) []Move {
 	x.catchUp()
 	x.merged, x.moves = graph.Grown(x.merged, len(x.matches)), x.moves[:0]
+	x.reached = append(x.reached[:0], touched.Nodes(x.byDegree[0])...)
 	x.findRefits(touched)
 	x.mark(change, true)
 
@@ -67,6 +68,11 @@ func (x *Index) Repair(change *graph.Change, touched []int32) []Move {
 		x.settle(s)
 	}
 
+	for _, v := range x.reached {
+		if before, after := x.matches[v], x.inRange(0, v, x.reach[v]); before != after {
+			x.matches[v], x.moves = after, append(x.moves, Move{v, x.Minus(after, before), x.Minus(before, after)})
+		}
+	}
 	x.mark(change, false)
 	if len(x.hints) > 1024+len(x.matches)/4 {
 		clear(x.hints)
@@ -74,11 +80,11 @@ func (x *Index) Repair(change *graph.Change, touched []int32) []Move {
 	return x.moves
 }
 
-func (x *Index) findRefits(touched []int32) {
+func (x *Index) findRefits(touched *Touched) {
 	x.refits = graph.Grown(x.refits, len(x.fits))
 	for u, fits := range x.fits {
 		x.refits[u] = x.refits[u][:0]
-		for _, v := range touched {
+		for _, v := range touched.Nodes(x.byDegree[u]) {
 			if after := x.fit(u, v); after != fits[v] {
 				x.refits[u] = append(x.refits[u], refit{v, fits[v], after})
 			}
@@ -154,9 +160,9 @@ func (x *Index) parents(b *branch, v int32, visit func(int32)) {
 func (x *Index) narrow(s *step, v int32, set Set) Set {
 	switch {
 	case s.parent == nil && !x.gaining:
-		return x.And(set, x.matches[v])
+		return x.And(set, x.reach[v])
 	case s.parent == nil:
-		set = x.Minus(set, x.matches[v])
+		set = x.Minus(set, x.reach[v])
 	}
 	if set == Empty {
 		return Empty
@@ -205,12 +211,7 @@ func (x *Index) sowEdge(s *step, t *tie, from, to int32, set Set) {
 		x.corners(t.apex, from, to, set, func(v int32, set Set) { note(&s.parent.atNode, v, set) })
 		return
 	}
-	if t.apex != nil && x.gaining {
-		closed := Empty
-		x.corners(t.apex, from, to, set, func(_ int32, set Set) { closed = x.Or(closed, set) })
-		set = closed
-	}
-	switch {
+	switch set = x.closable(t, from, to, set); {
 	case t.from == s.parent:
 		note(&s.atParent, from, set)
 	case x.fanIn(t.from, from) < x.fanIn(s, to):
@@ -220,15 +221,24 @@ func (x *Index) sowEdge(s *step, t *tie, from, to int32, set Set) {
 	}
 }
 
+// closable drops the doubts about a gain that would need a triangle over the two nodes, where there is none.
+func (x *Index) closable(t *tie, from, to int32, set Set) (closed Set) {
+	if t.apex == nil || !x.gaining || set == Empty {
+		return set
+	}
+	x.corners(t.apex, from, to, set, func(_ int32, set Set) { closed = x.Or(closed, set) })
+	return closed
+}
+
 // corners calls visit with each node that closes a triangle over two others, and the instances in doubt there.
 func (x *Index) corners(a *apex, earlier, later int32, set Set, visit func(int32, Set)) {
 	near, far, other := a.fromEarlier, a.fromLater, later
-	arcs := x.arcs(near, earlier)
-	if shorter := x.arcs(far, later); len(shorter) < len(arcs) {
-		arcs, near, far, other = shorter, far, near, earlier
+	arcs, longer := x.arcs(near, earlier), x.arcs(far, later)
+	if len(longer) < len(arcs) {
+		arcs, longer, near, far, other = longer, arcs, far, near, earlier
 	}
 	x.Steps += len(arcs)
-	for _, arc := range arcs {
+	for _, arc := range x.sift(arcs, longer, &x.sifted[0]) {
 		if left := x.narrow(a.step, arc.Node, set); left != Empty && x.carries(near, arc.Edge) && x.linked(far, other, arc.Node) {
 			visit(arc.Node, left)
 		}
@@ -247,7 +257,9 @@ func (x *Index) fanIn(s *step, v int32) int {
 func (x *Index) climb(shape *shape) {
 	for _, s := range slices.Backward(shape.steps[1:]) {
 		x.drain(&s.atNode, func(v int32, set Set) {
-			x.parents(s.branch, v, func(parent int32) { note(&s.atParent, parent, x.narrow(s.parent, parent, set)) })
+			x.parents(s.branch, v, func(parent int32) {
+				note(&s.atParent, parent, x.closable(&s.ties[0], parent, v, x.narrow(s.parent, parent, set)))
+			})
 		})
 		x.drain(&s.atParent, func(v int32, set Set) {
 			if s.spares > 0 && x.fanIn(s.parent, v) > 2*s.spares {
@@ -276,10 +288,8 @@ func (x *Index) drain(doubts *[]doubt, visit func(int32, Set)) {
 
 func (x *Index) settle(s *shape) {
 	x.drain(&s.steps[0].atNode, func(v int32, doubted Set) {
-		before, found := x.And(x.matches[v], doubted), x.search(s, v, doubted)
-		if before != found {
-			x.matches[v] = x.Or(x.Minus(x.matches[v], doubted), found)
-			x.moves = append(x.moves, Move{v, x.Minus(found, before), x.Minus(before, found)})
+		if found := x.search(s, v, doubted); found != x.And(x.reach[v], doubted) {
+			x.reach[v], x.reached = x.Or(x.Minus(x.reach[v], doubted), found), append(x.reached, v)
 		}
 	})
 }

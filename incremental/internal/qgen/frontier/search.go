@@ -6,8 +6,11 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
-// hubDegree is the length of a list of arcs from which it pays to avoid reading all of it.
-const hubDegree = 48
+const (
+	// hubDegree is the length of a list of arcs from which it pays to avoid reading all of it.
+	hubDegree = 48
+	sieveSize = 4096
+)
 
 // searcher is the state of a search.
 type searcher struct {
@@ -21,6 +24,9 @@ type searcher struct {
 	// hints are the arcs at a hub that have led to matches. Without them, each of a hub's neighbours
 	// would read its whole list to find the same few. They may be out of date.
 	hints map[hintKey][]graph.Arc
+
+	sieve  [sieveSize]bool
+	sifted [][]graph.Arc // by step
 }
 
 type hintKey struct {
@@ -69,25 +75,64 @@ func (x *Index) extend(index int, wanted Set) (Set, blame) {
 		return wanted, 0
 	}
 	s, a := x.shape.steps[index], attempt{open: wanted}
+	if len(s.ties) == 1 {
+		x.hang(s, &a)
+	} else {
+		x.close(s, &a)
+	}
+	return a.found, a.blame &^ (1 << index)
+}
+
+// hang places a step that is tied to its parent alone, and lowers the bound if that promised too much.
+func (x *Index) hang(s *step, a *attempt) {
+	parent := x.image[s.parent.index]
+	a.blame = 1 << s.parent.index
+	if arcs := x.arcs(s.via, parent); len(arcs) >= hubDegree && s.depth > 1 {
+		x.scanHub(s, a, arcs)
+	} else {
+		x.scan(s, a, &s.ties[0], arcs, nil)
+	}
+	if x.top == nil && a.open != Empty {
+		s.bound[parent] = x.Minus(s.bound[parent], x.Minus(a.open, a.seen))
+	}
+}
+
+// close places a step that closes a cycle, along the tie with the fewest arcs.
+func (x *Index) close(s *step, a *attempt) {
 	var along *tie
-	var arcs []graph.Arc
+	var arcs, longer []graph.Arc
 	for i := range s.ties {
 		t := &s.ties[i]
 		if list := x.arcs(t.link, x.image[t.from.index]); i == 0 || len(list) < len(arcs) {
-			along, arcs = t, list
+			along, arcs, longer = t, list, arcs
+		} else {
+			longer = list
 		}
 		a.blame |= 1 << t.from.index
 	}
-	if len(s.ties) == 1 && len(arcs) >= hubDegree && s.depth > 1 {
-		x.scanHub(s, &a, arcs)
-	} else {
-		x.scan(s, &a, along, arcs, nil)
+	x.scan(s, a, along, x.sift(arcs, longer, &x.sifted[s.index]), nil)
+}
+
+// sift drops most of the arcs whose node a longer list lacks, if reading that list costs less than
+// looking up an edge for each arc would.
+func (x *Index) sift(arcs, longer []graph.Arc, buffer *[]graph.Arc) []graph.Arc {
+	if len(longer) > min(32*len(arcs), sieveSize/4) {
+		return arcs
 	}
-	if along == &s.ties[0] && x.top == nil {
-		bound := &s.bound[x.image[s.parent.index]]
-		*bound = x.Minus(*bound, x.Minus(a.open, a.seen))
+	for _, arc := range longer {
+		x.sieve[uint32(arc.Node)%sieveSize] = true
 	}
-	return a.found, a.blame &^ (1 << index)
+	kept := (*buffer)[:0]
+	for _, arc := range arcs {
+		if x.sieve[uint32(arc.Node)%sieveSize] {
+			kept = append(kept, arc)
+		}
+	}
+	for _, arc := range longer {
+		x.sieve[uint32(arc.Node)%sieveSize] = false
+	}
+	*buffer = kept
+	return kept
 }
 
 // scan tries arcs until no instance is open, the newest first, since a search is often for what they

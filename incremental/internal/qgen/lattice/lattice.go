@@ -36,6 +36,9 @@ type Use struct {
 	Attr, Op string
 }
 
+// IsDegree reports whether an edge can change the attribute.
+func IsDegree(attr string) bool { return attr == "@in" || attr == "@out" }
+
 // Lattice is a template with its variables' values.
 type Lattice struct {
 	Fixed     match.Pattern // every node and edge, with the literals that hold no variable
