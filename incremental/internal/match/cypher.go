@@ -2,6 +2,7 @@ package match
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,7 +15,7 @@ import (
 const (
 	IDProperty     = "id"
 	UnlabelledNode = "Unlabelled"
-	UnlabelledEdge = "UNLABELLED"
+	UnlabelledEdge = "UNLABELLED_EDGE" // Kùzu has one name space for both, and ignores case
 )
 
 // Scope is what a query must know beyond its pattern.
@@ -25,40 +26,88 @@ type Scope struct {
 	Names                  []string       // a variable for each pattern node; nil: n0, n1, …
 }
 
+// flatEdges is the most edges that a query matches directly. With more, listing every match only to
+// return the focus costs too much, so the edges go in a subquery that can stop at the first.
+const flatEdges = 3
+
 // Cypher returns a query for the ids of the nodes that the pattern matches at its focus, when run on
-// the whole graph. Nodes cut off from the focus are left out.
-//
-// Each edge has a MATCH of its own, because some engines forbid one clause to use an edge twice and
-// others do not. Cypher lets two variables take the same node, so the query forbids that itself.
+// the whole graph. Nodes cut off from the focus are left out. Cypher lets two variables take the same
+// node, so the query forbids that itself.
 func Cypher(p *Pattern, scope Scope) string {
 	q := query{Scope: scope, pattern: p, introduced: make([]bool, len(p.Nodes))}
 	depths := p.Depths()
-	edges := slices.DeleteFunc(slices.Clone(p.Edges), func(e Edge) bool { return depths[e.Src] < 0 })
-	slices.SortStableFunc(edges, func(a, b Edge) int {
-		return min(depths[a.Src], depths[a.Dst]) - min(depths[b.Src], depths[b.Dst])
-	})
-	var clauses, conditions []string
-	for _, e := range edges {
-		clauses = append(clauses, "MATCH "+q.node(e.Src)+q.edge(e.Label)+q.node(e.Dst))
-	}
-	if len(edges) == 0 {
-		clauses = append(clauses, "MATCH "+q.node(0))
-	}
-	for u := range p.Nodes {
-		if depths[u] >= 0 {
-			conditions = append(conditions, q.conditions(u, depths)...)
+	edges, focus, others := q.edges(depths), append(q.conditions(0, depths), q.inGroup()...), []string(nil)
+	for u := 1; u < len(p.Nodes); u++ {
+		if depths[u] > 0 {
+			others = append(others, q.conditions(u, depths)...)
 		}
 	}
-	if conditions = append(conditions, q.inGroup()...); len(conditions) > 0 {
-		clauses = append(clauses, "WHERE "+strings.Join(conditions, " AND "))
+	if slices.ContainsFunc(edges, func(e Edge) bool { return q.hidden(e.Label, q.EdgeLabels) }) {
+		focus = append(focus, "false")
 	}
-	return strings.Join(clauses, " ") + " RETURN DISTINCT " + idOf(q.variable(0))
+	var text string
+	switch {
+	case len(edges) == 0:
+		text = clause(q.node(0), focus)
+	case len(edges) <= flatEdges:
+		text = clause(q.paths(edges), append(focus, others...))
+	default:
+		outer := q.node(0)
+		text = clause(outer, append(focus, "EXISTS { "+clause(q.paths(edges), others)+" }"))
+	}
+	return text + " RETURN DISTINCT " + idOf(q.variable(0))
+}
+
+func clause(paths string, conditions []string) string {
+	if len(conditions) == 0 {
+		return "MATCH " + paths
+	}
+	return "MATCH " + paths + " WHERE " + strings.Join(conditions, " AND ")
 }
 
 type query struct {
 	Scope
 	pattern    *Pattern
 	introduced []bool
+}
+
+// edges returns those connected to the focus, the nearest first. It leaves out an edge that another
+// implies, because some engines forbid one MATCH to use an edge twice.
+func (q *query) edges(depths []int) (edges []Edge) {
+	implies := func(a, b Edge) bool {
+		sameEnds := a.Src == b.Src && a.Dst == b.Dst || !q.Directed && a.Src == b.Dst && a.Dst == b.Src
+		return sameEnds && (a.Label == b.Label || q.wild(b.Label))
+	}
+	for _, e := range q.pattern.Edges {
+		if depths[e.Src] >= 0 && !slices.ContainsFunc(edges, func(kept Edge) bool { return implies(kept, e) }) {
+			edges = append(slices.DeleteFunc(edges, func(kept Edge) bool { return implies(e, kept) }), e)
+		}
+	}
+	slices.SortStableFunc(edges, func(a, b Edge) int {
+		return min(depths[a.Src], depths[a.Dst]) - min(depths[b.Src], depths[b.Dst])
+	})
+	return edges
+}
+
+func (q *query) paths(edges []Edge) string {
+	paths := make([]string, len(edges))
+	for i, e := range edges {
+		paths[i] = q.node(e.Src) + q.edge(e.Label) + q.node(e.Dst)
+	}
+	return strings.Join(paths, ", ")
+}
+
+// hidden reports whether the view leaves out everything with the label.
+func (q *query) hidden(label string, shown []string) bool {
+	return shown != nil && !q.wild(label) && !slices.Contains(shown, label)
+}
+
+// unused returns a variable that no node of the pattern has.
+func (q *query) unused(variable string) string {
+	for slices.ContainsFunc(q.Names, func(taken string) bool { return strings.EqualFold(taken, variable) }) {
+		variable += "_"
+	}
+	return variable
 }
 
 func (q *query) variable(u int) string {
@@ -102,14 +151,16 @@ func (q *query) viewTypes() string {
 	return ":" + strings.Join(types, "|")
 }
 
-// inView returns the condition, if one is needed, that a node of any label is in the view.
+// inView returns the condition, if one is needed, that a node of any label is in the view. Engines have
+// no test for a label in common, so it looks for the node among those with the label.
 func (q *query) inView(variable string) []string {
 	if q.NodeLabels == nil {
 		return nil
 	}
 	var tests []string
+	same := q.unused("same")
 	for _, label := range q.NodeLabels {
-		tests = append(tests, "EXISTS { MATCH ("+variable+":"+labelName(label, UnlabelledNode)+") }")
+		tests = append(tests, "EXISTS { "+clause("("+same+":"+labelName(label, UnlabelledNode)+")", []string{idOf(same) + " = " + idOf(variable)})+" }")
 	}
 	return []string{either(tests)}
 }
@@ -118,10 +169,12 @@ func (q *query) conditions(u int, depths []int) (conditions []string) {
 	n := q.pattern.Nodes[u]
 	if q.wild(n.Label) {
 		conditions = q.inView(q.variable(u))
+	} else if q.hidden(n.Label, q.NodeLabels) {
+		conditions = []string{"false"}
 	}
 	for earlier, other := range q.pattern.Nodes[:u] {
 		if depths[earlier] >= 0 && (other.Label == n.Label || q.wild(other.Label) || q.wild(n.Label)) {
-			conditions = append(conditions, idOf(q.variable(earlier))+" <> "+idOf(q.variable(u)))
+			conditions = append(conditions, q.variable(earlier)+" <> "+q.variable(u))
 		}
 	}
 	return append(conditions, q.literals(u, n.Where)...)
@@ -154,6 +207,8 @@ func (q *query) attribute(variable, attr string) string {
 	switch {
 	case attr == "@id":
 		return idOf(variable)
+	case strings.TrimRight(attr, "_") == IDProperty:
+		return variable + "." + attr + "_" // it must make way for the node's id
 	case attr != "@in" && attr != "@out":
 		return variable + "." + name(attr)
 	case !q.Directed:
@@ -167,24 +222,20 @@ func (q *query) attribute(variable, attr string) string {
 }
 
 func (q *query) count(variable, arrow string, loops bool) string {
-	far := "far"
-	for slices.Contains(q.Names, far) {
-		far += "_"
-	}
+	far := q.unused("far")
 	conditions := q.inView(far)
 	if !loops {
-		conditions = append(conditions, idOf(far)+" <> "+idOf(variable))
+		conditions = append(conditions, far+" <> "+variable)
 	}
-	text := "COUNT { MATCH (" + variable + ")" + fmt.Sprintf(arrow, q.viewTypes()) + "(" + far + ")"
-	if len(conditions) > 0 {
-		text += " WHERE " + strings.Join(conditions, " AND ")
-	}
-	return text + " }"
+	return "COUNT { " + clause("("+variable+")"+fmt.Sprintf(arrow, q.viewTypes())+"("+far+")", conditions) + " }"
 }
 
 func either(tests []string) string {
-	if len(tests) == 0 {
+	switch len(tests) {
+	case 0:
 		return "false"
+	case 1:
+		return tests[0]
 	}
 	return "(" + strings.Join(tests, " OR ") + ")"
 }
@@ -198,8 +249,24 @@ func labelName(label, standIn string) string {
 	return name(label)
 }
 
-// name always quotes, because each engine reserves different words.
-func name(text string) string { return "`" + strings.ReplaceAll(text, "`", "``") + "`" }
+var plainName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]*$`)
+
+// keywords are those of openCypher and of Kùzu.
+var keywords = strings.Fields(`acyclic add all alter and any as asc ascending attach begin by call case cast
+	checkpoint column comment commit commit_skip_checkpoint constraint contains copy count create cycle database dbtype
+	decimal default delete desc descending detach distinct do drop else end ends exists explain export extension false
+	for force from glob graph group headers hint if import in increment inf infinity install is join key limit load logical
+	macro mandatory map match maxvalue merge minvalue multi_join nan no node none not null of on only optional or order
+	password primary profile project read rel remove rename require return role rollback rollback_skip_checkpoint
+	scalar sequence set shortest single skip start starts struct table then to trail transaction true type uninstall
+	union unique unwind update use user when where with write wshortest xor yield`)
+
+func name(text string) string {
+	if plainName.MatchString(text) && !slices.Contains(keywords, strings.ToLower(text)) {
+		return text
+	}
+	return "`" + strings.ReplaceAll(text, "`", "``") + "`"
+}
 
 var textEscapes = strings.NewReplacer(`\`, `\\`, `'`, `\'`)
 
