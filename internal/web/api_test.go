@@ -226,3 +226,10 @@ func TestShortfalls(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkOutline(b *testing.B) {
+	doc := ladder("g", "uds", 1414) // a million members
+	for b.Loop() {
+		must(outlineOf(doc))
+	}
+}

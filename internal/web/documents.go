@@ -41,13 +41,16 @@ func newDocuments(backend Backend) *documents {
 
 // since returns a state of the summary that is no older than the header's.
 func (d *documents) since(ctx context.Context, h *summary.Header) (*keptDocument, error) {
-	if doc := d.at(h, h.Seq); doc != nil && doc.Events == h.Events {
+	asked := time.Now()
+	suits := func(doc *keptDocument) bool {
+		return doc.Seq == h.Seq && doc.Events == h.Events || doc.Seq > h.Seq && doc.fetched.After(asked)
+	}
+	doc := d.find(h, suits)
+	if doc != nil {
 		return doc, nil
 	}
-	asked := time.Now()
-	var doc *keptDocument
 	err := d.inTurn(ctx, func() error {
-		if doc = d.find(h, func(doc *keptDocument) bool { return doc.Seq >= h.Seq && doc.fetched.After(asked) }); doc != nil {
+		if doc = d.find(h, suits); doc != nil {
 			return nil
 		}
 		fetched, err := d.backend.Document(h.Graph, h.Summary)

@@ -10,8 +10,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/go-json-experiment/json/jsontext"
-
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
 
@@ -22,7 +20,7 @@ const (
 	drawnQueries    = 200
 	drawnPicks      = 300
 	drawnLargest    = 90 // supernodes of a supergraph
-	drawnHubs       = 50 // and the best connected of the rest
+	drawnHubs       = 50 // and those of the rest that join them
 	drawnSuperedges = 2500
 	drawnBlocks     = 50 // supernodes of a heat map
 )
@@ -104,14 +102,8 @@ func (o *outline) addPartition(doc *summary.Document, largest, hubs int) error {
 	if err = errors.Join(err, edgesErr); err != nil {
 		return err
 	}
-	degrees := make(map[int]float64, len(supernodes))
-	for _, e := range superedges {
-		degrees[e.A]++
-		degrees[e.B]++
-	}
 	drawn, rest := best(supernodes, largest, func(s summary.Supernode) float64 { return float64(s.Size) })
-	connected, _ := best(rest, hubs, func(s summary.Supernode) float64 { return degrees[s.ID] })
-	drawn = append(drawn, connected...)
+	drawn = append(drawn, hubsOf(drawn, rest, superedges, hubs)...)
 	sizes := map[int]float64{}
 	for _, s := range drawn {
 		sizes[s.ID] = float64(s.Size)
@@ -122,20 +114,42 @@ func (o *outline) addPartition(doc *summary.Document, largest, hubs int) error {
 	return o.addExamples(doc, drawn)
 }
 
+// hubsOf returns the n of the rest that best tie the largest supernodes into the picture. Each of those
+// shares one vote among its neighbours, and the degree breaks ties.
+func hubsOf(largest, rest []summary.Supernode, superedges []summary.Superedge, n int) []summary.Supernode {
+	degrees, shares, votes := map[int]float64{}, map[int]float64{}, map[int]float64{}
+	for _, e := range superedges {
+		degrees[e.A]++
+		degrees[e.B]++
+	}
+	for _, s := range largest {
+		shares[s.ID] = 1 / max(1, degrees[s.ID])
+	}
+	const tieBreak = 1e-9
+	for _, e := range superedges {
+		votes[e.A] += shares[e.B] + tieBreak
+		votes[e.B] += shares[e.A] + tieBreak
+	}
+	hubs, _ := best(rest, n, func(s summary.Supernode) float64 { return votes[s.ID] })
+	return hubs
+}
+
 func (o *outline) addExamples(doc *summary.Document, supernodes []summary.Supernode) error {
-	wanted, decoder := map[string]bool{}, new(jsontext.Decoder)
+	wanted := map[string]bool{}
 	for _, s := range supernodes {
 		wanted[strconv.Itoa(s.ID)] = true
 	}
 	o.Examples = map[string]string{}
 	for i, row := range doc.Tables["members"] {
-		decoder.Reset(bytes.NewBuffer(row))
-		if id, _ := columnText(decoder, "supernode"); wanted[id] {
+		// Decoding every row is far slower. Inside an id these quotes are escaped.
+		_, value, _ := bytes.Cut(row, []byte(`"supernode":`))
+		value, _, _ = bytes.Cut(value, []byte(","))
+		if id := bytes.Trim(value, "} \t\r\n"); wanted[string(id)] {
 			var member summary.Member
 			if err := json.Unmarshal(row, &member); err != nil {
 				return fmt.Errorf("summary %s: table members, row %d: %w", doc.Summary, i+1, err)
 			}
-			o.Examples[id], wanted[id] = member.Node, false
+			o.Examples[string(id)], wanted[string(id)] = member.Node, false
 		}
 	}
 	return nil

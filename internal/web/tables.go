@@ -89,9 +89,13 @@ func filterRows(rows []json.RawMessage, query url.Values) ([]json.RawMessage, er
 		return nil, refuse(http.StatusBadRequest, "to filter, give column and either equals or contains")
 	}
 	wanted := query.Get("equals") + query.Get("contains")
-	folded, decoder := strings.ToLower(wanted), new(jsontext.Decoder)
+	literal, folded, decoder := []byte(wanted), strings.ToLower(wanted), new(jsontext.Decoder)
 	var exact, near []json.RawMessage
-	for _, row := range rows {
+	for i, row := range rows {
+		// Most rows can be passed over undecoded; the first shows whether the column exists.
+		if i > 0 && !partial && !bytes.Contains(row, literal) && bytes.IndexByte(row, '\\') < 0 {
+			continue
+		}
 		decoder.Reset(bytes.NewBuffer(row))
 		switch text, ok := columnText(decoder, column); {
 		case !ok:

@@ -2,7 +2,7 @@
 
 /** @typedef {Supernode & {r: number, x: number, y: number, fx?: number, fy?: number, placedR?: number}} Body */
 
-const [filledShare, leastRadius, spacing, ticks] = [0.13, 4.5, 7, 240];
+const [filledShare, leastRadius, spacing, margin, ticks] = [0.13, 4.5, 7, 24, 240];
 
 export class Layout {
   /** @type {Map<number, Body>} */
@@ -35,6 +35,10 @@ export class Layout {
     });
     this.bodies = new Map(bodies.map((body) => [body.id, body]));
     if (bodies.some((body) => !("fx" in body))) this.#settle(bodies, superedges.filter((edge) => edge.a !== edge.b));
+    if (kept.size === 0 && bodies.length > 2) {
+      spread(bodies, "x", this.width / 2 - margin);
+      spread(bodies, "y", this.height / 2 - margin);
+    }
   }
 
   /**
@@ -54,8 +58,20 @@ export class Layout {
     for (let i = 0; i < ticks; i++) {
       simulation.tick();
       for (const body of bodies.filter((b) => b.fx === undefined)) {
-        [body.x, body.y] = [within(body.x, this.width / 2 - body.r - 20), within(body.y, this.height / 2 - body.r - 18)];
+        [body.x, body.y] = [within(body.x, this.width / 2 - body.r - margin), within(body.y, this.height / 2 - body.r - margin)];
       }
     }
   }
+}
+
+/**
+ * Centres the bodies on one axis, and stretches them to fill it, to at most twice their extent.
+ * @param {Body[]} bodies
+ * @param {"x" | "y"} axis
+ * @param {number} reach from the centre to the edge
+ */
+function spread(bodies, axis, reach) {
+  const centre = (Math.min(...bodies.map((b) => b[axis] - b.r)) + Math.max(...bodies.map((b) => b[axis] + b.r))) / 2;
+  const stretch = Math.max(1, Math.min(2, ...bodies.map((b) => (reach - b.r) / Math.abs(b[axis] - centre))));
+  for (const body of bodies) body[axis] = (body[axis] - centre) * stretch;
 }

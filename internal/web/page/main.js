@@ -16,7 +16,7 @@ function draw() {
 async function refresh() {
   clearTimeout(timer);
   const request = ++latest;
-  const result = await source.status(place().graph).then((status) => ({ status, trouble: undefined }), (trouble) => ({ trouble }));
+  const result = await source.status(place().graph || (state.status?.graph ?? "")).then((status) => ({ status, trouble: undefined }), (trouble) => ({ trouble }));
   if (request !== latest) return;
   if (!("status" in result && result.status.saved)) timer = setTimeout(tick, 1000);
   change(state, result);

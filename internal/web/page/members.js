@@ -55,9 +55,10 @@ export function searchCard(outline) {
   const hits = remote?.value;
   const choose = (/** @type {Row} */ row) => change(choice, { node: String(row.node), supernode: Number(row.supernode) });
   /** @param {Event} event */
-  const submit = (event) => {
+  const submit = async (event) => {
     event.preventDefault();
-    if (hits?.rows[0]) choose(hits.rows[0]);
+    const page = remote?.current ? hits : await source.rows(outline, "members", filter).catch(() => undefined);
+    if (choice.search && page?.rows[0]) choose(page.rows[0]);
   };
   return h("form", { class: "card", role: "search", onSubmit: submit },
     h("input", { type: "search", id: "find", class: "wide", placeholder: "Find a node by its id", "aria-label": "Find a node by its id", autocomplete: "off",
@@ -79,11 +80,12 @@ export function searchCard(outline) {
 export function membersCard(outline, id, ...more) {
   const choice = choiceOf(outline);
   const filter = { column: "supernode", equals: String(id), limit: listedMembers };
-  const { value: page, error } = choice.members.follow(String(id), outline.seq, () => source.rows(outline, "members", filter));
+  const { value, current, error } = choice.members.follow(String(id), outline.seq, () => source.rows(outline, "members", filter));
+  const page = current ? value : undefined;
   const drawn = outline.tables.supernodes?.find((supernode) => supernode.id === id);
   const size = drawn?.size ?? page?.total;
   const names = page?.rows.map((row) => String(row.node)) ?? [];
   const caption = size === 0 ? "It has been merged away." : size && `${count(size, "member")}.${drawn ? "" : " It is not among those drawn."}`;
   return card(`Supernode ${id}`, caption,
-    error && notice("bad", error.message), chips(names, size, (name) => (name === choice.node ? "tone1" : "")), ...more);
+    error && notice("bad", error.message), page && chips(names, size, (name) => (name === choice.node ? "tone1" : "")), ...more);
 }

@@ -34,7 +34,7 @@ function tiles(status) {
     tile("Lag", number(status.lag), "records not yet applied", sparkline(status.lag_history, "Lag", undefined, 0)),
     tile("Graph", count(graph?.edges ?? 0, "edge"), count(graph?.nodes ?? 0, "node"),
       h("p", { class: "foot" }, `Store: ${bytes(status.store_bytes)}`, h("br", null), `Outbox: ${count(status.outbox_depth, "message")}`)),
-    tile("Rejected", number(status.rejected), "bad records", h("p", { class: "foot" }, `Ignored: ${count(status.ignored, "empty record")}`)));
+    tile("Rejected", number(status.rejected), status.rejected === 1 ? "bad record" : "bad records", h("p", { class: "foot" }, `Ignored: ${count(status.ignored, "empty record")}`)));
 }
 
 /**
@@ -102,7 +102,7 @@ function graphs(status) {
 /** @param {Status} status */
 function rejections(status) {
   if (status.rejections.length === 0) return null;
-  return card("Rejected records", `The latest ${number(status.rejections.length)} of ${number(status.rejected)}, newest first.`,
+  return card("Rejected records", status.rejected > status.rejections.length && `The latest ${number(status.rejections.length)} of ${number(status.rejected)}.`,
     table(["Time", "Place", "Reason", "Record"], [...status.rejections].reverse().map((r) => ({
       cells: [h("time", { dateTime: r.at }, new Date(r.at).toLocaleTimeString("en-GB")), r.place, r.reason, h("code", null, r.sample)],
     }))));

@@ -60,11 +60,16 @@ function themeButton() {
     h("svg", { viewBox: "0 0 16 16", "aria-hidden": "true" }, h("circle", { cx: 8, cy: 8, r: 6.5 }), h("path", { d: "M8 1.5a6.5 6.5 0 0 1 0 13z" })));
 }
 
+/** Scrolls a narrow row of tabs to the one that has just become current. @param {HTMLElement | null} tab */
+function reveal(tab) {
+  if (tab) requestAnimationFrame(() => tab.parentElement?.scrollTo(tab.offsetLeft + (tab.offsetWidth - innerWidth) / 2, 0));
+}
+
 /** @param {Status} status */
 function tabs(status) {
   /** @type {(name: string, ...label: View[]) => View} */
   const tab = (name, ...label) =>
-    h("a", { key: name, href: linkTo(status.graph, name), "aria-current": name === place().summary ? "page" : undefined }, ...label);
+    h("a", { key: name, href: linkTo(status.graph, name), ...(name === place().summary && { "aria-current": "page", ref: reveal }) }, ...label);
   return h("nav", { "aria-label": "Summaries" }, tab("", "Dashboard"), status.summaries.map((s) => tab(s.summary, s.summary, h("span", { class: "kind" }, s.kind))));
 }
 

@@ -70,6 +70,8 @@ export class Remote {
   value;
   /** @type {Error | undefined} */
   error;
+  /** False while the value is still that of an earlier subject. */
+  current = false;
   #subject = "";
   #seq = -1;
   #notBefore = 0;
@@ -83,6 +85,7 @@ export class Remote {
   follow(subject, seq, load) {
     const stale = seq !== this.#seq || this.error;
     if (subject !== this.#subject || (stale && performance.now() >= this.#notBefore)) {
+      this.current &&= subject === this.#subject;
       [this.#subject, this.#seq, this.#notBefore] = [subject, seq, Infinity];
       void this.#fetch(load);
     }
@@ -92,7 +95,7 @@ export class Remote {
   /** @param {() => Promise<T>} load */
   async #fetch(load) {
     const [request, started] = [++this.#request, performance.now()];
-    const result = await load().then((value) => ({ value, error: undefined }), (error) => ({ error }));
+    const result = await load().then((value) => ({ value, current: true, error: undefined }), (error) => ({ error }));
     if (request === this.#request) {
       this.#notBefore = performance.now() + Math.max(result.error ? 1000 : 0, 4 * (performance.now() - started));
       change(/** @type {Remote<T>} */ (this), result);

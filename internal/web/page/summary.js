@@ -14,11 +14,11 @@ import { udsView } from "./uds.js";
 
 /** @type {Map<string, {title: string, view: (outline: Outline, listing: Listing) => View}>} */
 const kinds = new Map([
-  ["fgs", { title: "The most useful nodes, with each group fairly represented", view: fgsView }],
-  ["qgen", { title: "Queries that return enough of each group, and varied results", view: qgenView }],
-  ["uds", { title: "A small graph that keeps most of the original's utility", view: udsView }],
-  ["ksum", { title: "Groups of nodes, and the densities of edges between them", view: ksumView }],
-  ["kdag", { title: "The terms that best represent a weighted hierarchy", view: kdagView }],
+  ["fgs", { title: "The most useful nodes, fair to each group", view: fgsView }],
+  ["qgen", { title: "Queries with fair and varied results", view: qgenView }],
+  ["uds", { title: "A small graph that keeps most of the utility", view: udsView }],
+  ["ksum", { title: "Groups of nodes, and how densely they link", view: ksumView }],
+  ["kdag", { title: "The terms that best represent a hierarchy", view: kdagView }],
 ]);
 
 // Stats that the drawings make plain.

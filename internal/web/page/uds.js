@@ -51,7 +51,7 @@ export function udsView(outline) {
           h("button", { type: "button", "aria-label": "Zoom out", onClick: () => zoomBy(1 / 1.5) }, "−"),
           h("button", { type: "button", onClick: () => change(view, { layout: freshLayout() }) }, "Arrange again"))),
       partial && h("p", { class: "left-out" },
-        `Showing ${number(bodies.size)} of ${number(outline.totals.supernodes)} supernodes, the largest and the best connected, `,
+        `Showing ${number(bodies.size)} of ${number(outline.totals.supernodes)} supernodes, the largest and their hubs, `,
         `with ${number(d3.sum(bodies.values(), (b) => b.size))} of ${number(outline.totals.members ?? 0)} nodes `,
         `and ${number(edges.length)} of ${number(outline.totals.superedges ?? 0)} superedges. The rest are under Tables.`)),
     h("div", { class: "stack" }, searchCard(outline), chosen === undefined
@@ -90,14 +90,16 @@ function supergraph(outline, chosen, near) {
   });
   const classOf = (/** @type {Body} */ { id, size }) =>
     ["body", size === 1 && "single", looped.has(id) && "looped", id === chosen && "chosen", active && id !== chosen && !near.has(id) && "far"].filter(Boolean).join(" ");
-  const named = d3.sort(bodies.filter((body) => !active || body.id === chosen || near.has(body.id)), (body) => Number(body.id !== chosen));
+  const degrees = d3.rollup(edges.flatMap((edge) => [edge.a, edge.b]), (ends) => ends.length, (id) => id);
+  const prominence = (/** @type {Body} */ { id, size }) => (id === chosen ? Infinity : size / bodies[0].size + (degrees.get(id) ?? 0) / bodies.length);
+  const named = d3.sort(bodies.filter((body) => !active || body.id === chosen || near.has(body.id)), (body) => -prominence(body));
   return h("svg", { class: "supergraph", ref: attach, viewBox: `0 0 ${layout.width} ${layout.height}`, tabindex: 0, role: "group",
     "aria-label": "The supergraph; the arrow keys choose a supernode", onKeyDown: step },
   h("g", { transform: `${transform} translate(${layout.width / 2} ${layout.height / 2})` },
     h("path", { class: "edges", d: path(edges), "stroke-opacity": Math.min(0.6, (active ? 3 : 6) / Math.sqrt(edges.length + 1)) }),
     h("path", { class: "edges chosen", d: path(edges.filter((edge) => edge.a === chosen || edge.b === chosen)) }),
     h("g", null, d3.sort(bodies, (body) => body.id).map((body) =>
-      h("circle", { key: body.id, class: classOf(body), "data-id": body.id, cx: body.x, cy: body.y, r: body.r, onClick: () => chooseSupernode(outline, body.id) },
+      h("circle", { key: body.id, class: classOf(body), "data-id": body.id, cx: body.x, cy: body.y, r: Math.max(body.r, body.id === chosen ? 8 : 0), onClick: () => chooseSupernode(outline, body.id) },
         h("title", null, `Supernode ${body.id}: ${nameOf(outline, body, 80)}`)))),
     h("g", { "font-size": 11.5 / transform.k, "stroke-width": 3 / transform.k }, labels(outline, named, transform.k))));
 }
