@@ -88,6 +88,7 @@ Edges come from Kafka or from files, and updates go to a Kafka topic.`,
 	root.AddCommand(
 		a.demoCommand(),
 		a.generateCommand(),
+		a.benchCommand(),
 
 		a.runCommand(),
 		a.produceCommand(),
@@ -133,8 +134,12 @@ func (a *app) settings() (cfg *config.Config, err error) {
 			return nil, err
 		}
 	}
+	limitMemory(cfg)
+	return cfg, nil
+}
+
+func limitMemory(cfg *config.Config) {
 	if limit := stream.MemoryLimit(cfg); limit > 0 && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(limit)
 	}
-	return cfg, nil
 }

@@ -85,7 +85,7 @@ func send(ctx context.Context, d sandbox.Daemon, opts Options) (int64, error) {
 func serve(ctx context.Context, d sandbox.Daemon, generated bool) error {
 	if generated {
 		_, err := d.Send(ctx, func(log io.Writer) error {
-			return sandbox.Pace(ctx, log, network.Traffic(trafficLive), trafficPerTick, trafficTick, func(int, time.Time) bool { return true })
+			return sandbox.Pace(ctx, log, network.Traffic(trafficLive), trafficPerTick, trafficTick, func(time.Time) bool { return true })
 		})
 		if ctx.Err() == nil {
 			return err

@@ -39,8 +39,8 @@ func (d Daemon) Send(ctx context.Context, write func(log io.Writer) error) (int6
 }
 
 // Pace writes so many events at each tick, until the events end or more returns false. more is told
-// the number written so far and when the next ones are due, however late they are.
-func Pace(ctx context.Context, log io.Writer, events iter.Seq[*event.Event], perTick int, tick time.Duration, more func(written int, due time.Time) bool) error {
+// when the next ones are due, however late they are.
+func Pace(ctx context.Context, log io.Writer, events iter.Seq[*event.Event], perTick int, tick time.Duration, more func(due time.Time) bool) error {
 	var lines []byte
 	written, due := 0, time.Now()
 	for e := range events {
@@ -48,7 +48,7 @@ func Pace(ctx context.Context, log io.Writer, events iter.Seq[*event.Event], per
 		if written++; written%perTick > 0 {
 			continue
 		}
-		if due = due.Add(tick); !more(written-perTick, due) {
+		if due = due.Add(tick); !more(due) {
 			return nil
 		}
 		if err := sleep(ctx, time.Until(due)); err != nil {
