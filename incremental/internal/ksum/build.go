@@ -11,7 +11,7 @@ import (
 const (
 	// seedsPerSupernode bounds how many nodes start alone, so that merging costs depend on k and not on n.
 	seedsPerSupernode = 6
-	polishRounds      = 3
+	polishRounds      = 2
 	// ampleSteps ends the polishing of a large graph early. Later batches carry it on.
 	ampleSteps = 5e9
 )

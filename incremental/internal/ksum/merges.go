@@ -116,15 +116,3 @@ func (s *search) shrink(count int) {
 		s.unite(a, o.target)
 	}
 }
-
-// enforceMinSize merges each of the given supernodes that is too small with its cheapest partner, until none is.
-func (s *search) enforceMinSize(suspects []int32) {
-	if s.minSize == 1 {
-		return
-	}
-	for queue := append([]int32(nil), suspects...); len(queue) > 0 && s.Len() > 1; queue = queue[1:] {
-		if a := queue[0]; s.Size(a) > 0 && s.Size(a) < s.minSize {
-			queue = append(queue, s.unite(a, s.priceMerge(a).target))
-		}
-	}
-}

@@ -73,6 +73,8 @@ func TestVisitsAndTradesNeverRaiseTheError(t *testing.T) {
 	for seed := range uint64(6) {
 		s, m := randomSearch(t, rand.New(rand.NewPCG(seed, 0)), 60, 12, seed%2 == 0)
 		traded := false
+		s.minSize = 1 + int(seed%3)
+		s.enforceMinSize(s.Supernodes())
 		for i, v := range slices.Repeat(m.nodes, 2) {
 			before := measured(s, m)
 			gain, splitGain := s.visit(v, 0), s.trySplits(1, math.MaxInt32)

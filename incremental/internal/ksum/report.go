@@ -37,11 +37,13 @@ func report(doc *summary.Document) (string, error) {
 		text.WriteString("The blocks that explain most:\n")
 	}
 	for _, e := range superedges[:min(blocksShown, len(superedges))] {
+		place := "between " + describe(e.A) + " and " + describe(e.B)
 		if e.A == e.B {
-			fmt.Fprintf(&text, "  density %-6.3g within %s\n", density(e), describe(e.A))
-		} else {
-			fmt.Fprintf(&text, "  density %-6.3g from %s to %s\n", density(e), describe(e.A), describe(e.B))
+			place = "within " + describe(e.A)
+		} else if doc.Stats["directed"] == true {
+			place = "from " + describe(e.A) + " to " + describe(e.B)
 		}
+		fmt.Fprintf(&text, "  density %-6.3g %s\n", density(e), place)
 	}
 	return text.String(), nil
 }

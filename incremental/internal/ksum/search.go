@@ -70,7 +70,7 @@ func (s *search) place(v int32) {
 
 // visit moves a node if that lowers the error by more than the share margin of its cost, and returns the gain.
 func (s *search) visit(v int32, margin float64) float64 {
-	if s.Size(s.Of(v)) <= s.minSize {
+	if s.Size(s.Of(v)) == 1 {
 		s.work += lookupSteps
 		return 0
 	}
@@ -81,12 +81,17 @@ func (s *search) visit(v int32, margin float64) float64 {
 	}
 	best, gain := s.nearest(&x), 0.0
 	if best.cost < stay*(1-margin)-x.noise() {
-		s.move(&s.links, best.target)
+		if s.move(&s.links, best.target); s.Size(x.home) < s.minSize {
+			return s.replace(v, x.home, stay-best.cost-x.noise())
+		}
 		gain, stay = stay-best.cost, max(0, best.cost)
 	}
 	if s.minSize == 1 && stay > s.splitBar()+x.noise() {
 		home := s.Of(v)
 		return gain + s.trade(home, s.open(), stay-x.noise())
+	}
+	if s.Size(s.Of(v))/2 < s.minSize {
+		return gain
 	}
 	if last := len(s.misfits) - 1; last >= 0 {
 		stay += s.misfits[last].total

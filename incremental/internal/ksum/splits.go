@@ -119,28 +119,10 @@ func (s *search) grow(seed, home, fresh int32) (gain float64) {
 	return gain + s.fill(home, fresh)
 }
 
-// fill brings fresh up to minSize with nodes from the pool, or else any, and returns the gain, often negative.
-func (s *search) fill(home, fresh int32) (gain float64) {
-	for next := 0; s.Size(fresh) < s.minSize; next++ {
-		if next == len(s.pool.nodes) {
-			s.pool.add(s.Members(home)[s.random.IntN(s.Size(home))])
-		}
-		if v := s.pool.nodes[next]; s.Of(v) == home {
-			x := s.nodePiece(v, &s.links)
-			gain += s.stayCost(&x) - s.joinCost(&x, fresh) - x.noise()
-			s.move(&s.links, fresh)
-		}
-	}
-	return gain
-}
-
 // recruit adds to the pool the members of home that are next to a node, or to one of its neighbours.
 func (s *search) recruit(v, home int32) {
 	for range 2 {
-		arcs := s.view.Out(v)
-		if in := s.view.In(v); s.directed && s.random.IntN(len(arcs)+len(in)+1) >= len(arcs) {
-			arcs = in
-		}
+		arcs := s.randomSide(v)
 		if len(arcs) == 0 {
 			return
 		}
@@ -155,6 +137,15 @@ func (s *search) recruit(v, home int32) {
 		}
 		s.work += int64(len(arcs)) * arcSteps
 	}
+}
+
+// randomSide returns a node's arcs out or its arcs in, with chances in proportion to their numbers.
+func (s *search) randomSide(v int32) []graph.Arc {
+	out, in := s.view.Out(v), s.view.In(v)
+	if s.directed && len(in) > 0 && s.random.IntN(len(out)+len(in)) >= len(out) {
+		return in
+	}
+	return out
 }
 
 // exchange moves a node from one half of a split to the other if that pays, and returns the gain.
