@@ -130,7 +130,8 @@ func (p *parser) node() *Node {
 		}
 	}
 	if p.accept(":") {
-		at, label := p.token, p.name("a label")
+		at := p.token
+		label := p.name("a label")
 		if n.Label != "" && n.Label != label {
 			p.fail(at, "%q has the label %q already, and a node has only one", name, n.Label)
 		}
@@ -150,8 +151,8 @@ func (p *parser) node() *Node {
 
 // edge reads an edge and the node after it, which it returns.
 func (p *parser) edge(left *Node) *Node {
-	start, backward := p.token, p.accept("<")
-	e := Edge{Src: left}
+	start, e := p.token, Edge{Src: left}
+	backward := p.accept("<")
 	if p.expect("-"); p.accept("[") {
 		p.edgeDetails(&e)
 	}

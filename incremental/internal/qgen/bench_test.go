@@ -102,7 +102,7 @@ func BenchmarkBatch(b *testing.B) {
 // BenchmarkSearch runs each batch algorithm on a loaded graph, and counts the instances that it verifies.
 func BenchmarkSearch(b *testing.B) {
 	engine := loaded(b, slices.Collect(synth.Batches(network(0), 10_000)))
-	for _, least := range []int{100, 1000} {
+	for _, least := range []int{*benchNodes / 1000, *benchNodes / 100} {
 		for _, algorithm := range []string{"enum", "rf", "bi"} {
 			b.Run(fmt.Sprintf("min=%d/%s", least, algorithm), func(b *testing.B) {
 				for run := 0; b.Loop(); run++ {

@@ -198,20 +198,20 @@ func (x *Index) sow(shape *shape, edges []graph.Edge) {
 			t := &s.ties[i]
 			x.along(t.link, edges, func(from, to int32) {
 				if set := x.narrow(s, to, x.narrow(t.from, from, all)); set != Empty && from != to {
-					x.sowEdge(s, t, from, to, set)
+					x.sowEdge(shape, s, t, from, to, set)
 				}
 			})
 		}
 	}
 }
 
-func (x *Index) sowEdge(s *step, t *tie, from, to int32, set Set) {
+func (x *Index) sowEdge(shape *shape, s *step, t *tie, from, to int32, set Set) {
 	if t.from.parent == s.parent {
 		// Had an edge to the common parent gone too, it would raise its own doubt.
 		x.corners(t.apex, from, to, set, func(v int32, set Set) { note(&s.parent.atNode, v, set) })
 		return
 	}
-	switch set = x.closable(t, from, to, set); {
+	switch set = x.attainable(shape, s, t, from, to, set); {
 	case t.from == s.parent:
 		note(&s.atParent, from, set)
 	case x.fanIn(t.from, from) < x.fanIn(s, to):
@@ -221,13 +221,20 @@ func (x *Index) sowEdge(s *step, t *tie, from, to int32, set Set) {
 	}
 }
 
-// closable drops the doubts about a gain that would need a triangle over the two nodes, where there is none.
-func (x *Index) closable(t *tie, from, to int32, set Set) (closed Set) {
-	if t.apex == nil || !x.gaining || set == Empty {
+// attainable drops doubts about a gain through an edge that a look around it can refute, since bounds
+// foresee neither cycles nor repeated nodes, and a search that fails reads whole lists.
+func (x *Index) attainable(shape *shape, s *step, t *tie, from, to int32, set Set) (left Set) {
+	switch {
+	case !x.gaining || set == Empty:
+		return set
+	case t.apex != nil:
+		x.corners(t.apex, from, to, set, func(_ int32, set Set) { left = x.Or(left, set) })
+		return left
+	case t == &s.ties[0] && s.spares > 0 && len(x.arcs(s.via, from)) >= max(hubDegree, 4*len(x.view.Out(to))+4*len(x.view.In(to))):
+		return x.hangs(shape, s, from, to, set)
+	default:
 		return set
 	}
-	x.corners(t.apex, from, to, set, func(_ int32, set Set) { closed = x.Or(closed, set) })
-	return closed
 }
 
 // corners calls visit with each node that closes a triangle over two others, and the instances in doubt there.
@@ -258,7 +265,7 @@ func (x *Index) climb(shape *shape) {
 	for _, s := range slices.Backward(shape.steps[1:]) {
 		x.drain(&s.atNode, func(v int32, set Set) {
 			x.parents(s.branch, v, func(parent int32) {
-				note(&s.atParent, parent, x.closable(&s.ties[0], parent, v, x.narrow(s.parent, parent, set)))
+				note(&s.atParent, parent, x.attainable(shape, s, &s.ties[0], parent, v, x.narrow(s.parent, parent, set)))
 			})
 		})
 		x.drain(&s.atParent, func(v int32, set Set) {

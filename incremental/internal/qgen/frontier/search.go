@@ -16,11 +16,12 @@ const (
 type searcher struct {
 	shape *shape
 	image []int32 // by step
-	// While top is not nil, the search is for spare copies of its branch. The nodes of the copies found
-	// so far are in spent, and the first barred of them may not be used again.
-	top    *step
-	spent  []int32
-	barred int
+	top   *step   // if not nil, the search is for this step's branch alone
+	// While sparing, it is for spare copies of that branch. The nodes of those found so far are in spent,
+	// and the first barred of them may not be used again.
+	sparing bool
+	spent   []int32
+	barred  int
 	// hints are the arcs at a hub that have led to matches. Without them, each of a hub's neighbours
 	// would read its whole list to find the same few. They may be out of date.
 	hints map[hintKey][]graph.Arc
@@ -69,7 +70,7 @@ func (x *Index) looped(s *step, v int32) bool {
 // done, and the earlier steps that are to blame for the others.
 func (x *Index) extend(index int, wanted Set) (Set, blame) {
 	if index == len(x.shape.steps) || x.top != nil && index == x.top.end {
-		if x.top != nil {
+		if x.sparing {
 			x.spent = append(x.spent, x.image[x.top.index:index]...)
 		}
 		return wanted, 0
@@ -87,9 +88,12 @@ func (x *Index) extend(index int, wanted Set) (Set, blame) {
 func (x *Index) hang(s *step, a *attempt) {
 	parent := x.image[s.parent.index]
 	a.blame = 1 << s.parent.index
-	if arcs := x.arcs(s.via, parent); len(arcs) >= hubDegree && s.depth > 1 {
+	switch arcs := x.arcs(s.via, parent); {
+	case len(arcs) < hubDegree:
+		x.scanBestFirst(s, a, arcs)
+	case s.depth > 1:
 		x.scanHub(s, a, arcs)
-	} else {
+	default:
 		x.scan(s, a, &s.ties[0], arcs, nil)
 	}
 	if x.top == nil && a.open != Empty {
@@ -146,6 +150,20 @@ func (x *Index) scan(s *step, a *attempt, along *tie, arcs []graph.Arc, useful *
 	}
 }
 
+// scanBestFirst begins with an arc that suits every open instance, if there is one. Taken as they come,
+// each arc that is a little better than the last would repeat the search below it.
+func (x *Index) scanBestFirst(s *step, a *attempt, arcs []graph.Arc) {
+	for i, arc := range arcs {
+		if x.Steps++; x.And(a.open, x.fits[s.node][arc.Node]) == a.open && (s.below == nil || x.And(a.open, x.candidate(s.branch, arc.Node)) == a.open) {
+			x.try(s, a, &s.ties[0], arc)
+			x.scan(s, a, &s.ties[0], arcs[i+1:], nil)
+			arcs = arcs[:i]
+			break
+		}
+	}
+	x.scan(s, a, &s.ties[0], arcs, nil)
+}
+
 func (x *Index) scanHub(s *step, a *attempt, arcs []graph.Arc) {
 	key := hintKey{s.branch, x.image[s.parent.index]}
 	hints := x.hints[key]
@@ -175,9 +193,12 @@ func (x *Index) leads(l link, from int32, arc graph.Arc) bool {
 
 // try places the step at the arc's far end, and reports whether that led to a match.
 func (x *Index) try(s *step, a *attempt, along *tie, arc graph.Arc) bool {
-	v := arc.Node
+	return x.carries(along.link, arc.Edge) && x.usable(arc.Edge) && x.place(s, a, along, arc.Node)
+}
+
+func (x *Index) place(s *step, a *attempt, along *tie, v int32) bool {
 	wanted := x.And(a.open, x.candidate(s.branch, v))
-	if wanted == Empty || !x.carries(along.link, arc.Edge) || !x.usable(arc.Edge) {
+	if wanted == Empty {
 		return false
 	}
 	if a.seen = x.Or(a.seen, wanted); !x.free(s, a, v) || !x.looped(s, v) {
@@ -207,23 +228,38 @@ func (x *Index) free(s *step, a *attempt, v int32) bool {
 		a.blame |= 1 << holder
 		return false
 	}
-	return x.top == nil || !x.refitted[v] && !slices.Contains(x.spent[:x.barred], v)
+	return !x.sparing || !x.refitted[v] && !slices.Contains(x.spent[:x.barred], v)
 }
 
-func (x *Index) usable(edge int32) bool { return x.top == nil || !x.added[edge] }
+func (x *Index) usable(edge int32) bool { return !x.sparing || !x.added[edge] }
 
 // spare returns those of the wanted instances for which enough disjoint copies of the step's branch hang
 // from v, made only of what the batch left alone. For them no change within the branch can matter to a
 // match through v: before and after, one of the copies can stand in.
 func (x *Index) spare(shape *shape, s *step, v int32, wanted Set) Set {
-	for i := range s.index {
-		x.image[i] = graph.None
-	}
-	x.shape, x.top, x.spent, x.image[s.parent.index] = shape, s, x.spent[:0], v
+	x.isolate(shape, s, v)
+	x.sparing, x.spent = true, x.spent[:0]
 	for round := 0; round < s.spares && wanted != Empty; round++ {
 		x.barred = len(x.spent)
 		wanted, _ = x.extend(s.index, wanted)
 	}
-	x.top = nil
+	x.top, x.sparing = nil, false
 	return wanted
+}
+
+// hangs returns those of the wanted instances in which the step's branch can hang from parent through v.
+func (x *Index) hangs(shape *shape, s *step, parent, v int32, wanted Set) Set {
+	a := attempt{open: wanted}
+	x.isolate(shape, s, parent)
+	x.place(s, &a, &s.ties[0], v)
+	x.top = nil
+	return a.found
+}
+
+// isolate limits the next search to a branch that no cycle joins to the rest.
+func (x *Index) isolate(shape *shape, s *step, parent int32) {
+	for i := range s.index {
+		x.image[i] = graph.None
+	}
+	x.shape, x.top, x.image[s.parent.index] = shape, s, parent
 }
