@@ -192,6 +192,10 @@ func (r *unpacker) uvarint() uint64 {
 }
 
 func (r *unpacker) string() string {
+	if rest := r.rest; len(rest) > 1 && rest[0] < 0x80 && int(rest[0]) < len(rest) {
+		r.rest = rest[1+rest[0]:]
+		return unsafe.String(&rest[1], rest[0])
+	}
 	text := r.take(r.uvarint())
 	return unsafe.String(unsafe.SliceData(text), len(text))
 }

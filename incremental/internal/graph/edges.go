@@ -28,14 +28,10 @@ type edgeSet struct {
 
 	out, in *adjacency // the same when undirected
 
+	warmed  uint32 // sums what warm reads, or the compiler would drop the loads
 	born    []int32
-	altered []priorEdge
-}
-
-// priorEdge is an edge that existed before the batch, and its weight then.
-type priorEdge struct {
-	edge   int32
-	weight float64
+	altered []int32   // edges that existed before the batch
+	prior   []float64 // their weights then
 }
 
 func newEdgeSet(directed bool) *edgeSet {
@@ -86,7 +82,7 @@ func (s *edgeSet) setWeight(e int32, weight float64) {
 func (s *edgeSet) touch(e int32) {
 	if s.state[e]&touched == 0 {
 		s.state[e] |= touched
-		s.altered = append(s.altered, priorEdge{e, s.weight(e)})
+		s.altered, s.prior = append(s.altered, e), append(s.prior, s.weight(e))
 	}
 }
 
@@ -163,11 +159,11 @@ func (s *edgeSet) net(change *Change) {
 			change.Added = append(change.Added, s.edge(e))
 		}
 	}
-	for _, prior := range s.altered {
-		before := s.edge(prior.edge)
-		if before.Weight = prior.weight; s.state[prior.edge]&alive == 0 {
+	for i, e := range s.altered {
+		before := s.edge(e)
+		if before.Weight = s.prior[i]; s.state[e]&alive == 0 {
 			change.Removed = append(change.Removed, before)
-		} else if prior.weight != s.weight(prior.edge) {
+		} else if before.Weight != s.weight(e) {
 			change.Reweighted = append(change.Reweighted, before)
 		}
 	}
@@ -175,19 +171,15 @@ func (s *edgeSet) net(change *Change) {
 
 // settle ends the batch, and frees the ids of the edges that went.
 func (s *edgeSet) settle() {
-	release := func(e int32) {
-		if s.state[e] &^= touched; s.state[e] == 0 {
-			s.withdraw(e)
-			s.free = append(s.free, e)
+	for _, list := range [2][]int32{s.born, s.altered} {
+		for _, e := range list {
+			if s.state[e] &^= touched; s.state[e] == 0 {
+				s.withdraw(e)
+				s.free = append(s.free, e)
+			}
 		}
 	}
-	for _, e := range s.born {
-		release(e)
-	}
-	for _, prior := range s.altered {
-		release(prior.edge)
-	}
-	s.born, s.altered = emptied(s.born), emptied(s.altered)
+	s.born, s.altered, s.prior = emptied(s.born), emptied(s.altered), emptied(s.prior)
 }
 
 // emptied keeps a scratch slice's space for the next batch, unless a huge batch made it.

@@ -15,12 +15,17 @@ func (f *labelFilter) extend(names, allowed []string) {
 func (g *Graph) NewView(spec Spec) *View {
 	w := g.emptyView(spec)
 	if w.derived() {
+		window := make([]int32, 0, windowSize)
 		for e, state := range g.edges.state {
 			if state&alive != 0 {
-				w.mirror(g.edges.edge(int32(e)), true)
+				window = append(window, int32(e))
+			}
+			if len(window) == windowSize || e == len(g.edges.state)-1 {
+				w.mirrorAll(window)
+				w.edges.settle()
+				window = window[:0]
 			}
 		}
-		w.edges.settle()
 	}
 	return w
 }
@@ -68,12 +73,8 @@ func (w *View) Follow() *Change {
 		w.followNode(v)
 	}
 	if w.derived() {
-		for _, e := range g.edges.born {
-			w.mirror(g.edges.edge(e), g.edges.state[e]&alive != 0)
-		}
-		for _, prior := range g.edges.altered {
-			w.mirror(g.edges.edge(prior.edge), g.edges.state[prior.edge]&alive != 0)
-		}
+		w.mirrorAll(g.edges.born)
+		w.mirrorAll(g.edges.altered)
 		// A change of label takes a node's older edges in or out with it.
 		for _, v := range slices.Concat(w.change.AddedNodes[fresh:], w.change.RemovedNodes) {
 			for _, arc := range slices.Concat(g.edges.out.lists[v], g.edges.in.lists[v]) {
@@ -96,6 +97,22 @@ func (w *View) followNode(v int32) {
 		w.nodeCount--
 	case is && w.graph.nodes.state[v]&edited != 0:
 		w.change.EditedNodes = append(w.change.EditedNodes, v)
+	}
+}
+
+func (w *View) mirrorAll(edges []int32) {
+	all := w.graph.edges
+	var keys [windowSize]edgeKey
+	for window := range slices.Chunk(edges, windowSize) {
+		for i, e := range window {
+			if keys[i] = (edgeKey{all.ends[2*e], all.label(e), all.ends[2*e+1]}); w.spec.Merged {
+				keys[i].label = 0
+			}
+		}
+		w.edges.warm(keys[:len(window)])
+		for _, e := range window {
+			w.mirror(all.edge(e), all.state[e]&alive != 0)
+		}
 	}
 }
 

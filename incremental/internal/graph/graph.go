@@ -34,7 +34,7 @@ type Graph struct {
 // New returns an empty graph.
 func New(rules Rules) *Graph {
 	g := &Graph{rules: rules, edges: newEdgeSet(rules.Directed), clock: noTime}
-	g.nodes.short, g.nodes.long = map[uint64]int32{}, map[string]int32{}
+	g.nodes.index.slots = make([]nameSlot, 8)
 	g.nodeLabels.intern("")
 	g.edgeLabels.intern("")
 	return g
@@ -64,26 +64,36 @@ func (g *Graph) Names() (nodeLabels, edgeLabels, attrs []string) {
 
 // Apply makes the batch's changes.
 func (g *Graph) Apply(batch *event.Batch) {
+	window := make([]edgeEvent, 0, windowSize)
 	for e := range batch.All() {
-		if e.HasTime && e.Time > g.clock {
-			g.advance(e.Time)
+		isEdge := e.Op == event.InsertEdge || e.Op == event.DeleteEdge
+		if isEdge {
+			window = window[:len(window)+1]
+			window[len(window)-1].Event = *e
 		}
-		switch e.Op {
-		case event.InsertEdge:
-			g.insertEdge(e)
-		case event.DeleteEdge:
-			g.deleteEdge(e)
-		case event.SetNode:
-			g.setNode(e)
-		case event.DeleteNode:
-			if v := g.nodes.find(e.Node); v != None {
-				g.removeNode(v)
-			}
-		case event.ClearEdges:
-			g.clearEdges(g.edgeLabels.find(e.Label))
-		case event.ClearNodes:
-			g.clearNodes(g.nodeLabels.find(e.Label))
+		if len(window) == windowSize || !isEdge && len(window) > 0 {
+			g.applyWindow(window)
+			window = window[:0]
 		}
+		if !isEdge {
+			g.applyOther(e)
+		}
+	}
+	g.applyWindow(window)
+}
+
+func (g *Graph) applyOther(e *event.Event) {
+	switch g.tick(e); e.Op {
+	case event.SetNode:
+		g.setNode(e)
+	case event.DeleteNode:
+		if v := g.nodes.find(e.Node); v != None {
+			g.removeNode(v)
+		}
+	case event.ClearEdges:
+		g.clearEdges(g.edgeLabels.find(e.Label))
+	case event.ClearNodes:
+		g.clearNodes(g.nodeLabels.find(e.Label))
 	}
 }
 
@@ -93,7 +103,13 @@ func (g *Graph) Settle() {
 	g.nodes.settle()
 }
 
-// advance moves the clock event by event, so that expiry does not depend on where batches end.
+// tick moves the clock event by event, so that expiry does not depend on where batches end.
+func (g *Graph) tick(e *event.Event) {
+	if e.HasTime && e.Time > g.clock {
+		g.advance(e.Time)
+	}
+}
+
 func (g *Graph) advance(to int64) {
 	started := g.clock != noTime
 	if g.clock = to; g.rules.TTL > 0 {
@@ -118,16 +134,16 @@ func (g *Graph) expire() {
 	}
 }
 
-func (g *Graph) insertNode(name string) int32 {
-	v := g.nodes.insert(name)
+func (g *Graph) insertNode(name string, key uint64, v int32) int32 {
+	v = g.nodes.insert(name, key, v)
 	if int(v) >= len(g.edges.out.lists) {
 		g.edges.growNodes(int(v) + 1)
 	}
 	return v
 }
 
-func (g *Graph) insertEdge(e *event.Event) {
-	src, dst := g.insertNode(e.Src), g.insertNode(e.Dst)
+func (g *Graph) insertEdge(e *edgeEvent) {
+	src, dst := g.insertNode(e.Src, e.srcKey, e.src), g.insertNode(e.Dst, e.dstKey, e.dst)
 	edge, added := g.edges.insert(src, g.edgeLabels.intern(e.Label), dst)
 	weight := 1.0
 	if e.HasWeight {
@@ -148,8 +164,11 @@ func (g *Graph) insertEdge(e *event.Event) {
 	}
 }
 
-func (g *Graph) deleteEdge(e *event.Event) {
-	src, label, dst := g.nodes.find(e.Src), g.edgeLabels.find(e.Label), g.nodes.find(e.Dst)
+func (g *Graph) deleteEdge(e *edgeEvent) {
+	src, label, dst := e.src, g.edgeLabels.recent(e.Label), e.dst
+	if src == None || dst == None {
+		src, dst = g.nodes.find(e.Src), g.nodes.find(e.Dst)
+	}
 	if src != None && label != None && dst != None {
 		if edge := g.edges.find(src, label, dst); edge != None {
 			g.removeEdge(edge)
@@ -168,7 +187,7 @@ func (g *Graph) removeEdge(e int32) {
 }
 
 func (g *Graph) setNode(e *event.Event) {
-	v := g.insertNode(e.Node)
+	v := g.insertNode(e.Node, nameKey(e.Node), None)
 	g.nodes.state[v] |= declared
 	if e.Label != "" {
 		g.setLabel(v, g.nodeLabels.intern(e.Label))

@@ -10,52 +10,24 @@ type nodeSet struct {
 	state  []uint8
 	free   []int32
 
-	// Most ids fit in a word, and finding those needs no look at the text.
-	short map[uint64]int32
-	long  map[string]int32
+	index nameIndex
 
 	born, altered []int32
 }
 
-func packShort(name string) (key uint64, fits bool) {
-	if len(name) > 7 {
-		return 0, false
-	}
-	key = uint64(len(name))
-	for i := range len(name) {
-		key = key<<8 | uint64(name[i])
-	}
-	return key, true
-}
-
-// lookup returns the node with the id, even one deleted in this batch.
-func (s *nodeSet) lookup(name string) (v int32, ok bool) {
-	if key, fits := packShort(name); fits {
-		v, ok = s.short[key]
-	} else {
-		v, ok = s.long[name]
-	}
-	return v, ok
-}
-
 func (s *nodeSet) find(name string) int32 {
-	if v, ok := s.lookup(name); ok && s.state[v]&alive != 0 {
+	if v := s.index.find(nameKey(name), name, s.names); v != None && s.state[v]&alive != 0 {
 		return v
 	}
 	return None
 }
 
-func (s *nodeSet) enter(v int32) {
-	if key, fits := packShort(s.names[v]); fits {
-		s.short[key] = v
-	} else {
-		s.long[s.names[v]] = v
+// insert returns the node with the name, which is v unless that is None.
+func (s *nodeSet) insert(name string, key uint64, v int32) int32 {
+	if v == None {
+		v = s.index.find(key, name, s.names)
 	}
-}
-
-func (s *nodeSet) insert(name string) int32 {
-	v, known := s.lookup(name)
-	if !known {
+	if v == None {
 		if last := len(s.free) - 1; last >= 0 {
 			v, s.free = s.free[last], s.free[:last]
 		} else {
@@ -63,7 +35,7 @@ func (s *nodeSet) insert(name string) int32 {
 			s.names, s.labels, s.state = append(s.names, ""), append(s.labels, 0), append(s.state, 0)
 		}
 		s.names[v], s.state[v] = strings.Clone(name), touched
-		s.enter(v)
+		s.index.add(key, v)
 		s.born = append(s.born, v)
 	}
 	if s.state[v]&alive == 0 {
@@ -97,11 +69,7 @@ func (s *nodeSet) settle() {
 			if s.state[v] &^= touched | edited; s.state[v] != 0 {
 				continue
 			}
-			if key, fits := packShort(s.names[v]); fits {
-				delete(s.short, key)
-			} else {
-				delete(s.long, s.names[v])
-			}
+			s.index.remove(nameKey(s.names[v]), v)
 			s.names[v], s.free = "", append(s.free, v)
 		}
 	}
@@ -122,11 +90,16 @@ func (d *dictionary) find(name string) int32 {
 	return None
 }
 
-func (d *dictionary) intern(name string) int32 {
+// recent is find, and quicker for the name that was interned last.
+func (d *dictionary) recent(name string) int32 {
 	if int(d.last) < len(d.names) && d.names[d.last] == name {
 		return d.last
 	}
-	if d.last = d.find(name); d.last == None {
+	return d.find(name)
+}
+
+func (d *dictionary) intern(name string) int32 {
+	if d.last = d.recent(name); d.last == None {
 		if d.ids == nil {
 			d.ids = map[string]int32{}
 		}

@@ -73,7 +73,7 @@ func (s *nodeSet) saveOrLoad(c *codec.Codec) {
 		s.count = len(s.names) - len(s.free)
 		for v, state := range s.state {
 			if state != 0 {
-				s.enter(int32(v))
+				s.index.add(nameKey(s.names[v]), int32(v))
 			}
 		}
 	}

@@ -1,0 +1,67 @@
+package graph
+
+import "github.com/abridge-graph/abridge/incremental/event"
+
+// Changing an edge takes a chain of about eight cache misses. A window of edges therefore goes through
+// passes that only read what the change will need: their loads do not depend on each other, so the
+// processor overlaps them, and the changes that follow find everything in its cache.
+const windowSize = 64
+
+// edgeEvent is an edge event with its ends looked up. A node keeps its number throughout a batch, so
+// only an end that is None, and that an earlier event may have created, needs a second look.
+type edgeEvent struct {
+	event.Event
+	srcKey, dstKey uint64
+	src, dst       int32
+}
+
+// edgeKey is an edge that is about to be looked up or changed. An end may be None.
+type edgeKey struct{ src, label, dst int32 }
+
+func (g *Graph) applyWindow(window []edgeEvent) {
+	index, touched := &g.nodes.index, uint32(0)
+	for i := range window {
+		e := &window[i]
+		e.srcKey, e.dstKey = nameKey(e.Src), nameKey(e.Dst)
+	}
+	for i := range window {
+		touched += index.slots[index.home(window[i].srcKey)].low + index.slots[index.home(window[i].dstKey)].low
+	}
+	var keys [windowSize]edgeKey
+	for i := range window {
+		e := &window[i]
+		e.src, e.dst = index.find(e.srcKey, e.Src, g.nodes.names), index.find(e.dstKey, e.Dst, g.nodes.names)
+		keys[i] = edgeKey{e.src, g.edgeLabels.recent(e.Label), e.dst}
+	}
+	g.edges.warmed += touched
+	g.edges.warm(keys[:len(window)])
+	for i := range window {
+		e := &window[i]
+		if g.tick(&e.Event); e.Op == event.InsertEdge {
+			g.insertEdge(e)
+		} else {
+			g.deleteEdge(e)
+		}
+	}
+}
+
+// warm reads the edges' places in the index and in their ends' lists. It reorders the keys.
+func (s *edgeSet) warm(keys []edgeKey) {
+	known, touched := keys[:0], uint32(0)
+	for _, key := range keys {
+		if key.src != None && key.dst != None && len(s.index) > 0 {
+			key.src, key.dst = s.ordered(key.src, key.dst)
+			known = append(known, key)
+		}
+	}
+	for _, key := range known {
+		slot, _ := s.home(hashEdge(key.src, key.label, key.dst))
+		touched += s.index[slot] + uint32(len(s.out.lists[key.src])+len(s.in.lists[key.dst]))
+	}
+	for _, key := range known {
+		if out, in := s.out.lists[key.src], s.in.lists[key.dst]; len(out) > 0 && len(in) > 0 {
+			touched += uint32(out[len(out)-1].Edge + in[len(in)-1].Edge)
+		}
+	}
+	s.warmed += touched
+}
