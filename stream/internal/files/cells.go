@@ -5,6 +5,9 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/stream/internal/decode"
@@ -125,6 +128,25 @@ func (t *table) newColumn(at int, name, kind string, body [][]string) column {
 		}
 	}
 	return c
+}
+
+// noticeSpellings points out one word that a column of categories spells in two ways, such as F and f.
+func (t *table) noticeSpellings(at int, name string, body [][]string) {
+	const mostCategories = 100
+	spellings := map[string]string{}
+	for _, row := range body {
+		text := cell(row, at)
+		word := strings.TrimRight(strings.ToLower(norm.NFKC.String(text)), ". ")
+		if len(spellings) > mostCategories {
+			return
+		} else if word == "true" || word == "false" || isMissingMark(word) || !strings.ContainsFunc(word, unicode.IsLetter) {
+			continue
+		}
+		if other, seen := spellings[word]; seen && other != text {
+			t.in.notice("spelling "+name, "the column %s has both %s and %s, which are different values", decode.Quote(name), decode.Quote(other), decode.Quote(text))
+		}
+		spellings[word] = text
+	}
 }
 
 // isMissingMark reports whether the text stands for no value among numbers. Among words NA may be North America.

@@ -59,6 +59,10 @@ func openTable(in *input, s *sample) (format, error) {
 	} else {
 		err = t.planNamed(names, body)
 	}
+	t.noticeSpellings(t.label, "label", body)
+	for _, c := range t.columns {
+		t.noticeSpellings(c.at, c.name, body)
+	}
 	in.nodesOnly = t.src < 0
 	in.undirected = in.undirected || snapUndirected.MatchString(s.lines[0])
 	if in.description = "a table of edges"; in.nodesOnly {

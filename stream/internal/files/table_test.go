@@ -83,6 +83,7 @@ var nodeExamples = []example{
 	{text: "who,age,city\nana,34,Oslo\nbo,35,Rome\n", fault: "--columns"},
 	{text: "who,age,city\nana,34,Oslo\n", settings: "mapping: {node: who, label: =person, attrs: {town: city}}", events: `(ana:person town="Oslo")`},
 	{text: "id,parent\nb,a\n", events: `(b parent="a")`, notice: "gives no edges"},
+	{text: "id,sex\na,F\nb,f.\n", events: `(a sex="F"); (b sex="f.")`, notice: `both "F" and "f."`},
 	{text: "id,a,a\n1,2,3\n", fault: `two columns are named "a"`},
 	{text: "id,age\na,1\nTotal,1\n", events: "(a age=1); (Total age=1)", notice: "totals"},
 	{text: "Id,Label\n1,Ana\n2,Bo\n\fSource,Target,Type\n1,2,undirected\n", events: `(1 Label="Ana"); (2 Label="Bo"); 1>2`, notice: "as an attribute", undirected: true},

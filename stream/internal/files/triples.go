@@ -58,7 +58,7 @@ func parseStatement(line string) (event.Event, error) {
 		}))
 	}
 	if err != nil || statement.Object.Value == "" {
-		return event.Event{}, errors.New("it is not a statement such as <subject> <predicate> <object> .")
+		return event.Event{}, errors.New("it is not a statement: a subject, a predicate and an object, then a full stop")
 	}
 	var texts [3]string
 	var qualifier string
@@ -67,9 +67,10 @@ func parseStatement(line string) (event.Event, error) {
 		if texts[i], qualifier, kind, err = term.Parts(); err != nil {
 			return event.Event{}, err
 		}
-		if kind == rdf.Blank {
+		switch kind {
+		case rdf.Blank:
 			texts[i] = "_:" + texts[i]
-		} else if kind == rdf.IRI {
+		case rdf.IRI:
 			texts[i] = strings.TrimPrefix(texts[i], lent)
 		}
 	}
