@@ -65,7 +65,7 @@ var views = []struct {
 		b.await(`document.activeElement === one("#find") && one("#find").value && one(".supergraph > g").getAttribute("transform").includes("scale(1.5)")`)
 	}},
 	{"ksum", func(b *tab, update func()) {
-		b.await(`all(".heat text").length === 16 && all(".heat .cell").length > 10`)
+		b.await(`all(".heat .names text").length === 16 && all(".heat .cell").length > 10`)
 		b.press(".heat", kb.ArrowRight+kb.ArrowDown+kb.ArrowDown)
 		b.await(`(c => +c.getAttribute("x") > 0 && Math.abs(c.getAttribute("y") - 2 * c.getAttribute("x")) < 1e-6)(one(".cursor"))`)
 		findEachAwkwardNode(b)

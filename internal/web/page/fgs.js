@@ -1,11 +1,11 @@
 // A fair group summary: each group's count against its bounds, and the patterns that describe the selection.
 
 import { h } from "./lib/preact.js";
-import { count, exactly, shorten } from "./format.js";
+import { count, exactly, number, shorten } from "./format.js";
 import { card, chips, code, empty, groupBars, leftOut, tone } from "./parts.js";
 import { patternDrawing, variable } from "./pattern.js";
 
-const [listedSelected, listedMatches] = [120, 12];
+const [listedSelected, listedMatches] = [60, 12];
 
 /** @param {Outline} outline */
 export function fgsView(outline) {
@@ -14,12 +14,16 @@ export function fgsView(outline) {
   const tones = new Map(groups.map((group, i) => [group.name, tone(i)]));
   const toneOfNode = new Map(selected.map((row) => [row.node, tones.get(row.group)]));
   const classOf = (/** @type {string} */ id) => toneOfNode.get(id) ?? "";
-  const listed = d3.sort(selected.slice(0, listedSelected), (row) => classOf(row.node)).map((row) => row.node);
+  const members = d3.group(selected, (row) => row.group);
+  /** @param {GroupShare} group */
+  const selection = ({ name, count, population }) => h("div", { key: name },
+    h("p", { class: "caption" }, `${name}: ${number(count)} of ${number(population)}`),
+    chips((members.get(name) ?? []).slice(0, listedSelected).map((row) => row.node), count, classOf));
   return [
-    h("div", { class: "split narrow-first" },
-      card("Groups", `The count selected, within the bracket that the settings allow. A plain top n ranks by ${outline.stats.top_by} alone.`,
+    h("div", { class: "split even" },
+      card("Groups", `The count selected, within the bracket that the settings allow. A plain top n ranks by ${outline.stats.top_by === "@in" ? "in-degree" : outline.stats.top_by} alone.`,
         groupBars(groups.map((group) => ({ name: group.name, count: group.count, bounds: group, plain: group.top })))),
-      card("Selected", `${count(outline.totals.selected ?? 0, "node")}, coloured by group.`, chips(listed, outline.totals.selected, classOf))),
+      card("Selected", `${count(outline.totals.selected ?? 0, "node")} in all.`, groups.map(selection))),
     patterns.length === 0
       ? empty("Nothing is selected", "No node with the focus label is in any group.")
       : h("div", null, h("h2", null, "Patterns"), h("p", { class: "caption" }, "Together they match exactly the selected nodes, at the filled circle."),

@@ -8,6 +8,8 @@ import { perSummary } from "./state.js";
 
 /** @typedef {{row: Supernode, column: Supernode, weight: number, density: number}} Block */
 
+const brief = (/** @type {number} */ x) => number(Number(x.toPrecision(2)));
+
 const viewOf = perSummary(() => ({ order: /** @type {number[]} */ ([]), column: /** @type {number | undefined} */ (undefined) }));
 
 /** @param {Outline} outline */
@@ -88,9 +90,12 @@ function heatMap(outline, supernodes, blockOf, chosen, choose) {
       h("g", null, all.filter((block) => block.weight !== 0).map((block) =>
         h("rect", { key: `${block.row.id} ${block.column.id}`, class: block.weight < 0 ? "cell negative" : "cell", x: position(block.column), y: position(block.row),
           width: 0.96 * cell, height: 0.96 * cell, "fill-opacity": 0.05 + 0.95 * Math.sqrt(Math.abs(block.density) / top) }))),
-      h("g", null, supernodes.map((s, i) => i % Math.ceil(11 / cell) === 0 &&
+      h("g", { class: "values" }, cell > 40 && all.filter((block) => block.weight !== 0).map((block) =>
+        h("text", { class: Math.abs(block.density) > 0.45 * top ? "strong" : "", x: position(block.column) + 0.48 * cell, y: position(block.row) + 0.48 * cell, dy: "0.35em" },
+          brief(block.density)))),
+      h("g", { class: "names" }, supernodes.map((s, i) => i % Math.ceil(11 / cell) === 0 &&
         h("text", { class: s === chosen?.row ? "chosen" : "", x: -8, y: position(s) + cell / 2, dy: "0.35em" }, nameOf(outline, s, isNarrow() ? 7 : 13)))),
       chosen && h("rect", { class: "cursor", x: position(chosen.column), y: position(chosen.row), width: 0.96 * cell, height: 0.96 * cell })),
-    h("div", { class: "legend" }, h("i", null), h("div", null, [0, top / 4, top].map((density) => h("span", null, number(density))))),
+    h("div", { class: "legend" }, h("i", null), h("div", null, [0, top / 4, top].map((density) => h("span", null, brief(density))))),
   ];
 }

@@ -60,13 +60,18 @@ function roomyScale(values, range) {
  */
 function plot(queries, chosen, choose) {
   const [width, height, left, bottom] = isNarrow() ? [340, 280, 54, 236] : [620, 390, 62, 344];
-  const x = roomyScale(queries.map((q) => q.diversity), [left + 8, width - 20]);
+  const diversities = queries.map((q) => q.diversity);
+  // The loosest query often has far more matches than the rest, and would crowd them against the axis.
+  const lopsided = Math.min(...diversities) > 0 && Math.max(...diversities) > 10 * Math.min(...diversities);
+  const across = /** @type {[number, number]} */ ([left + 8, width - 20]);
+  const x = lopsided ? d3.scaleLog([0.7 * Math.min(...diversities), 1.4 * Math.max(...diversities)], across) : roomyScale(diversities, across);
+  const xTicks = x.ticks(isNarrow() ? 4 : 6).filter((tick) => !lopsided || /^[13]e/.test(tick.toExponential()));
   const y = roomyScale(queries.map((q) => q.coverage), [bottom - 12, 16]);
-  const step = onArrows((across, down) => choose(queries[((chosen ? queries.indexOf(chosen) : 0) + across + down + queries.length) % queries.length]));
+  const step = onArrows((right, down) => choose(queries[((chosen ? queries.indexOf(chosen) : 0) + right + down + queries.length) % queries.length]));
   return h("svg", { class: "plot", viewBox: `0 0 ${width} ${height}`, tabindex: 0, role: "group", "aria-label": "The queries; the arrow keys choose one", onKeyDown: step },
-    x.ticks(isNarrow() ? 4 : 6).map((tick) => [h("path", { class: "grid", d: `M${x(tick)} 16V${bottom}` }), h("text", { x: x(tick), y: bottom + 17 }, number(tick))]),
+    xTicks.map((tick) => [h("path", { class: "grid", d: `M${x(tick)} 16V${bottom}` }), h("text", { x: x(tick), y: bottom + 17 }, number(tick))]),
     y.ticks(5).map((tick) => [h("path", { class: "grid", d: `M${left} ${y(tick)}H${width - 20}` }), h("text", { class: "end", x: left - 8, y: y(tick), dy: "0.35em" }, number(tick))]),
-    h("text", { class: "axis", x: (left + width - 20) / 2, y: height - 6 }, "diversity"),
+    h("text", { class: "axis", x: (left + width - 20) / 2, y: height - 6 }, lopsided ? "diversity (log scale)" : "diversity"),
     h("text", { class: "axis", transform: `translate(12 ${bottom / 2 + 8}) rotate(-90)` }, "coverage"),
     h("path", { class: "front", d: d3.line().curve(d3.curveStepBefore)(queries.map((q) => [x(q.diversity), y(q.coverage)])) }),
     h("g", null, d3.sort(queries.entries(), ([, q]) => Number(q === chosen)).map(([i, q]) =>

@@ -101,23 +101,26 @@ function supergraph(outline, chosen, near) {
     h("g", null, d3.sort(bodies, (body) => body.id).map((body) =>
       h("circle", { key: body.id, class: classOf(body), "data-id": body.id, cx: body.x, cy: body.y, r: Math.max(body.r, body.id === chosen ? 8 : 0), onClick: () => chooseSupernode(outline, body.id) },
         h("title", null, `Supernode ${body.id}: ${nameOf(outline, body, 80)}`)))),
-    h("g", { "font-size": 11.5 / transform.k, "stroke-width": 3 / transform.k }, labels(outline, named, transform.k))));
+    h("g", { "font-size": 11.5 / transform.k, "stroke-width": 3 / transform.k }, labels(outline, named, chosen, transform.k))));
 }
 
 /**
- * Names as many supernodes as fit without overlap, in the order given.
+ * Names as many supernodes as fit, in the order given. A name covers no other name and no other of the circles.
  * @param {Outline} outline
  * @param {Body[]} bodies
+ * @param {number | undefined} chosen
  * @param {number} scale
  */
-function labels(outline, bodies, scale) {
+function labels(outline, bodies, chosen, scale) {
   /** @type {{x: number, y: number, half: number, text: string, id: number}[]} */
   const placed = [];
   for (const body of bodies) {
     const text = nameOf(outline, body, 12);
     const label = { id: body.id, text, half: (3.4 * text.length + 6) / scale, x: body.x, y: body.y + (body.r * scale > 22 ? 0 : body.r + 8 / scale) };
     const overlaps = placed.some((other) => Math.abs(other.x - label.x) < other.half + label.half && Math.abs(other.y - label.y) < 20 / scale);
-    if (!overlaps && placed.length < (isNarrow() ? 24 : 60) * scale) placed.push(label);
+    const covers = bodies.some((other) =>
+      other !== body && Math.hypot(Math.max(0, Math.abs(other.x - label.x) - label.half + 6 / scale), other.y - label.y) < other.r + 4 / scale);
+    if (body.id === chosen || !(overlaps || covers)) placed.push(label);
   }
   return placed.map(({ id, x, y, text }) => h("text", { key: id, x, y, dy: "0.35em" }, text));
 }
