@@ -72,6 +72,23 @@ func (c *cover) mend(p *pattern) {
 	c.put(d)
 }
 
+// search sweeps until every node is described, or more than patience sweeps in a row have gained
+// nothing. With a margin it sweeps once, since the next batch will go on from there.
+func (c *cover) search(patience, margin int) {
+	for fewest, idle := len(c.chosen), 0; idle <= patience && c.boxes > 0; idle++ {
+		c.merge()
+		c.fill()
+		c.swap(margin)
+		seeds, _ := c.orphans()
+		if len(seeds) == 0 || margin > 0 {
+			return
+		}
+		if len(seeds) < fewest {
+			fewest, idle = len(seeds), -1
+		}
+	}
+}
+
 // fill adds drafts greedily while there are places.
 func (c *cover) fill() {
 	const patience = 3

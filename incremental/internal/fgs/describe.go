@@ -1,10 +1,10 @@
 package fgs
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/abridge-graph/abridge/config"
-	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
 const (
@@ -19,19 +19,19 @@ const (
 
 // effort is the counted budget of one search for patterns.
 type effort struct {
-	rounds int // of search and check, while checks find intruders
-	tries  int // random orders in which to grow each box
-	sweeps int // of swaps
-	margin int // the nodes that a swap must gain
-	boxes  int
-	steps  int
+	rounds   int // of search and check, while checks find intruders
+	tries    int // random orders in which to grow each box
+	patience int // the sweeps of swaps that may pass without a gain
+	margin   int // the nodes that a swap must gain
+	boxes    int
+	steps    int
 }
 
 // fromScratch may swap for no gain, which leads off plateaus and disturbs nobody yet.
-var fromScratch = effort{rounds: 5, tries: 6, sweeps: 40, boxes: 1_000_000, steps: 1_000_000}
+var fromScratch = effort{rounds: 5, tries: 6, patience: 12, boxes: 1_000_000, steps: 1_000_000}
 
 func repairEffort(selected int) effort {
-	return effort{rounds: 2, tries: 3, sweeps: 1, margin: 1 + selected/100, boxes: 30_000, steps: 20_000}
+	return effort{rounds: 2, tries: 3, margin: 1 + selected/100, boxes: 30_000, steps: 20_000}
 }
 
 // describer finds and keeps the patterns that match exactly the selected nodes.
@@ -46,6 +46,8 @@ type describer struct {
 	lastID    int64
 	clock     int64 // the changes seen
 	minedAt   int64
+	credit    int64 // see scan
+	scratch   []int32
 }
 
 func (d *describer) places() int { return min(valueOr(d.settings.K, maxPatterns), maxPatterns) }
@@ -88,7 +90,7 @@ func (d *describer) undescribed() []int32 {
 // mine mends the broken patterns or drops them, and looks for more and better ones.
 func (d *describer) mine(broken []*pattern, e effort, seed func(v int32) bool) {
 	d.minedAt = d.clock
-	for round := 0; round < e.rounds && len(d.nodes) > 0 && (round == 0 || len(broken) > 0); round++ {
+	for round, again := 0, len(d.nodes) > 0; round < e.rounds && again; round++ {
 		rivals, partial := d.rivals()
 		columns := d.columns()
 		c := &cover{
@@ -101,12 +103,10 @@ func (d *describer) mine(broken []*pattern, e effort, seed func(v int32) bool) {
 		for _, p := range broken {
 			c.mend(p)
 		}
-		for range e.sweeps {
-			c.merge()
-			c.fill()
-			c.swap(e.margin)
-		}
-		broken = d.adopt(c, partial)
+		c.search(e.patience, e.margin)
+		credit := d.credit
+		broken, again = d.adopt(c, partial)
+		again = again && (credit == d.credit || d.credit > int64(d.view.NodeCount()))
 	}
 }
 
@@ -160,28 +160,31 @@ func (d *describer) degreeName() string {
 	return "@in"
 }
 
-// adopt makes patterns of the cover's drafts, and returns those that turn out to match an unselected node.
-func (d *describer) adopt(c *cover, partial bool) (broken []*pattern) {
+// adopt makes patterns of the cover's drafts. If one turns out to match an unselected node, the sound
+// pattern that it was to replace stays; without one, it is returned as broken.
+func (d *describer) adopt(c *cover, partial bool) (broken []*pattern, refused bool) {
 	lead := ""
 	if partial {
 		lead = leadAttr(d.settings.Utility)
 	}
+	sound := d.patterns
 	d.patterns = nil
 	for _, draft := range c.drafts {
-		p := draft.pattern
+		p := cmp.Or(draft.pattern, &pattern{})
 		if draft.box != nil {
-			if p == nil {
-				p = &pattern{}
-			}
+			before := *p
 			d.rewrite(p, c.phrase(draft.box, c.foes(draft), lead), draft.trait)
 			if p.members = c.members(draft); !d.scan(p) {
-				broken = append(broken, p)
-				continue
+				if refused = true; !slices.Contains(sound, p) {
+					broken = append(broken, p)
+					continue
+				}
+				*p = before
 			}
 		}
 		d.patterns = append(d.patterns, p)
 	}
-	return broken
+	return broken, refused
 }
 
 // rewrite gives a pattern new literals and a new trait. It keeps its other arms if the trait is the same.
@@ -197,164 +200,6 @@ func (d *describer) rewrite(p *pattern, where []config.Literal, t *trait) {
 	p.setWhere(d.selection, where)
 }
 
-// scan finds all group nodes that meet a pattern's literals, and reports whether the pattern is sound.
-func (d *describer) scan(p *pattern) bool {
-	p.passing = nil
-	var strangers []int32
-	for v, lead := range d.lead {
-		if lead < p.floor || !p.test.Holds(int32(v)) {
-			continue
-		}
-		if p.passing = append(p.passing, int32(v)); !d.chosen.has(int32(v)) {
-			if strangers = append(strangers, int32(v)); len(strangers) >= intrudersEach {
-				break
-			}
-		}
-	}
-	if d.sift(p) {
-		return true
-	}
-	d.intruders = append(d.intruders, strangers...)
-	d.intruders = d.intruders[max(0, len(d.intruders)-maxIntruders):]
-	return false
-}
-
-// recheck reports whether a pattern is still sound. Only a touched node can have come to meet its literals.
-func (d *describer) recheck(p *pattern, touched []int32) bool {
-	meets := func(v int32) bool { return d.lead[v] >= p.floor && p.test.Holds(v) }
-	p.passing = slices.DeleteFunc(p.passing, func(v int32) bool { return !meets(v) })
-	for _, v := range touched {
-		if d.lead[v] >= p.floor && p.test.Holds(v) {
-			p.passing = append(p.passing, v)
-		}
-	}
-	slices.Sort(p.passing)
-	p.passing = slices.Compact(p.passing)
-	return d.sift(p)
-}
-
-// sift works out a pattern's members from the nodes that meet its literals. The pattern is sound if it
-// has some, matches no unselected node, and has lost no member that is still selected.
-func (d *describer) sift(p *pattern) bool {
-	var members []int32
-	suspects := 0
-	for _, v := range p.passing {
-		d.gen.steps = 4 * traitSteps
-		d.gen.start(v)
-		found := d.gen.embed(p.arms[:p.traits])
-		if !d.chosen.has(v) {
-			suspects++
-		}
-		if d.gen.exhausted() || suspects > maxSuspects || found && !d.chosen.has(v) {
-			return false
-		}
-		if found {
-			members = append(members, v)
-		}
-	}
-	for v := range differences(p.members, members) {
-		if _, was := slices.BinarySearch(p.members, v); was && d.chosen.has(v) {
-			return false
-		}
-	}
-	p.members = members
-	return len(members) > 0
-}
-
-// complete gives every pattern arms, keeps within k, and lists the nodes that no pattern describes.
-func (d *describer) complete() {
-	d.patterns = slices.DeleteFunc(d.patterns, func(p *pattern) bool { return !d.shape(p) })
-	d.prune()
-	orphans := d.undescribed()
-	if len(orphans) == 0 {
-		d.listed = nil
-		return
-	}
-	if d.listed == nil {
-		d.listed = &pattern{}
-	}
-	d.listed.members = orphans
-	d.shape(d.listed)
-}
-
-// prune drops the patterns that describe no node of their own, and then the weakest if the ids need its place.
-func (d *describer) prune() {
-	times := make(map[int32]int, len(d.nodes))
-	for _, p := range d.patterns {
-		for _, v := range p.members {
-			times[v]++
-		}
-	}
-	for len(d.patterns) > 0 {
-		weakest, fewest := 0, len(d.nodes)+1
-		for i, p := range d.patterns {
-			own := 0
-			for _, v := range p.members {
-				if times[v] == 1 {
-					own++
-				}
-			}
-			if own <= fewest {
-				weakest, fewest = i, own
-			}
-		}
-		if fewest > 0 && (len(d.patterns) < d.places() || len(times) == len(d.nodes)) {
-			return
-		}
-		for _, v := range d.patterns[weakest].members {
-			if times[v]--; times[v] == 0 {
-				delete(times, v)
-			}
-		}
-		d.patterns = slices.Delete(d.patterns, weakest, weakest+1)
-	}
-}
-
-// shape surveys a pattern, and mines new arms for it if its own no longer fit or leave much uncovered.
-// It reports false if even its trait is beyond the budget.
-func (d *describer) shape(p *pattern) bool {
-	var fits bool
-	if p.survey, fits = d.gen.survey(p.arms, p.members, d.gen.budget); fits && !d.stale(p) {
-		return true
-	}
-	p.fittedAt = d.clock
-	sample := d.gen.sample(p.members, d.importance(p))
-	arms := sample.fit(p.arms[:p.traits], p.members)
-	if fits && p.tracker != nil && sample.missed(p.arms)-sample.missed(arms) <= refitWorth*sample.total {
-		return true
-	}
-	p.setArms(arms)
-	p.survey, fits = d.gen.survey(p.arms, p.members, d.gen.budget)
-	return fits
-}
-
-// stale reports whether it is time to look for better arms.
-func (d *describer) stale(p *pattern) bool {
-	const ageShare = 8
-	if p.tracker == nil {
-		return true
-	}
-	moved := !slices.Equal(p.members, p.tracker.ball.centres)
-	aged := d.clock-p.fittedAt > int64(d.view.EdgeCount()/ageShare)
-	return (moved || aged) && float64(p.tracker.missed) >= refitWorth*float64(p.tracker.size)
-}
-
-// importance says what it is worth to cover an edge. Without k the aim is the least loss, to which all
-// edges count alike. With k it is the fewest corrections, so those that no other pattern covers come first.
-func (d *describer) importance(p *pattern) func(e int32) float64 {
-	const coveredElsewhere = 0.5
-	if d.settings.K == nil {
-		return nil
-	}
-	return func(e int32) float64 {
-		covers := d.ledger.entries[e].covers
-		if covers > 1 || covers == 1 && (p.tracker == nil || !p.tracker.covered.has(e)) {
-			return coveredElsewhere
-		}
-		return 1
-	}
-}
-
 // all returns every pattern.
 func (d *describer) all() []*pattern {
 	if d.listed == nil {
@@ -362,5 +207,3 @@ func (d *describer) all() []*pattern {
 	}
 	return append(slices.Clip(d.patterns), d.listed)
 }
-
-var noChange = &graph.Change{}

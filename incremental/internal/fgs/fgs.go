@@ -25,13 +25,15 @@ import (
 )
 
 // Kind is the fair group summary.
-var Kind = &kind.Kind{Version: 1, New: newSummary, Verify: verify, Report: report, Names: names, Questions: questions}
+var Kind = &kind.Kind{Version: 2, New: newSummary, Verify: verify, Report: report, Names: names, Questions: questions}
 
 // The default steps for one pattern's survey. Up to radius 2 few patterns need any search.
 const (
 	shallowBudget = 20_000
 	deepBudget    = 600_000
 )
+
+var noChange = &graph.Change{}
 
 type fairSummary struct {
 	describer
@@ -87,7 +89,7 @@ func (s *fairSummary) start(selected []int32) {
 func (s *fairSummary) Build() {
 	s.start(nil)
 	s.source.Seed(s.env.Seed, 0)
-	s.patterns, s.listed, s.intruders, s.lastID = nil, nil, nil, 0
+	s.patterns, s.listed, s.intruders, s.lastID, s.credit = nil, nil, nil, 0, s.creditLimit()
 	switch s.env.Summary.Algorithm {
 	case "apx":
 		s.fairSelect()
@@ -113,7 +115,7 @@ func (s *fairSummary) Repair(change *graph.Change) {
 		return
 	}
 	defer s.touched.reset()
-	s.clock += int64(changes)
+	s.clock, s.credit = s.clock+int64(changes), min(s.credit+testsPerChange*int64(changes), s.creditLimit())
 	s.ledger.grow(s.view)
 	moved, regrouped := s.takeCensus(change)
 	s.selection.follow(change, s.touched.list, regrouped)

@@ -24,6 +24,7 @@ func (s *fairSummary) State(c *codec.Codec) {
 	codec.Int(c, &s.lastID)
 	codec.Int(c, &s.clock)
 	codec.Int(c, &s.minedAt)
+	codec.Int(c, &s.credit)
 	codec.Each(c, &s.patterns, func(p **pattern) { s.patternState(c, p) })
 	listed := s.listed != nil
 	if c.Bool(&listed); listed {
