@@ -158,9 +158,7 @@ func (c *cover) swap(margin int) {
 
 func (c *cover) replace(at int, next *draft) {
 	old := c.drafts[at]
-	if slices.ContainsFunc(next.nodes, func(i int32) bool { return slices.Contains(old.nodes, i) }) {
-		next.pattern = old.pattern
-	}
+	next.pattern = old.pattern
 	c.count(old, -1)
 	c.count(next, 1)
 	c.drafts[at] = next

@@ -56,6 +56,10 @@ func (d *describer) places() int { return min(valueOr(d.settings.K, maxPatterns)
 // has newly been left without one, or now and then if any is. With local set, as in Online-APXFGS,
 // new patterns start only from such new nodes.
 func (d *describer) repair(touched []int32, local bool) {
+	former := make([]pattern, len(d.patterns))
+	for i, p := range d.patterns {
+		former[i] = *p
+	}
 	var broken []*pattern
 	d.patterns = slices.DeleteFunc(d.patterns, func(p *pattern) bool {
 		sound := d.recheck(p, touched)
@@ -76,6 +80,8 @@ func (d *describer) repair(touched []int32, local bool) {
 	due := len(orphans) > 0 && !local && d.clock-d.minedAt >= int64(reviewFloor+d.view.EdgeCount()/reviewShare)
 	if len(broken) > 0 || due || slices.ContainsFunc(orphans, isNew) {
 		d.mine(broken, repairEffort(len(d.nodes)), func(v int32) bool { return !local || isNew(v) })
+		d.prune()
+		d.inherit(former)
 	}
 }
 

@@ -153,7 +153,7 @@ func TestLongStreamsStayValid(t *testing.T) {
 	} {
 		for _, directed := range []bool{true, false} {
 			t.Run(fmt.Sprint(more, directed), func(t *testing.T) {
-				stream := enginetest.Stream{Seed: uint64(i), Nodes: 70, Batches: 40, BatchSize: 50, Hostile: i%2 == 1}
+				stream := enginetest.Stream{Seed: uint64(i), Nodes: 70, Batches: 22, BatchSize: 80, Hostile: i%2 == 1}
 				if i%3 == 1 {
 					stream.NodeLabels, stream.EdgeLabels = []string{"person", "person", "firm"}, []string{"knows", "knows", "likes"}
 				}

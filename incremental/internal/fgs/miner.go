@@ -21,7 +21,7 @@ type draft struct {
 	nodes   []int32
 	box     box      // nil while the pattern stands as it is
 	trait   *trait   // nil if literals suffice
-	pattern *pattern // the one that it continues, if any
+	pattern *pattern // the one whose place it takes, if any
 }
 
 // miner grows drafts: boxes around as many selected nodes as can be had without a rival. Its work is

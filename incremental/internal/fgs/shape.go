@@ -4,8 +4,8 @@ import "slices"
 
 // complete gives every pattern arms, keeps within k, and lists the nodes that no pattern describes.
 func (d *describer) complete() {
-	d.patterns = slices.DeleteFunc(d.patterns, func(p *pattern) bool { return !d.shape(p) })
 	d.prune()
+	d.patterns = slices.DeleteFunc(d.patterns, func(p *pattern) bool { return !d.shape(p) })
 	orphans := d.undescribed()
 	if len(orphans) == 0 {
 		d.listed = nil
@@ -48,6 +48,41 @@ func (d *describer) prune() {
 			}
 		}
 		d.patterns = slices.Delete(d.patterns, weakest, weakest+1)
+	}
+}
+
+// inherit gives each pattern the id, arms and tracker of the former one with which it shares most
+// members, so that a change of wording costs neither rows nor a new pass over the neighborhood.
+func (d *describer) inherit(former []pattern) {
+	type kinship struct{ heir, forebear, shared int }
+	var kin []kinship
+	directed := d.view.Directed()
+	for i, p := range d.patterns {
+		for j := range former {
+			f, differing := &former[j], 0
+			for range differences(p.members, f.members) {
+				differing++
+			}
+			if shared := (len(p.members) + len(f.members) - differing) / 2; shared > 0 &&
+				shapeKey(p.arms[:p.traits], directed) == shapeKey(f.arms[:f.traits], directed) {
+				kin = append(kin, kinship{i, j, shared})
+			}
+		}
+	}
+	slices.SortStableFunc(kin, func(a, b kinship) int { return b.shared - a.shared })
+	settled, claimed := make([]bool, len(d.patterns)), make([]bool, len(former))
+	for _, k := range kin {
+		if p, f := d.patterns[k.heir], &former[k.forebear]; !settled[k.heir] && !claimed[k.forebear] {
+			settled[k.heir], claimed[k.forebear] = true, true
+			p.rewritten = p.rewritten || p.id != f.id
+			p.id, p.arms, p.tracker, p.fittedAt = f.id, f.arms, f.tracker, f.fittedAt
+		}
+	}
+	for i, p := range d.patterns {
+		if !settled[i] {
+			p.id = 0
+			p.setArms(slices.Clip(p.arms[:p.traits]))
+		}
 	}
 }
 

@@ -10,13 +10,8 @@ import (
 const anyLabel int32 = -2
 
 // Matcher finds a pattern's matches by backtracking along its edges. Nodes cut off from the focus are
-// ignored. The worst case is exponential in the pattern's size; Limit bounds it.
+// ignored. The worst case is exponential in the pattern's size.
 type Matcher struct {
-	// Allow, if set, is a further test on placing pattern node u at v.
-	Allow func(u int, v int32) bool
-	// Steps counts the arcs tried. Once it passes a positive Limit, searches stop as if nothing matched.
-	Steps, Limit int
-
 	view       *graph.View
 	pattern    *Pattern
 	where      []Where
@@ -46,18 +41,8 @@ func NewMatcher(view *graph.View, p *Pattern) *Matcher {
 
 // Matches reports whether some match has its focus at v.
 func (m *Matcher) Matches(v int32) bool {
-	return m.Search(0, v, func([]int32) bool { return true })
-}
-
-// Search calls found with matches that have pattern node u at v until it returns true, and reports
-// whether it did. The image gives the view's node for each of the pattern's, and is reused.
-func (m *Matcher) Search(u int, v int32, found func(image []int32) bool) bool {
 	m.resolve()
-	if !m.place(u, v) {
-		return false
-	}
-	defer m.lift(u)
-	return m.extend(found)
+	return m.try(0, v)
 }
 
 // Uses reports whether some match maps one of the pattern's edges to the view's edge.
@@ -103,14 +88,11 @@ func (m *Matcher) Pin(foci []int32) {
 	}
 }
 
-// Fits reports whether v has the label and the literals of pattern node u, and Allow admits it.
+// Fits reports whether v has the label and the literals of pattern node u.
 func (m *Matcher) Fits(u int, v int32) bool {
 	m.resolve()
 	return m.fits(u, v)
 }
-
-// Exhausted reports whether Limit has cut a search short.
-func (m *Matcher) Exhausted() bool { return m.Limit > 0 && m.Steps > m.Limit }
 
 func (m *Matcher) through(own Edge, src, dst int32) bool {
 	if (own.Src == own.Dst) != (src == dst) || !m.place(own.Src, src) {
@@ -123,7 +105,7 @@ func (m *Matcher) through(own Edge, src, dst int32) bool {
 		}
 		defer m.lift(own.Dst)
 	}
-	return m.extend(func([]int32) bool { return true })
+	return m.extend()
 }
 
 func (m *Matcher) resolve() {
@@ -151,7 +133,7 @@ func (m *Matcher) fits(u int, v int32) bool {
 	if m.reachable != nil && (m.reachable[u] == nil || !m.reachable[u][v]) {
 		return false
 	}
-	return labelFits(m.nodeLabels[u], m.view.NodeLabel(v)) && (m.Allow == nil || m.Allow(u, v)) && m.where[u].Holds(v)
+	return labelFits(m.nodeLabels[u], m.view.NodeLabel(v)) && m.where[u].Holds(v)
 }
 
 // place puts u at v if v is free, fits, and has u's edges to the nodes placed so far.
@@ -188,25 +170,27 @@ func (m *Matcher) joined(src, label, dst int32) bool {
 	return false
 }
 
+// try reports whether the nodes placed so far, with u at v, extend to a match.
+func (m *Matcher) try(u int, v int32) bool {
+	if !m.place(u, v) {
+		return false
+	}
+	defer m.lift(u)
+	return m.extend()
+}
+
 // extend places the remaining nodes.
-func (m *Matcher) extend(found func([]int32) bool) bool {
+func (m *Matcher) extend() bool {
 	u, label, arcs := m.next()
 	if u < 0 {
-		return found(m.image)
-	}
-	try := func(v int32) bool {
-		if m.Steps++; m.Exhausted() || !m.place(u, v) {
-			return false
-		}
-		defer m.lift(u)
-		return m.extend(found)
+		return true
 	}
 	// Finding an edge by its ends costs as much as a look at several arcs.
 	const lookupCost = 8
 	if u == 0 && m.reachable != nil && lookupCost*len(m.foci) < len(arcs) {
-		return slices.ContainsFunc(m.foci, try)
+		return slices.ContainsFunc(m.foci, func(v int32) bool { return m.try(0, v) })
 	}
-	return slices.ContainsFunc(arcs, func(arc graph.Arc) bool { return labelFits(label, m.view.EdgeLabel(arc.Edge)) && try(arc.Node) })
+	return slices.ContainsFunc(arcs, func(arc graph.Arc) bool { return labelFits(label, m.view.EdgeLabel(arc.Edge)) && m.try(u, arc.Node) })
 }
 
 // next picks the node to place, and the arcs that lead to it. It heads for the focus first, and then
