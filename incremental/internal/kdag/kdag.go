@@ -212,7 +212,7 @@ func (t *topK) State(c *codec.Codec) {
 	if c.Loading() {
 		t.load()
 	}
-	t.selector.state(c)
+	t.state(c)
 	if codec.Int(c, &t.buildWork); c.Loading() {
 		t.publish()
 	}

@@ -2,6 +2,7 @@ package kdag
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
@@ -44,7 +45,7 @@ func (s *selector) run(fixed int, work int64) {
 		if after == 0 {
 			share *= 4 // with nothing picked, no walk stops early
 		}
-		v, gain := s.next(int32(after), s.work+share)
+		v, gain := s.next(int32(after), share)
 		if v == graph.None {
 			break
 		}
@@ -61,8 +62,8 @@ func (s *selector) run(fixed int, work int64) {
 }
 
 // next returns the node that gains most after so many picks, or None if none gains.
-func (s *selector) next(after int32, limit int64) (best int32, bestGain int64) {
-	best = graph.None
+func (s *selector) next(after int32, work int64) (best int32, bestGain int64) {
+	best, limit := graph.None, s.work+work
 	for s.hasLeader() {
 		v, claimed := s.queue.Leader()
 		bound, exact := s.known(v, after)
@@ -79,12 +80,28 @@ func (s *selector) next(after int32, limit int64) (best int32, bestGain int64) {
 			return v, bound
 		case s.work > limit && best != graph.None:
 			s.exact = false
-			return best, bestGain
+			return s.sample(after, work/2, best, bestGain)
 		default:
 			s.evaluate(v, after)
 		}
 	}
 	return graph.None, 0
+}
+
+const mostSamples = 1024
+
+// sample tries to beat the best so far with nodes from all over the graph. When the work runs out
+// the bounds are poor, and their leaders tend to lie close together.
+func (s *selector) sample(after int32, work int64, best int32, bestGain int64) (int32, int64) {
+	random := rand.New(rand.NewPCG(uint64(after), 0))
+	for tries, limit := 0, s.work+work; tries < mostSamples && s.work < limit; tries++ {
+		if v := random.Int32N(int32(len(s.nodes))); s.nodes[v].bound > bestGain {
+			if gain := s.gain(v, after); gain > bestGain {
+				best, bestGain = v, gain
+			}
+		}
+	}
+	return best, bestGain
 }
 
 // hasLeader lowers the floor until the queue's leader beats every node outside it, or none is left.

@@ -6,7 +6,7 @@ import (
 )
 
 func TestRunStopsAtItsLimitOnWork(t *testing.T) {
-	const size, k, limit = 2000, 5, 50_000
+	const size, k, limit = 2000, 5, 400_000
 	var links []link
 	for v := range int32(size) {
 		links = append(links, link{parents: v, children: (v + 1) % size})
@@ -20,6 +20,10 @@ func TestRunStopsAtItsLimitOnWork(t *testing.T) {
 	s.run(0, limit)
 	if s.exact || len(s.picks) != k || s.work > 2*limit {
 		t.Fatalf("exact is %t, with %d picks after %d steps", s.exact, len(s.picks), s.work)
+	}
+	// Picks spread evenly would each gain the harmonic number H(400), about 6.57.
+	if score := s.figure(sum(s.gains)); score < 0.9*k*6.57 {
+		t.Errorf("the picks %v score only %v", s.picks, score)
 	}
 	for i, v := range s.picks {
 		if gain := s.gain(v, int32(i)); gain != s.gains[i] {

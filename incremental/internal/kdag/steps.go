@@ -56,11 +56,12 @@ func (s *stacks) insertStep(n *node, carried step) {
 
 // deleteStep reports whether the node had a step of the rank.
 func (s *stacks) deleteStep(n *node, rank int32) bool {
-	if n.steps[0].rank == rank {
+	switch {
+	case n.steps[0].rank == rank:
 		n.steps[0] = n.steps[1]
-	} else if n.steps[1].rank < rank {
+	case n.steps[1].rank < rank:
 		return false
-	} else if n.steps[1].rank > rank {
+	case n.steps[1].rank > rank:
 		slot := &n.spill
 		for *slot != 0 && s.spilled[*slot-1].rank > rank {
 			slot = &s.spilled[*slot-1].next
