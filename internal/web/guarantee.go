@@ -101,6 +101,9 @@ func udsGuarantee(held *SummaryStatus, s *config.UDS) guarantee {
 	g := guarantee{Figure: "utility", Text: "Utility stays at or above the threshold."}
 	if s != nil {
 		g.Text, g.Bound = fmt.Sprintf("Utility stays at or above %g.", s.Threshold), &s.Threshold
+		if s.Importance != "uniform" {
+			g.Text = fmt.Sprintf("Estimated utility stays at or above %g.", s.Threshold)
+		}
 		g.check(held.Stat("utility") >= s.Threshold-rounding, fmt.Sprintf("Utility is under the threshold of %g.", s.Threshold))
 	}
 	return g
