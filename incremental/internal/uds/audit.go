@@ -13,8 +13,11 @@ const (
 	auditSources, auditWindow = 4, 16
 	// batchAudits is the most audits in one batch. Sources earned beyond them go straight into the scores.
 	batchAudits = 8
-	// intervalSources is the number of sources that a stream earns between two takings of the scores.
-	intervalSources = 64
+	// turnoverSources is the number of sources that a stream earns while all edges of a large graph change.
+	// A graph of up to about tinyGraph nodes and edges earns tinySources more.
+	turnoverSources, tinySources, tinyGraph = 320, 8000, 30_000
+	// alarmSources is the number drawn at once when the scores are found to be far off.
+	alarmSources = 64
 	// mostSources bounds the sources that one batch can earn.
 	mostSources = 512
 	// memory is the share of the edges that must change for a sample's weight to fall by a factor of e.
@@ -54,7 +57,8 @@ func (s *importance) earnSources(change *graph.Change) {
 		s.fresh[e.ID] = s.edge[e.ID] * float32(s.freshSources)
 	}
 	changed := float64(len(change.Added)+len(change.Removed)) / float64(max(1, s.view.EdgeCount()))
-	s.owed = min(s.owed+intervalSources*changed/s.interval(), mostSources)
+	size := float64(s.size()) / tinyGraph
+	s.owed = min(s.owed+changed*(turnoverSources+tinySources/(1+size*size)), mostSources)
 }
 
 // spendSurplus draws the sources that the next audits will not need.

@@ -14,6 +14,8 @@ const (
 	mostPaths = 1e280
 	// lanes is the number of goroutines that share a large sample. It is fixed, as it shapes the sums.
 	lanes = 2
+	// prefetched is the number of nodes whose arcs are fetched together.
+	prefetched = 32
 )
 
 // flows estimates edge betweenness, the share of all shortest paths that use an edge, by Brandes's
@@ -25,48 +27,34 @@ type flows struct {
 	view *graph.View
 	sum  []float32 // by edge
 
-	distance []int32   // by node
-	paths    []float64 // by node: its path count on the way out, and what each path carries on the way back
-	order    []int32
-	onward   []graph.Arc // the arcs that lead a level down, grouped as order is
-	ends     []int32
+	distance []int32 // by node
+	counts   []count // by node
+	order    []int32 // the nodes reached, level by level
+	hops     []hop   // the arcs that lead a level down, level by level
+	levels   []mark  // where each level starts in those two
+	sink     int32   // keeps prefetch from being optimised away
 }
+
+type count struct {
+	paths   float64 // from the source to the node
+	carried float64 // through the node to those beyond it; once that is summed, for each path
+}
+
+type hop struct{ from, to, edge int32 }
+
+type mark struct{ node, hop int }
 
 func (f *flows) reset() {
 	for len(f.distance) < f.view.NodeLimit() {
 		f.distance = append(f.distance, unreached)
 	}
-	f.paths, f.sum = graph.Grown(f.paths, len(f.distance)), graph.Grown(f.sum, f.view.EdgeLimit())
-	f.onward = graph.Grown(f.onward, f.view.EdgeCount()+1)
+	f.counts, f.order = graph.Grown(f.counts, len(f.distance)), graph.Grown(f.order, len(f.distance)+1)
+	f.sum, f.hops = graph.Grown(f.sum, f.view.EdgeLimit()), graph.Grown(f.hops, f.view.EdgeCount()+1)
 	clear(f.sum)
 }
 
-// explore counts the shortest paths from the source, and returns the number of arcs that it read.
-func (f *flows) explore(source int32) (work int) {
-	distance, paths, onward := f.distance, f.paths, f.onward
-	order, ends, end := append(f.order[:0], source), append(f.ends[:0], 0), 0
-	distance[source], paths[source] = 0, 1
-	for i := 0; i < len(order); i++ {
-		u, start := order[i], end
-		level, arcs := distance[u], f.view.Out(u)
-		for _, arc := range arcs {
-			// No branch here, as it could not be predicted.
-			onward[end] = arc
-			end += int(uint32(level-distance[arc.Node]) >> 31)
-		}
-		count := capped(paths[u])
-		for _, arc := range onward[start:end] {
-			if distance[arc.Node] == unreached {
-				distance[arc.Node], paths[arc.Node] = level+1, 0
-				order = append(order, arc.Node)
-			}
-			paths[arc.Node] += count
-		}
-		ends, work = append(ends, int32(end)), work+len(arcs)
-	}
-	f.order, f.ends = order, ends
-	return work
-}
+// below returns 1 if a < b, else 0. The search's tests go either way at random, so they must not be branches.
+func below(a, b int32) int { return int(uint32(a-b) >> 31) }
 
 func capped(paths float64) float64 {
 	if paths > mostPaths {
@@ -75,23 +63,62 @@ func capped(paths float64) float64 {
 	return paths
 }
 
-// accumulate adds the explored paths of two hops or more to sum.
-func (f *flows) accumulate() {
-	paths, sum := f.paths, f.sum
-	for i := len(f.order) - 1; i > 0; i-- {
-		u := f.order[i]
-		level, count, carried := float64(f.distance[u]), capped(paths[u]), 0.0
-		for _, arc := range f.onward[f.ends[i]:f.ends[i+1]] {
-			flow := count * paths[arc.Node]
-			sum[arc.Edge] += float32(2 * level * flow)
-			carried += flow
-		}
-		if level > 1 {
-			paths[u] = (carried + 1/(level-1)) / paths[u]
+// prefetch reads each cache line of some nodes' arcs, so that their misses overlap.
+func (f *flows) prefetch(nodes []int32) {
+	var sink int32
+	for _, u := range nodes {
+		for arcs, i := f.view.Out(u), 0; i < len(arcs); i += 8 {
+			sink += arcs[i].Node
 		}
 	}
-	for _, v := range f.order {
-		f.distance[v] = unreached
+	f.sink = sink
+}
+
+// explore counts the shortest paths from the source, and returns the number of arcs that it read.
+func (f *flows) explore(source int32) (work int) {
+	distance, counts, order, hops := f.distance, f.counts, f.order, f.hops
+	distance[source], counts[source].paths, order[0] = 0, 1, source
+	f.levels = append(f.levels[:0], mark{})
+	for level, start, nodes := int32(0), (mark{}), 1; start.node < nodes; level++ {
+		end := mark{nodes, start.hop}
+		for i, u := range order[start.node:nodes] {
+			if i%prefetched == 0 {
+				f.prefetch(order[start.node+i : min(nodes, start.node+i+prefetched)])
+			}
+			arcs := f.view.Out(u)
+			for _, arc := range arcs {
+				hops[end.hop] = hop{u, arc.Node, arc.Edge}
+				end.hop += below(level, distance[arc.Node])
+			}
+			work += len(arcs)
+		}
+		for _, h := range hops[start.hop:end.hop] {
+			order[nodes] = h.to
+			nodes += below(level+1, distance[h.to])
+			distance[h.to] = level + 1
+			counts[h.to].paths += capped(counts[h.from].paths)
+		}
+		start, f.levels = end, append(f.levels, end)
+	}
+	return work
+}
+
+// accumulate adds the explored paths of two hops or more to sum.
+func (f *flows) accumulate() {
+	counts, sum, last := f.counts, f.sum, len(f.levels)-1
+	for level := last - 2; level > 0; level-- {
+		start, end, own, weight := f.levels[level], f.levels[level+1], 1/float64(level), float64(2*level)
+		for _, v := range f.order[end.node:f.levels[level+2].node] {
+			counts[v].carried = (counts[v].carried + own) / counts[v].paths
+		}
+		for _, h := range f.hops[start.hop:end.hop] {
+			flow := capped(counts[h.from].paths) * counts[h.to].carried
+			sum[h.edge] += float32(weight * flow)
+			counts[h.from].carried += flow
+		}
+	}
+	for _, v := range f.order[:f.levels[last].node] {
+		f.distance[v], counts[v] = unreached, count{}
 	}
 }
 

@@ -209,7 +209,7 @@ func (s *importance) takeFirst(exactWork int) {
 // takeAgain brings the scores up to date, from the old ones where it can.
 func (s *importance) takeAgain() {
 	if s.settings.Keep > 0 || s.measure == byPageRank {
-		s.rank.converge(s.interval() / 2)
+		s.rank.converge(5 * s.interval() * s.interval())
 	}
 	s.take(20)
 }

@@ -60,7 +60,7 @@ func report(doc *summary.Document) (string, error) {
 	fmt.Fprintf(&text, "Nodes that stand alone: %d. The largest supernodes:\n", len(o.supernodes)-len(groups))
 	slices.SortStableFunc(groups, func(a, b supernode) int { return cmp.Compare(len(b.members), len(a.members)) })
 	for _, s := range groups[:min(listed, len(groups))] {
-		fmt.Fprintf(&text, "  #%d: %d members, %d superedges (%s)\n", s.id, len(s.members), len(s.joined), some(s.members, named))
+		fmt.Fprintf(&text, "  #%d: %d members (%s), joined to %d of the supernodes\n", s.id, len(s.members), some(s.members, named), len(s.joined))
 	}
 	return text.String(), nil
 }

@@ -67,7 +67,7 @@ func (s *search) follow(change *graph.Change, changed int) {
 	s.revisit(earned)
 	if s.auditDue() {
 		s.scores.sources /= 4
-		s.scores.train(intervalSources)
+		s.scores.train(alarmSources)
 		s.rescore()
 		s.certify()
 	}
@@ -125,14 +125,14 @@ func (s *search) suspectEnd(v, other int32, present bool) {
 	if !s.view.HasNode(v) {
 		return
 	}
-	chances := 2
-	if s.settings.Threshold == 1 {
+	chances, lossless := 2, s.settings.Threshold == 1
+	if lossless {
 		chances = 64
 	}
 	if s.random.IntN(len(s.view.Out(v))+1) >= chances || s.isKept(v) {
 		return
 	}
-	if s.Size(s.Of(v)) == 1 || !s.view.HasNode(other) || s.joined(s.Of(v), s.Of(other)) != present {
+	if lossless || s.Size(s.Of(v)) == 1 || !s.view.HasNode(other) || s.joined(s.Of(v), s.Of(other)) != present {
 		s.suspects = append(s.suspects, v)
 	}
 }

@@ -83,7 +83,7 @@ func (s *search) descend(effort int) {
 	for before := math.MaxInt32; s.openCount() > 1 && s.openCount() < before-before/16; {
 		before = s.openCount()
 		s.sweep(0)
-		for made := 1; made > 0 && s.slack() > s.budget()/20; {
+		for made := math.MaxInt32; made > s.openCount()/64 && s.slack() > s.budget()/20; {
 			made = s.mergeCheapest(s.Len(), 0, triesFor(effort/64, s.linkCount()), false)
 		}
 	}

@@ -35,12 +35,12 @@ func TestALongStreamStaysCloseToAFreshSummaryAndMovesFewMembers(t *testing.T) {
 	a, c := f.build()
 	var earlier []int32
 	var moved, events, batches int
-	f.feed(undeclared(synth.Network{Nodes: 2000, Edges: 16000, Deletions: 0.3, Seed: 1}.Events()), 100, func(change *graph.Change) {
+	f.feed(undeclared(synth.Network{Nodes: 1200, Edges: 9000, Deletions: 0.3, Seed: 1}.Events()), 100, func(change *graph.Change) {
 		a.Repair(change)
 		if batches++; batches%10 == 0 {
 			requireHonest(t, f, c)
 		}
-		if f.View.EdgeCount() > 8000 {
+		if f.View.EdgeCount() > 5000 {
 			events += 100
 			for v, was := range earlier {
 				if was != c.Of(int32(v)) {

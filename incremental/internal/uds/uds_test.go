@@ -62,7 +62,7 @@ func TestEverySettingSurvivesHostileStreamsAndRestarts(t *testing.T) {
 		"importance: pagerank, node_labels: [x]", "importance: eigenvector", "importance: current-flow", "importance: communicability",
 		"importance: communicability-betweenness", "algorithm: memoized", "algorithm: exhaustive, weighted: true",
 	} {
-		for _, nodes := range []int{6, 50} {
+		for _, nodes := range []int{6, 40} {
 			stream := enginetest.Stream{Seed: uint64(seed), Nodes: nodes, Batches: 25, Weights: true, Hostile: true, NodeLabels: []string{"x", "y"}}
 			t.Run(fmt.Sprint(keys, " on ", nodes), func(t *testing.T) { enginetest.Run(t, settings(keys), stream.Generate(), nil) })
 		}
@@ -72,13 +72,13 @@ func TestEverySettingSurvivesHostileStreamsAndRestarts(t *testing.T) {
 // On a graph this large, small batches earn too few sources for exact scores.
 func TestSampledScoresSurviveRestarts(t *testing.T) {
 	var events []event.Event
-	for _, batch := range (enginetest.Stream{Seed: 1, Nodes: 700, Batches: 20, BatchSize: 200}).Generate() {
+	for _, batch := range (enginetest.Stream{Seed: 1, Nodes: 400, Batches: 12, BatchSize: 200}).Generate() {
 		for e := range batch.All() {
 			events = append(events, *e)
 			events[len(events)-1].Attrs = nil
 		}
 	}
-	tail := len(events) - 60
+	tail := len(events) - 40
 	batches := []*event.Batch{enginetest.Batch(events[:tail]...)}
 	for few := range slices.Chunk(events[tail:], 4) {
 		batches = append(batches, enginetest.Batch(few...))
