@@ -140,6 +140,11 @@ func (s *importance) interval() float64 {
 	return oldestAge * float64(s.size()+1) / float64(s.size()+smallGraph)
 }
 
+// rankInterval is interval for PageRank alone, which is cheap enough to be kept fresher still in a small graph.
+func (s *importance) rankInterval() float64 { return s.interval() * s.interval() / oldestAge }
+
+func (s *importance) rankAgain() { s.rank.converge(max(s.rankInterval()/2, 1e-5)) }
+
 func (s *importance) due() bool {
 	return float64(s.changed+s.churn) > s.interval()*float64(s.size()) || s.shifted > 1.5*s.interval()*wholeValue ||
 		s.unit == 0 && s.view.EdgeCount() > 0
@@ -209,7 +214,7 @@ func (s *importance) takeFirst(exactWork int) {
 // takeAgain brings the scores up to date, from the old ones where it can.
 func (s *importance) takeAgain() {
 	if s.settings.Keep > 0 || s.measure == byPageRank {
-		s.rank.converge(5 * s.interval() * s.interval())
+		s.rankAgain()
 	}
 	s.take(20)
 }

@@ -83,6 +83,21 @@ func (s *search) chooseKept() {
 	}
 }
 
+// followKept chooses the kept nodes anew with each taking of the scores, and in a small graph in between too.
+func (s *search) followKept(changed int, rescored bool) {
+	if s.settings.Keep == 0 {
+		return
+	}
+	s.unranked += changed
+	if rescored || float64(s.unranked) > s.scores.rankInterval()*float64(s.scores.size()) {
+		if s.unranked = 0; !rescored {
+			s.scores.rankAgain()
+		}
+		s.chooseKept()
+	}
+	s.topUpKept()
+}
+
 // topUpKept makes up for kept nodes that were removed, and for a graph that grew.
 func (s *search) topUpKept() {
 	for s.kept < s.wanted() {

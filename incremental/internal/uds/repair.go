@@ -57,10 +57,8 @@ func (s *search) follow(change *graph.Change, changed int) {
 		s.rescore()
 	}
 	s.placeAll(change.AddedNodes)
-	if s.followRate(0.1); due {
-		s.chooseKept()
-	}
-	s.topUpKept()
+	s.followRate(0.1)
+	s.followKept(changed, due)
 	s.suspect(change)
 
 	earned := s.earnings(changed)

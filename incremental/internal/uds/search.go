@@ -26,6 +26,7 @@ type search struct {
 	splitter splitter
 
 	kept     int
+	unranked int     // changes since the kept nodes were chosen
 	waiting  []int32 // the nodes next in line to be kept
 	suspects []int32 // the nodes that this batch may have left in the wrong supernode
 
@@ -52,7 +53,7 @@ func (s *search) compute() {
 // The effort is the work that it may spend on annealing.
 func (s *search) solve(effort int) {
 	kept, waiting := s.ranking(func(int32) bool { return false })
-	s.kept, s.waiting = len(kept), waiting
+	s.kept, s.waiting, s.unranked = len(kept), waiting, 0
 	q, r := s.start(kept)
 	fits := func(l *level) bool { return s.allows(l.damage(r)) }
 	s.pairing.rate = r
@@ -187,6 +188,7 @@ func (s *search) State(c *codec.Codec) {
 	s.state(c)
 	codec.Slice(c, &s.waiting)
 	codec.Int(c, &s.kept)
+	codec.Int(c, &s.unranked)
 	codec.Int(c, &s.cursor)
 	codec.Int(c, &s.moveCredit)
 	codec.Int(c, &s.mergeCredit)
