@@ -11,7 +11,9 @@ import (
 	"os/signal"
 	"runtime/debug"
 	"syscall"
+	"time"
 
+	"github.com/lmittmann/tint"
 	"github.com/spf13/cobra"
 
 	"github.com/abridge-graph/abridge/config"
@@ -120,9 +122,13 @@ func (a *app) setUp(command *cobra.Command, _ []string) error {
 	if err := errors.Join(level.UnmarshalText([]byte(a.logLevel)), command.ValidateRequiredFlags(), command.ValidateFlagGroups()); err != nil {
 		return err
 	}
-	options := &slog.HandlerOptions{Level: level}
-	if a.log = slog.New(slog.NewTextHandler(a.status, options)); a.logFormat == "json" {
+	switch options := (&slog.HandlerOptions{Level: level}); {
+	case a.logFormat == "json":
 		a.log = slog.New(slog.NewJSONHandler(a.status, options))
+	case isTerminal(a.stderr):
+		a.log = slog.New(tint.NewHandler(a.status, &tint.Options{Level: level, TimeFormat: time.TimeOnly, NoColor: os.Getenv("NO_COLOR") != ""}))
+	default:
+		a.log = slog.New(slog.NewTextHandler(a.status, options))
 	}
 	return nil
 }
