@@ -17,7 +17,7 @@ const cypherRows = 1000 // in one statement
 // nodes with the label Abridge.
 func (g *Graph) WriteCypher(w io.Writer) error {
 	out := bufio.NewWriter(w)
-	out.WriteString("CREATE INDEX abridge_export IF NOT EXISTS FOR (n:Abridge) ON (n.summary, n.number);\n")
+	fmt.Fprint(out, "CREATE INDEX abridge_export IF NOT EXISTS FOR (n:Abridge) ON (n.summary, n.number);\n")
 	for _, p := range g.parts {
 		name, nodes, edges := cypherValue(p.doc.Key()), map[string][]string{}, map[string][]string{}
 		for i, n := range p.nodes {

@@ -17,8 +17,8 @@ var dotShapes = map[string]string{"Supernode": "circle", "Node": "plaintext", "G
 // WriteDOT writes the graph for Graphviz, with a cluster for each summary if there are several.
 func (g *Graph) WriteDOT(w io.Writer) error {
 	out := bufio.NewWriter(w)
-	out.WriteString("digraph abridge {\n  graph [rankdir=LR, overlap=false, outputorder=edgesfirst, fontname=Helvetica];\n" +
-		"  node [shape=box, style=filled, fillcolor=\"#e3ecff\", color=\"#2f62d6\", fontname=Helvetica, fontsize=10];\n" +
+	fmt.Fprint(out, "digraph abridge {\n  graph [rankdir=LR, overlap=false, outputorder=edgesfirst, fontname=Helvetica];\n"+
+		"  node [shape=box, style=filled, fillcolor=\"#e3ecff\", color=\"#2f62d6\", fontname=Helvetica, fontsize=10];\n"+
 		"  edge [color=\"#98a2b680\", fontname=Helvetica, fontsize=9];\n")
 	for i, p := range g.parts {
 		if len(g.parts) > 1 {
@@ -27,10 +27,10 @@ func (g *Graph) WriteDOT(w io.Writer) error {
 		fmt.Fprintf(out, "  label=%s;\n", dotText(p.doc.Key()))
 		p.writeDOT(out)
 		if len(g.parts) > 1 {
-			out.WriteString("  }\n")
+			fmt.Fprint(out, "  }\n")
 		}
 	}
-	out.WriteString("}\n")
+	fmt.Fprint(out, "}\n")
 	return out.Flush()
 }
 
@@ -42,12 +42,12 @@ func (p *part) writeDOT(out *bufio.Writer) {
 	for i, n := range p.nodes {
 		fmt.Fprintf(out, "  n%d [label=%s", p.first+i, dotText(n.caption))
 		if shape := dotShapes[n.kind]; shape != "" {
-			out.WriteString(", shape=" + shape)
+			fmt.Fprint(out, ", shape="+shape)
 		}
 		if n.size > 0 {
 			fmt.Fprintf(out, ", fixedsize=shape, width=%.2f", max(0.2, 2*math.Sqrt(float64(n.size)/float64(largest))))
 		}
-		out.WriteString("];\n")
+		fmt.Fprint(out, "];\n")
 	}
 	for _, e := range p.edges {
 		var attributes []string
@@ -59,9 +59,9 @@ func (p *part) writeDOT(out *bufio.Writer) {
 		}
 		fmt.Fprintf(out, "  n%d -> n%d", p.first+e.from, p.first+e.to)
 		if len(attributes) > 0 {
-			out.WriteString(" [" + strings.Join(attributes, ", ") + "]")
+			fmt.Fprint(out, " ["+strings.Join(attributes, ", ")+"]")
 		}
-		out.WriteString(";\n")
+		fmt.Fprint(out, ";\n")
 	}
 }
 

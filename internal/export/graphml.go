@@ -12,7 +12,7 @@ import (
 // mixed graph, it is undirected only if every edge is, and otherwise such edges have undirected = true.
 func (g *Graph) WriteGraphML(w io.Writer) error {
 	out := bufio.NewWriter(w)
-	out.WriteString(xml.Header + `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">` + "\n")
+	fmt.Fprint(out, xml.Header+`<graphml xmlns="http://graphml.graphdrawing.org/xmlns">`+"\n")
 	declared, direction := map[string]bool{}, "undirected"
 	declare := func(domain string, props []property) {
 		for _, prop := range props {
@@ -41,7 +41,7 @@ func (g *Graph) WriteGraphML(w io.Writer) error {
 			writeElement(out, "edge", fmt.Sprintf(`source="n%d" target="n%d"`, p.first+e.from, p.first+e.to), p.edges[i].graphMLData())
 		}
 	}
-	out.WriteString("  </graph>\n</graphml>\n")
+	fmt.Fprint(out, "  </graph>\n</graphml>\n")
 	return out.Flush()
 }
 
@@ -75,7 +75,7 @@ func writeElement(out *bufio.Writer, element, attributes string, data []property
 	for _, prop := range data {
 		fmt.Fprintf(out, `<data key="%s_%s">`, element, prop.name)
 		_ = xml.EscapeText(out, fmt.Append(nil, prop.value)) // Flush reports a failed write
-		out.WriteString("</data>")
+		fmt.Fprint(out, "</data>")
 	}
 	fmt.Fprintf(out, "</%s>\n", element)
 }

@@ -187,7 +187,12 @@ func TestLargeSummariesManyGraphsAndTrouble(t *testing.T) {
 	go func() {
 		done <- web.New(config.HTTP{}, troubled{web.Saved("test", docs, nil)}, slog.New(slog.DiscardHandler)).Serve(ctx, listener)
 	}()
-	defer func() { stop(); <-done }()
+	defer func() {
+		stop()
+		if err := <-done; err != nil {
+			t.Error(err)
+		}
+	}()
 
 	address := "http://" + listener.Addr().String()
 	b := openTab(t, address+"/?graph=a")
