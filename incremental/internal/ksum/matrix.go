@@ -82,10 +82,10 @@ func newMatrix(view *graph.View, settings *config.KSum, value func(weight float6
 		m.index[v] = int32(i)
 	}
 	forward, backward := 1.0, 0.0
-	switch {
-	case settings.Part == "skew":
+	switch settings.Part {
+	case "skew":
 		forward, backward = 0.5, -0.5
-	case settings.Part == "symmetric":
+	case "symmetric":
 		forward, backward = 0.5, 0.5
 	}
 	m.rows = make(sparse, len(m.nodes))

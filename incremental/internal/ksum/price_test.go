@@ -48,7 +48,8 @@ func TestPricesAreTheChangeInError(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		s, m := randomSearch(t, random, 12+20*int(seed), 8, seed%2 == 0)
 		for step := range 200 {
-			before, price := measured(s, m), 0.0
+			var price float64
+			before := measured(s, m)
 			v, to := m.nodes[random.IntN(len(m.nodes))], s.Supernodes()[random.IntN(s.Len())]
 			switch x := s.nodePiece(v, &s.links); {
 			case to == x.home:

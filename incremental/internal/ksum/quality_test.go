@@ -154,7 +154,10 @@ func BenchmarkBuild(b *testing.B) {
 func BenchmarkStream(b *testing.B) {
 	const edges, batchSize = 1_000_000, 10_000
 	hub := func(yield func(*event.Event) bool) {
-		for i := 0; i < edges && yield(&event.Event{Src: "hub", Dst: fmt.Sprint(i)}); i++ {
+		for i := range edges {
+			if !yield(&event.Event{Src: "hub", Dst: fmt.Sprint(i)}) {
+				return
+			}
 		}
 	}
 	for _, stream := range []struct {

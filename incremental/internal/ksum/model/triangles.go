@@ -23,9 +23,9 @@ func (m *Model) Triangles() Triangles {
 			t.At[a] += tie.out * tie.in * other.size * (2*(g.size-1)*g.inner + (other.size-1)*other.inner)
 		}
 		t.At[a] /= orders
-		t.Total += t.At[a] * g.size / 3
+		t.Total += t.At[a] * g.size
 	}
-	if m.nodes > 2 {
+	if t.Total /= 3; m.nodes > 2 {
 		t.Density = t.Total * 3 * orders / (m.nodes * (m.nodes - 1) * (m.nodes - 2))
 	}
 	return t
