@@ -281,7 +281,7 @@ func (m *memo) rewriteSuperedges() {
 }
 
 func (m *memo) state(c *codec.Codec) {
-	m.Partition.State(c)
+	m.State(c)
 	codec.Slice(c, &m.closed)
 	quiet, r := m.quiet, float64(m.rate)
 	codec.Int(c, &quiet)

@@ -113,7 +113,7 @@ func (o *overview) askTop(args []string) (any, error) {
 	if len(args) > 0 {
 		var err error
 		if k, err = strconv.Atoi(args[0]); err != nil || k < 1 {
-			return nil, fmt.Errorf("K is %q; give a whole number of 1 or more", args[0])
+			return nil, fmt.Errorf("%q is no count of nodes; give a whole number of 1 or more", args[0])
 		}
 	}
 	rank, order := o.pageRank(), newForest(len(o.supernodes))

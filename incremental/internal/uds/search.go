@@ -57,7 +57,9 @@ func (s *search) solve(effort int) {
 	q, r := s.start(kept)
 	fits := func(l *level) bool { return s.allows(l.damage(r)) }
 	s.pairing.rate = r
-	for q.advance(q.twins(), 0, fits); s.settings.Threshold < 1 && s.pairing.shrink(q, triesFor(effort/16, len(q.links)), fits); {
+	q.advance(q.twins(), 0, fits)
+	for more := s.settings.Threshold < 1; more; {
+		more = s.pairing.shrink(q, triesFor(effort/16, len(q.links)), fits)
 	}
 	s.adopt(q.of, kept, r)
 	if s.settings.Threshold == 1 {

@@ -127,7 +127,7 @@ func TestQuestions(t *testing.T) {
 		"link x z":     "x and z share a community, so a link is predicted. No superedge covers the pair.\n",
 		"link d g":     "d and g lie in different communities, so no link is predicted. A superedge covers the pair.\n",
 		"supernode q":  `the summary has no node "q"`,
-		"top many":     `K is "many"; give a whole number of 1 or more`,
+		"top many":     `"many" is no count of nodes; give a whole number of 1 or more`,
 		"link a a":     `a link needs two different nodes, not "a" twice`,
 		"curve 0.5,2":  `"2" is not a threshold; give numbers from 0 to 1, such as 0.8,0.9`,
 	} {
