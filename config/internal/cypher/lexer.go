@@ -67,7 +67,7 @@ func (p *parser) unquote(raw string) string {
 		return strings.ReplaceAll(raw[1:len(raw)-1], "``", "`")
 	case kind == text:
 		return p.unescape(raw[1 : len(raw)-1])
-	case strings.Contains("'\"`", raw):
+	case raw == "'" || raw == `"` || raw == "`":
 		p.fail(p.token, "this quote is never closed")
 	}
 	return raw

@@ -88,7 +88,8 @@ func (h *histogram) merge(keys []key, sign int64) {
 			merged = append(merged, b)
 		}
 	}
-	h.bins, h.spare = append(merged, rest...), h.bins
+	merged = append(merged, rest...)
+	h.bins, h.spare = merged, h.bins
 }
 
 // change notes that the set has one more or one fewer of the value. A histogram that no one reads
