@@ -122,7 +122,7 @@ func (c *cover) next(seeds, others []int32) *draft {
 		}
 		members := c.members(d)
 		sample := c.gen.sample(members, nil)
-		arms := sample.fit(nil, members)
+		arms := sample.fit(nil, members, min(c.gen.budget, shallowBudget))
 		if ratio := float64(len(d.nodes)) / (1 + float64(edgeCount(arms)) + sample.missed(arms)); ratio > most {
 			best, most = d, ratio
 		}

@@ -118,7 +118,7 @@ func (s *fairSummary) Repair(change *graph.Change) {
 	s.clock, s.credit = s.clock+int64(changes), min(s.credit+testsPerChange*int64(changes), s.creditLimit())
 	s.ledger.grow(s.view)
 	moved, regrouped := s.takeCensus(change)
-	s.selection.follow(change, s.touched.list, regrouped)
+	s.follow(change, s.touched.list, regrouped)
 	online := s.env.Summary.Algorithm == "online"
 	if online {
 		s.stream(moved)

@@ -95,7 +95,7 @@ func (d *describer) shape(p *pattern) bool {
 	}
 	p.fittedAt = d.clock
 	sample := d.gen.sample(p.members, d.importance(p))
-	arms := sample.fit(p.arms[:p.traits], p.members)
+	arms := sample.fit(p.arms[:p.traits], p.members, d.gen.budget)
 	if fits && p.tracker != nil && sample.missed(p.arms)-sample.missed(arms) <= refitWorth*sample.total {
 		return true
 	}

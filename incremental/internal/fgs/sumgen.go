@@ -171,13 +171,13 @@ func (f *fitting) candidates() (found []candidate) {
 
 // fit adds arms to the given ones by greedy maximum coverage of the sampled edges. It takes only arms
 // that every member has room for, within half the budget, so that they last while the graph grows.
-func (f *fitting) fit(given []arm, members []int32) []arm {
-	const maxOverruns = 2
+// Once its trials have used up the budget, it tries short arms only.
+func (f *fitting) fit(given []arm, members []int32, budget int) []arm {
 	arms, covered, candidates := slices.Clone(given), f.covering(given...), f.candidates()
-	for overruns := 0; len(arms) < maxArms; {
+	for spent := 0; len(arms) < maxArms; {
 		best, most := -1, armWorth*f.total
 		for i, c := range candidates {
-			if gain := f.weigh(c.covered, covered) - float64(len(c.hops))/2; gain > most && (overruns < maxOverruns || c.short()) {
+			if gain := f.weigh(c.covered, covered) - float64(len(c.hops))/2; gain > most && (spent < budget || c.short()) {
 				best, most = i, gain
 			}
 		}
@@ -186,13 +186,12 @@ func (f *fitting) fit(given []arm, members []int32) []arm {
 		}
 		c := candidates[best]
 		candidates = slices.Delete(candidates, best, best+1)
-		if _, ok := f.survey(append(arms, c.arm), members, f.budget/2); ok {
+		_, ok := f.survey(append(arms, c.arm), members, budget/2)
+		if spent += max(0, budget/2-f.steps); ok {
 			arms = append(arms, c.arm)
 			for i := range c.covered.all() {
 				covered.set(i, true)
 			}
-		} else if f.exhausted() {
-			overruns++
 		}
 	}
 	return arms
