@@ -15,7 +15,7 @@ const (
 	batchAudits = 8
 	// turnoverSources is the number of sources that a stream earns while all edges of a large graph change.
 	// A graph of up to about tinyGraph nodes and edges earns tinySources more.
-	turnoverSources, tinySources, tinyGraph = 320, 8000, 30_000
+	turnoverSources, tinySources, tinyGraph = 160, 8000, 30_000
 	// alarmSources is the number drawn at once when the scores are found to be far off.
 	alarmSources = 64
 	// mostSources bounds the sources that one batch can earn.
@@ -58,7 +58,7 @@ func (s *importance) earnSources(change *graph.Change) {
 	}
 	changed := float64(len(change.Added)+len(change.Removed)) / float64(max(1, s.view.EdgeCount()))
 	size := float64(s.size()) / tinyGraph
-	s.owed = min(s.owed+changed*(turnoverSources+tinySources/(1+size*size)), mostSources)
+	s.owed = min(s.owed+changed*(turnoverSources+tinySources/(1+size*size*max(1, size/2))), mostSources)
 }
 
 // spendSurplus draws the sources that the next audits will not need.
@@ -113,12 +113,7 @@ func (s *importance) blend() {
 // audit measures what the memo's summary loses on unseen sources, and sets the caution. It reports whether
 // a result was too far off to be chance, which means that the graph's paths have shifted.
 func (s *importance) audit(m *memo, audits, effort int) (surprised bool) {
-	var lost []int32
-	for e := range s.view.Edges() {
-		if !m.joined(m.Of(e.Src), m.Of(e.Dst)) {
-			lost = append(lost, e.ID)
-		}
-	}
+	lost := m.lostEdges(s.view)
 	claimed := float64(m.lost) / float64(max(1, m.total))
 	_, deviation := s.auditErrors()
 	alarm := claimed*s.caution + estimateSlack + 3*deviation

@@ -3,6 +3,7 @@ package uds
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"sync"
 
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
@@ -32,6 +33,7 @@ type flows struct {
 	order    []int32 // the nodes reached, level by level
 	hops     []hop   // the arcs that lead a level down, level by level
 	levels   []mark  // where each level starts in those two
+	waiting  []int32 // the nodes not reached yet
 	sink     int32   // keeps prefetch from being optimised away
 }
 
@@ -63,34 +65,68 @@ func capped(paths float64) float64 {
 	return paths
 }
 
-// prefetch reads each cache line of some nodes' arcs, so that their misses overlap.
+// prefetch reads a few cache lines of some nodes' arcs, so that their misses overlap.
 func (f *flows) prefetch(nodes []int32) {
 	var sink int32
 	for _, u := range nodes {
-		for arcs, i := f.view.Out(u), 0; i < len(arcs); i += 8 {
-			sink += arcs[i].Node
+		if arcs := f.view.Out(u); len(arcs) > 0 {
+			sink += arcs[0].Node + arcs[len(arcs)/2].Node + arcs[len(arcs)-1].Node
 		}
 	}
 	f.sink = sink
 }
 
-// explore counts the shortest paths from the source, and returns the number of arcs that it read.
+// stepDown lists the arcs from a level's nodes to the next level, from place on, and returns where they end.
+func (f *flows) stepDown(level int32, nodes []int32, place int) int {
+	distance, hops := f.distance, f.hops
+	for some := range slices.Chunk(nodes, prefetched) {
+		f.prefetch(some)
+		for _, u := range some {
+			for _, arc := range f.view.Out(u) {
+				hops[place] = hop{u, arc.Node, arc.Edge}
+				place += below(level, distance[arc.Node])
+			}
+		}
+	}
+	return place
+}
+
+// stepUp finds the same arcs from the nodes not reached yet, which is cheaper once those have fewer
+// (Beamer, Asanović and Patterson's direction-optimising search).
+func (f *flows) stepUp(level int32, place int) int {
+	distance, hops := f.distance, f.hops
+	f.waiting = f.waiting[:0]
+	for v, d := range distance {
+		if d == unreached {
+			f.waiting = append(f.waiting, int32(v))
+		}
+	}
+	for some := range slices.Chunk(f.waiting, prefetched) {
+		f.prefetch(some)
+		for _, v := range some {
+			for _, arc := range f.view.Out(v) {
+				hops[place] = hop{arc.Node, v, arc.Edge}
+				place += below(distance[arc.Node], level+1)
+			}
+		}
+	}
+	return place
+}
+
+// explore counts the shortest paths from the source, and returns the number of arcs that it reached.
 func (f *flows) explore(source int32) (work int) {
 	distance, counts, order, hops := f.distance, f.counts, f.order, f.hops
 	distance[source], counts[source].paths, order[0] = 0, 1, source
 	f.levels = append(f.levels[:0], mark{})
 	for level, start, nodes := int32(0), (mark{}), 1; start.node < nodes; level++ {
-		end := mark{nodes, start.hop}
-		for i, u := range order[start.node:nodes] {
-			if i%prefetched == 0 {
-				f.prefetch(order[start.node+i : min(nodes, start.node+i+prefetched)])
-			}
-			arcs := f.view.Out(u)
-			for _, arc := range arcs {
-				hops[end.hop] = hop{u, arc.Node, arc.Edge}
-				end.hop += below(level, distance[arc.Node])
-			}
-			work += len(arcs)
+		end, arcs := mark{node: nodes}, 0
+		for _, u := range order[start.node:nodes] {
+			arcs += len(f.view.Out(u))
+		}
+		if work += arcs; 2*f.view.EdgeCount()-work+len(distance) < arcs {
+			end.hop = f.stepUp(level, start.hop)
+		} else {
+			end.hop = f.stepDown(level, order[start.node:nodes], start.hop)
 		}
 		for _, h := range hops[start.hop:end.hop] {
 			order[nodes] = h.to

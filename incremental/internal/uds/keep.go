@@ -89,7 +89,8 @@ func (s *search) followKept(changed int, rescored bool) {
 		return
 	}
 	s.unranked += changed
-	if rescored || float64(s.unranked) > s.scores.rankInterval()*float64(s.scores.size()) {
+	between := s.scores.rankInterval() < s.scores.interval()/2
+	if rescored || between && float64(s.unranked) > s.scores.rankInterval()*float64(s.scores.size()) {
 		if s.unranked = 0; !rescored {
 			s.scores.rankAgain()
 		}

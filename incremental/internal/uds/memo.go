@@ -98,6 +98,26 @@ func (m *memo) lossOf(a int32) (loss float64) {
 
 func (m *memo) joined(a, b int32) bool { return m.rate.joins(m.Block(a, b), m.size.pairs(a, b)) }
 
+// lostEdges returns the edges that no superedge stands for, in O(edges) with no look-up of a block.
+func (m *memo) lostEdges(view *graph.View) (lost []int32) {
+	joinedTo := make([]int32, m.Limit()) // by supernode: one more than the last that it was seen joined to
+	for _, a := range m.Supernodes() {
+		for _, link := range m.Out(a) {
+			if m.rate.joins(link, m.size.pairs(a, link.Other)) {
+				joinedTo[link.Other] = a + 1
+			}
+		}
+		for _, v := range m.Members(a) {
+			for _, arc := range view.Out(v) {
+				if v < arc.Node && joinedTo[m.Of(arc.Node)] != a+1 {
+					lost = append(lost, arc.Edge)
+				}
+			}
+		}
+	}
+	return lost
+}
+
 // open reports whether nodes may join the supernode.
 func (m *memo) open(a int32) bool { return a != blocks.None && !m.closed[a] && m.Size(a) > 0 }
 
