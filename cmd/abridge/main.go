@@ -126,7 +126,7 @@ func (a *app) setUp(command *cobra.Command, _ []string) error {
 	case a.logFormat == "json":
 		a.log = slog.New(slog.NewJSONHandler(a.status, options))
 	case isTerminal(a.stderr):
-		a.log = slog.New(tint.NewHandler(a.status, &tint.Options{Level: level, TimeFormat: time.TimeOnly, NoColor: os.Getenv("NO_COLOR") != ""}))
+		a.log = slog.New(tint.NewTextHandler(a.status, &tint.Options{Level: level, TimeFormat: time.TimeOnly, NoColor: os.Getenv("NO_COLOR") != ""}))
 	default:
 		a.log = slog.New(slog.NewTextHandler(a.status, options))
 	}

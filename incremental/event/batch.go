@@ -51,8 +51,8 @@ func (b *Batch) Add(e *Event) error {
 	if err := e.Validate(); err != nil {
 		return err
 	}
-	head := len(b.packed)
-	p := append(b.packed, byte(e.Op))
+	p, head := b.packed, len(b.packed)
+	p = append(p, byte(e.Op))
 	if e.Label != "" {
 		p[head] |= flagLabel
 		p = appendString(p, e.Label)
