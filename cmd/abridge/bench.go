@@ -68,6 +68,8 @@ Each measurement runs in a process of its own, in a temporary directory. Use a q
 	flags.BoolVar(&opts.Restart, "restart", false, "also time the daemon's restart, after a kill and after a clean shutdown")
 	flags.StringSliceVar(&opts.Brokers, "brokers", nil, "use these `BROKERS`, on new topics, in place of the embedded one")
 	flags.DurationVar(&opts.LatencyFor, "latency-for", 20*time.Second, "how long to measure latency")
+	flags.BoolVar(&opts.Recompute, "recompute", true, "also time a fresh build, for the cost of recomputing after every batch")
+	flags.StringVar(&opts.Profiles, "profiles", "", "write each replay's CPU profile into `DIR`, for go tool pprof")
 	flags.BoolVar(&worker, "worker", false, "take one measurement for another bench")
 	_ = flags.MarkHidden("worker") // the flag exists
 	return command

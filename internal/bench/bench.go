@@ -10,6 +10,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"path/filepath"
 	"time"
 
 	"github.com/abridge-graph/abridge/config"
@@ -24,6 +25,9 @@ type Options struct {
 	Reading      Reading
 	ConfigFile   string   // its summaries take the place of the standard ones
 	Only         []string // names of rows; nil: all
+
+	Recompute bool   // also time a fresh build of each summary
+	Profiles  string // a directory for the replays' CPU profiles; "": none
 
 	Growth, Hub, Deletions bool // more streams for each row
 	Kafka, Restart         bool
@@ -117,7 +121,10 @@ func (b *bench) replay(ctx context.Context, r row, variant string) (cost ReplayC
 	if err != nil {
 		return cost, err
 	}
-	j.Baseline = variant == usual && r.summaries != nil
+	j.Baseline = b.Recompute && variant == usual && r.summaries != nil
+	if b.Profiles != "" {
+		j.Profile = filepath.Join(b.Profiles, r.name+"-"+variant+".pprof")
+	}
 	w, err := b.start(ctx, j)
 	if err != nil {
 		return cost, err
@@ -125,8 +132,10 @@ func (b *bench) replay(ctx context.Context, r row, variant string) (cost ReplayC
 	if err := errors.Join(w.read(&cost), w.stop(), os.RemoveAll(j.Dir)); err != nil || variant != usual {
 		return cost, cmp.Or(ctx.Err(), err)
 	}
-	if !j.Baseline {
+	if r.summaries == nil {
 		b.graphCPU[j.Files[0]] = cost.CPU
+	}
+	if !j.Baseline {
 		return cost, nil
 	}
 	// Recomputing would still have to read and store the graph.

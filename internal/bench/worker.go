@@ -6,8 +6,10 @@ import (
 	"errors"
 	"io"
 	"log/slog"
+	"os"
 	"path/filepath"
 	"runtime"
+	"runtime/pprof"
 	"slices"
 
 	"github.com/abridge-graph/abridge/config"
@@ -25,6 +27,7 @@ type job struct {
 
 	Files    []string
 	Baseline bool
+	Profile  string // the file for a CPU profile, if any
 
 	Brokers       []string
 	Embedded      bool // the broker is, so it takes no login
@@ -92,18 +95,23 @@ func Work(ctx context.Context, stdin io.Reader, stdout io.Writer, log *slog.Logg
 func (j job) replay(ctx context.Context, cfg *config.Config, log *slog.Logger) (cost ReplayCost, err error) {
 	var done stream.Progress
 	idle := liveHeap()
+	stopProfile, err := startProfile(j.Profile)
+	if err != nil {
+		return cost, err
+	}
 	replayed, err := stream.Replay(ctx, cfg, stream.ReplayOptions{
 		Files: j.Files, BatchSize: cfg.Batch.Size, DetectDirection: j.ConfigFile == "", Log: log,
 		State: cfg.State, Updates: filepath.Join(j.Dir, "updates"), DeadLetters: filepath.Join(j.Dir, "rejected"),
 		Progress: func(p stream.Progress) { done = p },
 	})
-	if err != nil {
+	cpu := cpuTime()
+	if err := errors.Join(err, stopProfile()); err != nil {
 		return cost, err
 	}
 	if done.Events == 0 {
 		return cost, errors.New("the input has no events")
 	}
-	cost.Usage = usage(cpuTime(), done.Events, peakMemory("self"))
+	cost.Usage = usage(cpu, done.Events, peakMemory("self"))
 	engine := replayed.Engines[0]
 	status := engine.Status()
 	cost.Nodes, cost.Edges, cost.Published = status.Nodes, status.Edges, float64(done.UpdateBytes)/float64(done.Events)
@@ -114,6 +122,26 @@ func (j job) replay(ctx context.Context, cfg *config.Config, log *slog.Logger) (
 		cost.Recompute, err = recompute(engine, replayed.Config)
 	}
 	return cost, err
+}
+
+func startProfile(path string) (stop func() error, err error) {
+	if path == "" {
+		return func() error { return nil }, nil
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
+		return nil, err
+	}
+	file, err := os.Create(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := pprof.StartCPUProfile(file); err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return func() error {
+		pprof.StopCPUProfile()
+		return file.Close()
+	}, nil
 }
 
 func liveHeap() float64 {
