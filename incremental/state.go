@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
@@ -15,32 +16,35 @@ const stateVersion = 1
 
 // Save returns the engine's whole state: the graph, the views and every working summary.
 func (e *Engine) Save() []byte {
-	saved := make([][]byte, len(e.summaries))
-	sideBySide(e.summaries, func(m *maintained) {
-		if m.failure == nil {
-			m.guard(func() { saved[slices.Index(e.summaries, m)] = codec.Save(nil, m.state) })
-		}
-	})
 	size := e.graph.SavedSize() + 1024
 	for _, view := range e.views {
 		size += view.SavedSize()
 	}
-	for _, state := range saved {
-		size += len(state)
+	for _, m := range e.summaries {
+		size += m.savedSize
 	}
-	return codec.Save(make([]byte, 0, size), func(c *codec.Codec) {
-		e.ownState(c)
-		c.Len(len(e.views))
-		for _, key := range slices.Sorted(maps.Keys(e.views)) {
-			c.String(&key)
-			c.WriteSection(e.views[key].State)
-		}
+	var graphs []byte
+	var group sync.WaitGroup
+	group.Go(func() { graphs = codec.Save(make([]byte, 0, size), e.saveGraphs) })
+	saved := make([][]byte, len(e.summaries))
+	sideBySide(e.summaries, func(m *maintained) { saved[slices.Index(e.summaries, m)] = m.save() })
+	group.Wait()
+	return codec.Save(graphs, func(c *codec.Codec) {
 		c.Len(len(e.summaries))
 		for i, m := range e.summaries {
 			c.String(&m.fingerprint)
 			codec.Slice(c, &saved[i])
 		}
 	})
+}
+
+func (e *Engine) saveGraphs(c *codec.Codec) {
+	e.ownState(c)
+	c.Len(len(e.views))
+	for _, key := range slices.Sorted(maps.Keys(e.views)) {
+		c.String(&key)
+		c.WriteSection(e.views[key].State)
+	}
 }
 
 func (e *Engine) ownState(c *codec.Codec) {
@@ -51,6 +55,15 @@ func (e *Engine) ownState(c *codec.Codec) {
 	codec.Int(c, &e.seq)
 	codec.Int(c, &e.events)
 	e.graph.State(c)
+}
+
+// save returns nothing for a summary that has failed.
+func (m *maintained) save() (saved []byte) {
+	if m.failure == nil {
+		m.guard(func() { saved = codec.Save(make([]byte, 0, m.savedSize), m.state) })
+	}
+	m.savedSize = len(saved) + len(saved)/4
+	return saved
 }
 
 func (m *maintained) state(c *codec.Codec) {

@@ -23,6 +23,9 @@ const (
 	flagTime   = 1 << 5
 )
 
+// usualEventBytes is room enough for most events.
+const usualEventBytes = 256
+
 // Len returns the number of events.
 func (b *Batch) Len() int { return b.count }
 
@@ -52,6 +55,9 @@ func (b *Batch) Add(e *Event) error {
 		return err
 	}
 	p, head := b.packed, len(b.packed)
+	if cap(p)-head < usualEventBytes {
+		p = append(make([]byte, 0, 2*head+usualEventBytes), p...) // append alone would copy a large batch five times over
+	}
 	p = append(p, byte(e.Op))
 	if e.Label != "" {
 		p[head] |= flagLabel

@@ -28,7 +28,7 @@ type subject struct {
 func newSubject(view *graph.View) *subject {
 	s := &subject{view: view}
 	s.Partition = blocks.New(view, &s.tables)
-	s.superedges = blocks.NewSuperedges(&s.tables, func(row *table.Row, sum [2]int64) { row.Int("value", sum[1]) })
+	s.superedges = table.New(&s.tables, blocks.Superedges(func(row *table.Row, sum [2]int64) { row.Int("value", sum[1]) }))
 	s.Observe = func(a int32, before, after blocks.Link) {
 		s.add(s.observed, a, after.Other, int64(after.Count-before.Count), after.Value-before.Value)
 	}

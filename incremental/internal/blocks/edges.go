@@ -1,6 +1,10 @@
 package blocks
 
-import "github.com/abridge-graph/abridge/incremental/internal/graph"
+import (
+	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+)
 
 // Valuer gives an edge its value, in a fixed point of the caller's choice. With nil every edge is worth 1,
 // and no values are stored. One partition gets either always nil or never.
@@ -86,11 +90,17 @@ func (p *Partition) Apply(change *graph.Change, value Valuer) {
 // ApplyEdges is Apply for a caller that moves the removed nodes to None itself.
 func (p *Partition) ApplyEdges(change *graph.Change, value Valuer) {
 	p.catchUp(value)
-	for _, e := range change.Removed {
-		p.addEdge(e, -1, -p.Value(e.ID))
+	for some := range slices.Chunk(change.Removed, graph.FetchAhead) {
+		p.fetchEdges(some)
+		for _, e := range some {
+			p.addEdge(e, -1, -p.Value(e.ID))
+		}
 	}
-	for _, e := range change.Added {
-		p.insert(e, value)
+	for some := range slices.Chunk(change.Added, graph.FetchAhead) {
+		p.fetchEdges(some)
+		for _, e := range some {
+			p.insert(e, value)
+		}
 	}
 	if p.valued {
 		for _, e := range change.Reweighted {

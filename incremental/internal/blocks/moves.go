@@ -1,12 +1,18 @@
 package blocks
 
-import "github.com/abridge-graph/abridge/incremental/internal/graph"
+import (
+	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+)
 
 // Links is one node's edges, gathered by the supernode at their other end. The zero Links is ready to use.
 type Links struct {
 	Node    int32
 	Out, In Tally // In is empty when undirected; neither holds loops, or edges to unplaced nodes
 	Loop    Link
+
+	fetched int32
 }
 
 // Tally is a list of links with distinct supernodes.
@@ -38,6 +44,7 @@ func (p *Partition) tally(t *Tally, links *Links, arcs []graph.Arc) {
 	}
 	t.at = graph.Grown(t.at, len(p.ids))
 	list, at := t.List[:0], t.at
+	links.fetched += p.fetchArcs(arcs)
 	for _, arc := range arcs {
 		switch s, value := p.of[arc.Node], p.Value(arc.Edge); {
 		case arc.Node == links.Node:
@@ -80,8 +87,11 @@ func (p *Partition) MoveGathered(links *Links, to int32) {
 }
 
 func (p *Partition) addLinks(links *Links, s, sign int32) {
-	for _, link := range links.Out.List {
-		p.add(s, link.Other, sign*link.Count, int64(sign)*link.Value)
+	for some := range slices.Chunk(links.Out.List, graph.FetchAhead) {
+		p.fetchBlocks(s, some)
+		for _, link := range some {
+			p.add(s, link.Other, sign*link.Count, int64(sign)*link.Value)
+		}
 	}
 	for _, link := range links.In.List {
 		p.add(link.Other, s, sign*link.Count, int64(sign)*link.Value)

@@ -59,9 +59,9 @@ func (p *Partition) createTables(set *table.Set) {
 	})
 }
 
-// NewSuperedges adds the table superedges to the set. If the key is the whole row, writeValue is nil.
-func NewSuperedges[V comparable](set *table.Set, writeValue func(*table.Row, V)) *table.Table[Pair, V] {
-	return table.New(set, table.Schema[Pair, V]{
+// Superedges describes the table superedges. If the key is the whole row, writeValue is nil.
+func Superedges[V comparable](writeValue func(*table.Row, V)) table.Schema[Pair, V] {
+	return table.Schema[Pair, V]{
 		Name: "superedges", Key: []string{"a", "b"},
 		Compare: func(x, y Pair) int { return cmp.Compare(x.packed(), y.packed()) },
 		WriteKey: func(row *table.Row, key Pair) {
@@ -69,7 +69,7 @@ func NewSuperedges[V comparable](set *table.Set, writeValue func(*table.Row, V))
 			row.Int("b", int64(key.B))
 		},
 		WriteValue: writeValue,
-	})
+	}
 }
 
 func (p *Partition) noteBlock(a, b int32) {
@@ -134,6 +134,15 @@ func Publish[V comparable](p *Partition, superedges *table.Table[Pair, V], rowOf
 		for _, key := range p.changed {
 			write(int32(key>>32), p.Block(int32(key>>32), int32(key)))
 		}
+	}
+	p.forgetChanges()
+	p.publishMembers()
+}
+
+// PublishMembers writes the tables members and supernodes, for a caller that writes the superedges itself.
+func (p *Partition) PublishMembers() {
+	if p.everything {
+		p.markAll()
 	}
 	p.forgetChanges()
 	p.publishMembers()

@@ -38,6 +38,7 @@ type Partition struct {
 	count   int
 
 	scratch Links
+	fetched int32
 	output
 }
 

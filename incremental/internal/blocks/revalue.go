@@ -1,48 +1,41 @@
 package blocks
 
-// Revalue gives every edge of an undirected view a new value and sums the blocks again, in O(edges).
-// It moves nothing, so it is several times faster than Reset. It needs OwnSuperedges. Observe is not called.
-func (p *Partition) Revalue(value Valuer) {
-	p.catchUp(value)
+// Revalue has fill give every edge of an undirected view a new value, by its number, and sums the blocks again
+// in O(edges). It moves no node and no link, so it is several times faster than Reset. It needs OwnSuperedges.
+// Observe is not called.
+func (p *Partition) Revalue(fill func(values []int64)) {
+	fill(p.values)
 	clear(p.loops)
-	for _, s := range p.Supernodes() {
-		for i := range p.out[s].links {
-			p.out[s].links[i].Value = 0
+	// Dealing the edges out to their supernodes reads memory in order, as looking up each one's block would not.
+	next, all := make([]int, len(p.ids)), 0
+	for s := range next {
+		next[s] = all
+		for _, link := range p.out[s].links {
+			all += int(link.Count)
 		}
 	}
-	// Each block is summed in the row of its larger supernode, since those few rows stay in the cache.
-	leads := func(a, b int32) bool {
-		return len(p.members[a]) > len(p.members[b]) || len(p.members[a]) == len(p.members[b]) && a <= b
+	others, values := make([]int32, all), make([]int64, all)
+	deal := func(s, other int32, value int64) {
+		others[next[s]], values[next[s]] = other, value
+		next[s]++
 	}
-	for e := range p.view.Edges() {
-		x := value(e)
-		p.values[e.ID] = x
-		a, b := p.of[e.Src], p.of[e.Dst]
-		if a == None || b == None {
-			continue
-		}
-		if !leads(a, b) {
-			a, b = b, a
-		}
-		r := &p.out[a]
-		if r.links[r.find(b)].Value += x; e.Src == e.Dst {
-			p.loops[a] += x
-		}
-	}
-	for _, s := range p.Supernodes() {
-		for i, link := range p.out[s].links {
-			if !leads(s, link.Other) {
-				p.out[s].links[i].Value = p.Block(link.Other, s).Value
+	for edge := range int32(p.view.EdgeLimit()) {
+		src, dst := p.view.Ends(edge)
+		if a, b := p.of[src], p.of[dst]; p.view.HasEdge(edge) && a != None && b != None {
+			if deal(a, b, p.values[edge]); a != b {
+				deal(b, a, p.values[edge])
+			} else if src == dst {
+				p.loops[a] += p.values[edge]
 			}
 		}
 	}
-}
-
-// PublishMembers writes the tables members and supernodes, for a caller that writes the superedges itself.
-func (p *Partition) PublishMembers() {
-	if p.everything {
-		p.markAll()
+	sums, at := make([]int64, len(p.ids)), 0
+	for s, end := range next {
+		for ; at < end; at++ {
+			sums[others[at]] += values[at]
+		}
+		for i, link := range p.out[s].links {
+			p.out[s].links[i].Value, sums[link.Other] = sums[link.Other], 0
+		}
 	}
-	p.forgetChanges()
-	p.publishMembers()
 }

@@ -55,6 +55,13 @@ func (c *Codec) take(n int) []byte {
 	return taken
 }
 
+// reserve doubles the room when it runs out, where append would copy a large state many times over.
+func (c *Codec) reserve(n int) {
+	if cap(c.data)-len(c.data) < n {
+		c.data = append(make([]byte, 0, 2*len(c.data)+n), c.data...)
+	}
+}
+
 type integer interface {
 	~int | ~int8 | ~int16 | ~int32 | ~int64 | ~uint | ~uint8 | ~uint16 | ~uint32 | ~uint64
 }
@@ -62,6 +69,7 @@ type integer interface {
 // Int saves or loads an integer.
 func Int[T integer](c *Codec, x *T) {
 	if !c.loading {
+		c.reserve(binary.MaxVarintLen64)
 		c.data = binary.AppendVarint(c.data, int64(*x))
 		return
 	}
@@ -145,6 +153,7 @@ func Slice[T fixedWidth](c *Codec, s *[]T) {
 		swapIfBigEndian(bytesOf(*s, width), width)
 		return
 	}
+	c.reserve(n * width)
 	c.data = append(c.data, bytesOf(*s, width)...)
 	swapIfBigEndian(c.data[len(c.data)-n*width:], width)
 }

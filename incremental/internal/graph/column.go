@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"math"
 	"strings"
 
 	"github.com/abridge-graph/abridge/incremental/event"
@@ -9,11 +10,32 @@ import (
 // pageSize keeps an attribute that few nodes have from costing a slot for every node.
 const pageSize = 128
 
-// column holds one attribute's values by node.
-type column struct{ pages []*page }
+// column holds one attribute's values by node. Most attributes have few distinct values, so the first
+// of those are kept once, and cost a node one byte.
+type column struct {
+	pages  []*page
+	common []event.Value
+	codes  map[valueKey]code
+}
+
+// code is the type of a value that its page holds, or firstCommon plus a common value's place.
+type code uint8
+
+const (
+	firstCommon = code(event.TypeBool) + 1
+	// longestCommon bounds what stays in memory when no node has the text any more.
+	longestCommon = 64
+)
+
+// valueKey tells 0 from -0, as a Value does not.
+type valueKey struct {
+	text string
+	bits uint64
+	kind event.Type
+}
 
 type page struct {
-	types   [pageSize]event.Type
+	codes   [pageSize]code
 	numbers *[pageSize]float64
 	texts   *[pageSize]string
 }
@@ -23,13 +45,15 @@ func (c *column) get(v int32) event.Value {
 	if at >= len(c.pages) || c.pages[at] == nil {
 		return event.Value{}
 	}
-	switch p := c.pages[at]; p.types[i] {
-	case event.TypeMissing:
+	switch p, held := c.pages[at], c.pages[at].codes[i]; {
+	case held >= firstCommon:
+		return c.common[held-firstCommon]
+	case held == code(event.TypeMissing):
 		return event.Value{}
-	case event.TypeText:
+	case held == code(event.TypeText):
 		return event.Text(p.texts[i])
 	default:
-		return event.Value{Type: p.types[i], Number: p.numbers[i]}
+		return event.Value{Type: event.Type(held), Number: p.numbers[i]}
 	}
 }
 
@@ -43,18 +67,40 @@ func (c *column) set(v int32, value event.Value) bool {
 		c.pages[at] = &page{}
 	}
 	p := c.pages[at]
-	p.types[i] = value.Type
-	if p.texts == nil && value.Type == event.TypeText {
-		p.texts = new([pageSize]string)
-	}
 	if p.texts != nil {
-		p.texts[i] = strings.Clone(value.Text)
+		p.texts[i] = ""
 	}
-	if value.Type == event.TypeNumber || value.Type == event.TypeBool {
+	switch p.codes[i] = c.encode(value); p.codes[i] {
+	case code(event.TypeText):
+		if p.texts == nil {
+			p.texts = new([pageSize]string)
+		}
+		p.texts[i] = strings.Clone(value.Text)
+	case code(event.TypeNumber), code(event.TypeBool):
 		if p.numbers == nil {
 			p.numbers = new([pageSize]float64)
 		}
 		p.numbers[i] = value.Number
 	}
 	return true
+}
+
+func (c *column) encode(value event.Value) code {
+	if value.Type == event.TypeMissing || len(value.Text) > longestCommon {
+		return code(value.Type)
+	}
+	key := valueKey{value.Text, math.Float64bits(value.Number), value.Type}
+	if known, ok := c.codes[key]; ok {
+		return known
+	}
+	if len(c.common) > math.MaxUint8-int(firstCommon) {
+		return code(value.Type)
+	}
+	if c.codes == nil {
+		c.codes = map[valueKey]code{}
+	}
+	value.Text = strings.Clone(value.Text)
+	key.text = value.Text
+	c.codes[key], c.common = firstCommon+code(len(c.common)), append(c.common, value)
+	return c.codes[key]
 }

@@ -80,31 +80,23 @@ func (s *nodeSet) saveOrLoad(c *codec.Codec) {
 }
 
 func (col *column) state(c *codec.Codec) {
-	codec.Each(c, &col.pages, func(p **page) {
-		present := *p != nil
-		if c.Bool(&present); present {
+	pages := c.Len(len(col.pages))
+	for at := range pages {
+		present := !c.Loading() && col.pages[at] != nil
+		c.Bool(&present)
+		for i := 0; present && i < pageSize; i++ {
+			v := int32(at*pageSize + i)
+			value := col.get(v)
+			switch codec.Int(c, &value.Type); value.Type {
+			case event.TypeMissing:
+			case event.TypeText:
+				c.String(&value.Text)
+			default:
+				c.Float(&value.Number)
+			}
 			if c.Loading() {
-				*p = &page{}
+				col.set(v, value)
 			}
-			(*p).state(c)
-		}
-	})
-}
-
-func (p *page) state(c *codec.Codec) {
-	for i := range p.types {
-		switch codec.Int(c, &p.types[i]); p.types[i] {
-		case event.TypeMissing:
-		case event.TypeText:
-			if p.texts == nil {
-				p.texts = new([pageSize]string)
-			}
-			c.String(&p.texts[i])
-		default:
-			if p.numbers == nil {
-				p.numbers = new([pageSize]float64)
-			}
-			c.Float(&p.numbers[i])
 		}
 	}
 }

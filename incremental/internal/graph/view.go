@@ -110,6 +110,9 @@ func (w *View) In(v int32) []Arc { return w.edges.in.lists[v] }
 // Edge returns the edge with the number.
 func (w *View) Edge(e int32) Edge { return w.edges.edge(e) }
 
+// Ends returns an edge's source and target.
+func (w *View) Ends(e int32) (src, dst int32) { return w.edges.ends[2*e], w.edges.ends[2*e+1] }
+
 // EdgeLabel returns an edge's label.
 func (w *View) EdgeLabel(e int32) int32 { return w.edges.label(e) }
 

@@ -45,6 +45,20 @@ func (g *Graph) applyWindow(window []edgeEvent) {
 	}
 }
 
+// Fetch reads a few cache lines of each node's Out, so that the misses overlap. Give it about FetchAhead nodes
+// just before reading their arcs, and store the result, or the compiler drops the loads.
+func (w *View) Fetch(nodes []int32) (sum int32) {
+	for _, v := range nodes {
+		if arcs := w.Out(v); len(arcs) > 0 {
+			sum += arcs[0].Node + arcs[len(arcs)/2].Node + arcs[len(arcs)-1].Node
+		}
+	}
+	return sum
+}
+
+// FetchAhead is the number of reads that are worth overlapping.
+const FetchAhead = 32
+
 // warm reads the edges' places in the index and in their ends' lists. It reorders the keys.
 func (s *edgeSet) warm(keys []edgeKey) {
 	known, touched := keys[:0], uint32(0)

@@ -39,7 +39,7 @@ func newBase(env kind.Env) base {
 	settings := env.Summary.Settings.(*config.KSum)
 	return base{
 		view: env.View, settings: settings, seed: env.Seed, weights: weights{weighted: settings.Weighted},
-		partition: blocks.New(env.View, env.Tables), superedges: blocks.NewSuperedges(env.Tables, writeSuperedge),
+		partition: blocks.New(env.View, env.Tables), superedges: table.New(env.Tables, blocks.Superedges(writeSuperedge)),
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -71,6 +72,16 @@ func (r *Rows) begin() *Row {
 func (r *Rows) end() {
 	r.row.data = append(r.row.data[:len(r.row.data)-1], '}', ',')
 	r.ends = append(r.ends, len(r.row.data))
+}
+
+func (r *Rows) reset() { r.row.data, r.ends = r.row.data[:0], r.ends[:0] }
+
+// expect makes room for so many rows in all, once there are enough to tell their size.
+func (r *Rows) expect(rows int) {
+	const sample = 256
+	if len(r.ends) == sample {
+		r.row.data, r.ends = slices.Grow(r.row.data, len(r.row.data)*(rows/sample)*5/4), slices.Grow(r.ends, rows-sample)
+	}
 }
 
 // Len returns the number of rows.

@@ -1,7 +1,5 @@
 package table
 
-import "github.com/cespare/xxhash/v2"
-
 // Set is the tables of one summary. The zero Set is ready to use.
 type Set struct {
 	tables   []encoder
@@ -10,7 +8,8 @@ type Set struct {
 
 type encoder interface {
 	delta() Change
-	snapshot(sorted bool) Change
+	snapshot() Change
+	digest() uint64
 	forget()
 }
 
@@ -44,7 +43,7 @@ func (s *Set) Delta() []Change {
 func (s *Set) Snapshot() []Change {
 	changes := make([]Change, len(s.tables))
 	for i, t := range s.tables {
-		changes[i] = t.snapshot(true)
+		changes[i] = t.snapshot()
 	}
 	return changes
 }
@@ -52,11 +51,7 @@ func (s *Set) Snapshot() []Change {
 // Digest returns a hash of all rows.
 func (s *Set) Digest() (sum uint64) {
 	for _, t := range s.tables {
-		rows := t.snapshot(false).Upsert
-		for i := range rows.Len() {
-			sum += xxhash.Sum64(rows.At(i))
-		}
-		sum *= 31
+		sum = 31*sum + t.digest()
 	}
 	return sum
 }

@@ -4,6 +4,8 @@ package table
 import (
 	"cmp"
 	"slices"
+
+	"github.com/cespare/xxhash/v2"
 )
 
 // Schema says how a table's keys and values become JSON rows. Its functions run when the batch ends,
@@ -16,6 +18,17 @@ type Schema[K, V comparable] struct {
 	Compare    func(a, b K) int
 	WriteKey   func(row *Row, key K)
 	WriteValue func(row *Row, value V) // nil if the key is the whole row
+}
+
+func (s *Schema[K, V]) change() Change { return Change{Name: s.Name, Key: s.Key} }
+
+// encode appends a row, or only its key if the value is nil.
+func (s *Schema[K, V]) encode(rows *Rows, key K, value *V) {
+	row := rows.begin()
+	if s.WriteKey(row, key); value != nil && s.WriteValue != nil {
+		s.WriteValue(row, *value)
+	}
+	rows.end()
 }
 
 // Table is a set of rows. Writing what is already there costs a lookup and publishes nothing, and a
@@ -85,18 +98,14 @@ func (t *Table[K, V]) remember(key K, before V, existed bool) {
 	}
 }
 
-func (t *Table[K, V]) forget() {
-	if t.writes = t.writes[:0]; cap(t.writes) > 1<<18 {
-		t.writes = nil
-	}
-}
+func (t *Table[K, V]) forget() { t.writes = emptied(t.writes) }
 
-func (t *Table[K, V]) encode(rows *Rows, key K, value *V) {
-	row := rows.begin()
-	if t.schema.WriteKey(row, key); value != nil && t.schema.WriteValue != nil {
-		t.schema.WriteValue(row, *value)
+// emptied keeps a list's space for the next batch, unless a huge batch made it.
+func emptied[T any](list []T) []T {
+	if cap(list) > 1<<18 {
+		return nil
 	}
-	rows.end()
+	return list[:0]
 }
 
 func (t *Table[K, V]) delta() Change {
@@ -106,21 +115,21 @@ func (t *Table[K, V]) delta() Change {
 		}
 		return t.schema.Compare(a.key, b.key)
 	})
-	change := Change{Name: t.schema.Name, Key: t.schema.Key}
+	change := t.schema.change()
 	for i, first := range t.writes {
 		if i > 0 && t.writes[i-1].key == first.key {
 			continue
 		}
 		if now, exists := t.rows[first.key]; exists && (!first.existed || now != first.before) {
-			t.encode(&change.Upsert, first.key, &now)
+			t.schema.encode(&change.Upsert, first.key, &now)
 		} else if !exists && first.existed {
-			t.encode(&change.Delete, first.key, nil)
+			t.schema.encode(&change.Delete, first.key, nil)
 		}
 	}
 	return change
 }
 
-func (t *Table[K, V]) snapshot(sorted bool) Change {
+func (t *Table[K, V]) snapshot() Change {
 	type entry struct {
 		key   K
 		value V
@@ -129,12 +138,21 @@ func (t *Table[K, V]) snapshot(sorted bool) Change {
 	for key, value := range t.rows {
 		entries = append(entries, entry{key, value})
 	}
-	if sorted {
-		slices.SortFunc(entries, func(a, b entry) int { return t.schema.Compare(a.key, b.key) })
-	}
-	change := Change{Name: t.schema.Name, Key: t.schema.Key}
+	slices.SortFunc(entries, func(a, b entry) int { return t.schema.Compare(a.key, b.key) })
+	change := t.schema.change()
 	for i := range entries {
-		t.encode(&change.Upsert, entries[i].key, &entries[i].value)
+		t.schema.encode(&change.Upsert, entries[i].key, &entries[i].value)
+		change.Upsert.expect(len(entries))
 	}
 	return change
+}
+
+func (t *Table[K, V]) digest() (sum uint64) {
+	var rows Rows
+	for key, value := range t.rows {
+		rows.reset()
+		t.schema.encode(&rows, key, &value)
+		sum += xxhash.Sum64(rows.At(0))
+	}
+	return sum
 }

@@ -15,8 +15,6 @@ const (
 	mostPaths = 1e280
 	// lanes is the number of goroutines that share a large sample. It is fixed, as it shapes the sums.
 	lanes = 2
-	// prefetched is the number of nodes whose arcs are fetched together.
-	prefetched = 32
 )
 
 // flows estimates edge betweenness, the share of all shortest paths that use an edge, by Brandes's
@@ -34,7 +32,7 @@ type flows struct {
 	hops     []hop   // the arcs that lead a level down, level by level
 	levels   []mark  // where each level starts in those two
 	waiting  []int32 // the nodes not reached yet
-	sink     int32   // keeps prefetch from being optimised away
+	fetched  int32
 }
 
 type count struct {
@@ -65,22 +63,11 @@ func capped(paths float64) float64 {
 	return paths
 }
 
-// prefetch reads a few cache lines of some nodes' arcs, so that their misses overlap.
-func (f *flows) prefetch(nodes []int32) {
-	var sink int32
-	for _, u := range nodes {
-		if arcs := f.view.Out(u); len(arcs) > 0 {
-			sink += arcs[0].Node + arcs[len(arcs)/2].Node + arcs[len(arcs)-1].Node
-		}
-	}
-	f.sink = sink
-}
-
 // stepDown lists the arcs from a level's nodes to the next level, from place on, and returns where they end.
 func (f *flows) stepDown(level int32, nodes []int32, place int) int {
 	distance, hops := f.distance, f.hops
-	for some := range slices.Chunk(nodes, prefetched) {
-		f.prefetch(some)
+	for some := range slices.Chunk(nodes, graph.FetchAhead) {
+		f.fetched = f.view.Fetch(some)
 		for _, u := range some {
 			for _, arc := range f.view.Out(u) {
 				hops[place] = hop{u, arc.Node, arc.Edge}
@@ -101,8 +88,8 @@ func (f *flows) stepUp(level int32, place int) int {
 			f.waiting = append(f.waiting, int32(v))
 		}
 	}
-	for some := range slices.Chunk(f.waiting, prefetched) {
-		f.prefetch(some)
+	for some := range slices.Chunk(f.waiting, graph.FetchAhead) {
+		f.fetched = f.view.Fetch(some)
 		for _, v := range some {
 			for _, arc := range f.view.Out(v) {
 				hops[place] = hop{arc.Node, v, arc.Edge}

@@ -71,7 +71,7 @@ func (c *core) fairRate(total int64) rate { return rate(c.whole(total) / nonEdge
 // rate: a stale one only makes a few superedges a poor choice.
 func (c *core) followRate(tolerance float64) {
 	if fair := c.fairRate(c.total); math.Abs(float64(fair-c.rate)) > tolerance*float64(fair) {
-		c.recount(fair)
+		c.recount(fair, c.decisions())
 	}
 }
 
@@ -90,9 +90,9 @@ func (c *core) apply(change *graph.Change) {
 // start returns the graph under the present scores as single nodes, and the rate that goes with it.
 func (c *core) start(kept []int32) (*quotient, rate) {
 	values, total := make([]int64, c.view.EdgeLimit()), int64(0)
-	for e := range c.view.Edges() {
-		values[e.ID] = c.scores.value(e)
-		total += values[e.ID]
+	c.scores.fillValues(values)
+	for _, value := range values {
+		total += value
 	}
 	return newQuotient(c.view, func(edge int32) int64 { return values[edge] }, kept), c.fairRate(total)
 }
@@ -108,13 +108,14 @@ func (c *core) assignment() []int32 {
 
 // adopt makes the memo that of the assignment.
 func (c *core) adopt(of, kept []int32, r rate) {
+	c.withdrawSuperedges()
 	c.Reset(func(v int32) int32 { return of[v] }, c.scores.value)
 	c.grow()
 	clear(c.closed)
 	for _, v := range kept {
 		c.closed[of[v]] = true
 	}
-	c.recount(r)
+	c.recount(r, nil)
 }
 
 // inherit renames the groups of an assignment, so that each has the id of the earlier supernode that it

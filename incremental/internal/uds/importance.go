@@ -84,14 +84,15 @@ func (s *importance) checkSize() {
 }
 
 // score returns an edge's importance before weights, in no particular unit.
-func (s *importance) score(e graph.Edge) float64 {
+func (s *importance) score(edge int32) float64 {
 	switch s.measure {
 	case byUniform:
 		return 1
 	case byBetweenness, byCurrentFlow:
-		return float64(s.edge[e.ID])
+		return float64(s.edge[edge])
 	default:
-		return s.node[e.Src] + s.node[e.Dst]
+		src, dst := s.view.Ends(edge)
+		return s.node[src] + s.node[dst]
 	}
 }
 
@@ -104,11 +105,22 @@ func (s *importance) weight(edge int32) float64 {
 }
 
 // value returns an edge's importance in fixed point. No edge is worthless, so that a utility of 1 means lossless.
-func (s *importance) value(e graph.Edge) int64 {
-	if value := s.score(e) * s.weight(e.ID) * s.unit; value < wholeValue {
+func (s *importance) value(e graph.Edge) int64 { return s.valueOf(e.ID) }
+
+func (s *importance) valueOf(edge int32) int64 {
+	if value := s.score(edge) * s.weight(edge) * s.unit; value < wholeValue {
 		return int64(value) + 1
 	}
 	return wholeValue
+}
+
+// fillValues writes every edge's value, by its number.
+func (s *importance) fillValues(values []int64) {
+	for edge := range int32(s.view.EdgeLimit()) {
+		if s.view.HasEdge(edge) {
+			values[edge] = s.valueOf(edge)
+		}
+	}
 }
 
 // ofNode returns a node's own importance. With a measure that scores edges,
@@ -143,7 +155,14 @@ func (s *importance) interval() float64 {
 // rankInterval is interval for PageRank alone, which is cheap enough to be kept fresher still in a small graph.
 func (s *importance) rankInterval() float64 { return s.interval() * s.interval() / oldestAge }
 
-func (s *importance) rankAgain() { s.rank.converge(max(s.rankInterval()/2, 1e-5)) }
+// rankAgain needs less precision when the ranks only choose the kept nodes.
+func (s *importance) rankAgain() {
+	tolerance := 2 * s.rankInterval()
+	if s.measure == byPageRank {
+		tolerance /= 4
+	}
+	s.rank.converge(max(tolerance, 1e-5))
+}
 
 func (s *importance) due() bool {
 	return float64(s.changed+s.churn) > s.interval()*float64(s.size()) || s.shifted > 1.5*s.interval()*wholeValue ||
@@ -239,9 +258,11 @@ func (s *importance) take(sweeps int) {
 	default:
 	}
 	plain, weighted := 0.0, 0.0
-	for e := range s.view.Edges() {
-		score := s.score(e)
-		plain, weighted = plain+score, weighted+score*s.weight(e.ID)
+	for edge := range int32(s.view.EdgeLimit()) {
+		if s.view.HasEdge(edge) {
+			score := s.score(edge)
+			plain, weighted = plain+score, weighted+score*s.weight(edge)
+		}
 	}
 	s.changed, s.churn, s.shifted, s.unit, s.mean = 0, 0, 0, 0, plain/float64(max(1, s.view.EdgeCount()))
 	if weighted > 1e-200 {

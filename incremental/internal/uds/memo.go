@@ -76,14 +76,14 @@ type memo struct {
 	quiet     int32 // an open supernode of low reach, or blocks.None
 	unsettled []int32
 
-	superedges *table.Table[blocks.Pair, struct{}]
-	flipped    []blocks.Pair
-	rewrite    bool // flipped is not kept, as any superedge may differ
+	superedges *table.Derived[blocks.Pair]
+	sorter     idSorter
+	fetched    int32
 }
 
 func newMemo(view *graph.View, tables *table.Set) *memo {
 	m := &memo{Partition: blocks.New(view, tables), quiet: blocks.None}
-	m.superedges = blocks.NewSuperedges[struct{}](tables, nil)
+	m.superedges = table.NewDerived(tables, blocks.Superedges[struct{}](nil), m.sortedSuperedges)
 	m.Observe, m.OwnSuperedges = m.observe, true
 	return m
 }
@@ -107,10 +107,13 @@ func (m *memo) lostEdges(view *graph.View) (lost []int32) {
 				joinedTo[link.Other] = a + 1
 			}
 		}
-		for _, v := range m.Members(a) {
-			for _, arc := range view.Out(v) {
-				if v < arc.Node && joinedTo[m.Of(arc.Node)] != a+1 {
-					lost = append(lost, arc.Edge)
+		for some := range slices.Chunk(m.Members(a), graph.FetchAhead) {
+			m.fetched = view.Fetch(some)
+			for _, v := range some {
+				for _, arc := range view.Out(v) {
+					if joinedTo[m.Of(arc.Node)] != a+1 && v < arc.Node { // the rarer test first, since the other goes either way
+						lost = append(lost, arc.Edge)
+					}
 				}
 			}
 		}
@@ -133,9 +136,7 @@ func (m *memo) flip(a, b int32, joined bool) {
 	if m.flipEnd(a, b, joined); a != b {
 		m.flipEnd(b, a, joined)
 	}
-	if !m.rewrite {
-		m.flipped = append(m.flipped, blocks.Pair{A: min(a, b), B: max(a, b)})
-	}
+	m.superedges.Flip(blocks.Pair{A: min(a, b), B: max(a, b)}, joined)
 }
 
 func (m *memo) flipEnd(a, b int32, joined bool) {
@@ -249,55 +250,9 @@ func (m *memo) merge(a, b int32) {
 	m.settle(a)
 }
 
-// recount derives everything from the blocks, at a new rate.
-func (m *memo) recount(r rate) {
-	m.grow()
-	m.rate, m.damage, m.quiet = r, damage{}, blocks.None
-	m.rewrite, m.flipped, m.unsettled = true, m.flipped[:0], m.unsettled[:0]
-	for a := range int32(m.Limit()) {
-		m.size[a], m.reach[a], m.partners[a] = int32(m.Size(a)), 0, m.partners[a][:0]
-	}
-	for a := range int32(m.Limit()) {
-		for _, link := range m.Out(a) {
-			b := link.Other
-			if a <= b {
-				m.tally(m.rate, link, m.size.pairs(a, b), 1)
-			}
-			if r.joins(link, m.size.pairs(a, b)) {
-				if m.reach[a] += int64(m.size[b]); !m.closed[a] {
-					m.partners[b] = append(m.partners[b], a)
-				}
-			}
-		}
-		m.offerQuiet(a)
-	}
-}
-
 func (m *memo) publish() {
 	m.settleAll()
-	if m.rewrite {
-		m.rewriteSuperedges()
-	}
-	for _, pair := range m.flipped {
-		if m.joined(pair.A, pair.B) {
-			m.superedges.Put(pair, struct{}{})
-		} else {
-			m.superedges.Delete(pair)
-		}
-	}
-	m.flipped, m.rewrite = m.flipped[:0], false
 	m.PublishMembers()
-}
-
-func (m *memo) rewriteSuperedges() {
-	m.superedges.DeleteFunc(func(pair blocks.Pair, _ struct{}) bool { return !m.joined(pair.A, pair.B) })
-	for _, a := range m.Supernodes() {
-		for _, link := range m.Out(a) {
-			if a <= link.Other && m.rate.joins(link, m.size.pairs(a, link.Other)) {
-				m.superedges.Put(blocks.Pair{A: a, B: link.Other}, struct{}{})
-			}
-		}
-	}
 }
 
 func (m *memo) state(c *codec.Codec) {
@@ -306,7 +261,7 @@ func (m *memo) state(c *codec.Codec) {
 	quiet, r := m.quiet, float64(m.rate)
 	codec.Int(c, &quiet)
 	if c.Float(&r); c.Loading() {
-		m.recount(rate(r))
+		m.recount(rate(r), nil)
 		m.quiet = quiet
 		m.publish()
 	}

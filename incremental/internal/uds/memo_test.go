@@ -50,6 +50,14 @@ func (r recounted) loss(c *core) float64 {
 func requireRecount(t *testing.T, c *core) {
 	t.Helper()
 	want, got := recountOf(c, c.assignment()), map[blocks.Pair]blocks.Link{}
+	listed := slices.Collect(c.sortedSuperedges)
+	published := map[blocks.Pair]bool{}
+	for _, pair := range listed {
+		published[pair] = true
+	}
+	if !maps.Equal(published, want.superedges) || !slices.IsSortedFunc(listed, blocks.Superedges[struct{}](nil).Compare) {
+		t.Fatalf("the superedges are %v; want %v, sorted", listed, want.superedges)
+	}
 	for _, a := range c.Supernodes() {
 		var reach int64
 		var partners []int32
@@ -58,9 +66,7 @@ func requireRecount(t *testing.T, c *core) {
 			if a == pair.A {
 				got[pair] = link
 			}
-			if _, published := c.superedges.Get(pair); published != want.superedges[pair] {
-				t.Fatalf("superedge %v: published is %v", pair, published)
-			} else if published {
+			if published[pair] {
 				reach, partners = reach+int64(c.Size(link.Other)), append(partners, link.Other)
 			}
 		}

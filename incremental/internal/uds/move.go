@@ -41,6 +41,7 @@ func (m *mover) costIn(x int32, bound float64) (cost float64) {
 	if x == home {
 		size--
 	}
+	m.FetchRow(x, m.links.Out.List)
 	for i, mine := range m.links.Out.List {
 		c := mine.Other
 		block, others := m.Block(x, c), int64(m.size[c])
@@ -113,7 +114,12 @@ func (m *mover) shortlist() []int32 {
 
 func (m *mover) offer() {
 	m.covered = graph.Grown(m.covered, m.Limit())
-	covered, offered := m.covered, m.offered[:0]
+	covered, offered, count := m.covered, graph.Grown(m.offered[:cap(m.offered)], m.Limit()+1), 0
+	for _, mine := range m.links.Out.List {
+		if partners := m.partners[mine.Other]; len(partners) > 0 {
+			m.fetched += partners[0] + partners[len(partners)-1]
+		}
+	}
 	for _, mine := range m.links.Out.List {
 		partners := m.partners[mine.Other]
 		if len(partners) > mostPartners {
@@ -121,14 +127,14 @@ func (m *mover) offer() {
 		}
 		saved := float64(mine.Value) + float64(m.rate)*float64(mine.Count)
 		for _, x := range partners {
-			if covered[x] == 0 {
-				offered = append(offered, x)
-			}
+			// This keeps x if nothing covers it yet, with no branch to mispredict.
+			offered[count] = x
+			count += int((math.Float64bits(covered[x]) - 1) >> 63)
 			covered[x] += saved
 		}
 		m.work += len(partners) / 3
 	}
-	m.offered = offered
+	m.offered = offered[:count]
 }
 
 func (m *mover) wander() int32 {

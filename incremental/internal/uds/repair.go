@@ -81,8 +81,9 @@ func (s *search) earnings(changed int) int {
 
 func (s *search) rescore() {
 	s.scores.takeAgain()
-	s.Revalue(s.scores.value)
-	s.recount(s.fairRate(wholeValue))
+	earlier := s.decisions()
+	s.Revalue(s.scores.fillValues)
+	s.recount(s.fairRate(wholeValue), earlier)
 }
 
 // terms prices a supernode at the mean loss that one saves, which is nothing in a lossless summary.

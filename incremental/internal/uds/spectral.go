@@ -2,6 +2,7 @@ package uds
 
 import (
 	"math"
+	"slices"
 
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
@@ -13,6 +14,8 @@ const damping = 0.85
 type pageRank struct {
 	view  *graph.View
 	share []float64
+
+	fetched int32
 }
 
 func (p *pageRank) degree(v int32) float64 { return float64(max(1, len(p.view.Out(v)))) }
@@ -43,10 +46,14 @@ func (p *pageRank) admit(nodes []int32) {
 
 // converge sweeps, in O(edges) each, until the mean rank changes by less than the tolerance.
 func (p *pageRank) converge(tolerance float64) {
-	for change := math.Inf(1); change > tolerance*float64(p.view.NodeCount()); {
+	nodes := slices.AppendSeq(make([]int32, 0, p.view.NodeCount()), p.view.Nodes())
+	for change := math.Inf(1); change > tolerance*float64(len(nodes)); {
 		change = 0
-		for v := range p.view.Nodes() {
-			change += p.relax(v)
+		for some := range slices.Chunk(nodes, graph.FetchAhead) {
+			p.fetched = p.view.Fetch(some)
+			for _, v := range some {
+				change += p.relax(v)
+			}
 		}
 	}
 }

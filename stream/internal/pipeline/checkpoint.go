@@ -25,7 +25,7 @@ type effort struct {
 // A checkpoint is due when the journal costs this many times more, in time or in bytes, and is past a minimum.
 const (
 	checkpointRatio = 6
-	minApplying     = 3 * time.Second
+	minApplying     = 10 * time.Second
 )
 
 var minJournalBytes, maxJournalBytes = 64 << 20, 1 << 30
