@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/internal/sandbox"
 	"github.com/abridge-graph/abridge/stream"
@@ -92,25 +94,36 @@ func (d *daemon) measure(ctx context.Context) (err error) {
 // up starts the daemon if it is down, and returns how long it took to be ready with every event applied.
 func (d *daemon) up(ctx context.Context) (_ time.Duration, err error) {
 	began := time.Now()
-	if d.process == nil {
-		if d.process, err = d.start(ctx, d.job); err != nil {
-			return 0, err
-		}
-		if err := d.process.read(&d.client.URL); err != nil {
-			return 0, err
-		}
+	if err := d.launch(ctx); err != nil {
+		return 0, err
 	}
 	err = d.client.Await(ctx, d.events)
 	return time.Since(began), err
 }
 
+func (d *daemon) launch(ctx context.Context) (err error) {
+	if d.process != nil {
+		return nil
+	}
+	if d.process, err = d.start(ctx, d.job); err != nil {
+		return err
+	}
+	return d.process.read(&d.client.URL)
+}
+
 // throughput ends with a kill, which leaves a journal for the restart to work through.
 func (d *daemon) throughput(ctx context.Context) error {
 	began := time.Now()
-	if _, err := d.up(ctx); err != nil {
+	if err := d.launch(ctx); err != nil {
 		return err
 	}
-	if _, err := d.client.Follow(ctx, d.events, nil); err != nil {
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error { return d.client.Await(ctx, d.events) })
+	group.Go(func() error {
+		_, err := d.client.Follow(ctx, d.events, nil)
+		return err
+	})
+	if err := group.Wait(); err != nil {
 		return err
 	}
 	took, peak := time.Since(began), peakMemory(strconv.Itoa(d.process.command.Process.Pid))

@@ -15,6 +15,8 @@ const (
 	mostPaths = 1e280
 	// lanes is the number of goroutines that share a large sample. It is fixed, as it shapes the sums.
 	lanes = 2
+	// sharedWork is the product of sources and edges from which a sample is large.
+	sharedWork = 500_000
 )
 
 // flows estimates edge betweenness, the share of all shortest paths that use an edge, by Brandes's
@@ -157,6 +159,7 @@ func (f *flows) run(sources []int32, work int) (used int) {
 // sampler draws sources for betweenness. It holds only scratch space.
 type sampler struct {
 	flows
+	helpers [lanes - 1]flows
 	sources []int32
 }
 
@@ -192,14 +195,15 @@ func (s *sampler) spread(effort, work int, all bool) (used int) {
 	if all {
 		work = math.MaxInt
 	}
-	if effort < 8*lanes {
+	if effort*s.view.EdgeCount() < sharedWork {
 		return s.run(s.sources, work)
 	}
 	var group sync.WaitGroup
 	workers, counts := [lanes]*flows{&s.flows}, [lanes]int{}
 	for i := range workers {
 		if i > 0 {
-			workers[i] = &flows{view: s.view}
+			workers[i] = &s.helpers[i-1]
+			workers[i].view = s.view
 		}
 		part := s.sources[i*len(s.sources)/lanes : (i+1)*len(s.sources)/lanes]
 		group.Go(func() { counts[i] = workers[i].run(part, work/lanes) })
