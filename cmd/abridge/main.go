@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 	"time"
 
@@ -17,7 +16,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/abridge-graph/abridge/config"
-	"github.com/abridge-graph/abridge/stream"
 )
 
 func main() {
@@ -142,10 +140,4 @@ func (a *app) settings() (cfg *config.Config, err error) {
 	}
 	limitMemory(cfg)
 	return cfg, nil
-}
-
-func limitMemory(cfg *config.Config) {
-	if limit := stream.MemoryLimit(cfg); limit > 0 && os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(limit)
-	}
 }

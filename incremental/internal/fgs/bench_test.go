@@ -1,6 +1,7 @@
 package fgs_test
 
 import (
+	"flag"
 	"slices"
 	"testing"
 
@@ -11,7 +12,10 @@ import (
 	"github.com/abridge-graph/abridge/internal/synth"
 )
 
-const benchNodes, benchEdges = 100_000, 1_000_000
+var (
+	benchNodes = flag.Int("nodes", 100_000, "people in the benchmarks' network")
+	benchEdges = flag.Int("edges", 1_000_000, "edges in the benchmarks' network")
+)
 
 func benchSettings(algorithm string) string {
 	return settings(true, "algorithm: %s, n: 100, r: 2, k: 20, groups: [{name: F, where: [gender = F], min: 40, max: 60}, {name: M, where: [gender = M], min: 40, max: 60}]", algorithm)
@@ -27,12 +31,12 @@ func apply(b *testing.B, engine *incremental.Engine, batch *event.Batch) (bytes 
 	return bytes
 }
 
-// BenchmarkBatch adds 1,000 edges at a time to a million. Use -benchtime 100x or less.
+// BenchmarkBatch adds 1,000 edges at a time to the whole network. Use -benchtime 100x or less.
 func BenchmarkBatch(b *testing.B) {
 	const size = 1000
 	for _, algorithm := range []string{"inc", "online", "apx"} {
 		b.Run(algorithm, func(b *testing.B) {
-			network := synth.Network{Nodes: benchNodes, Edges: benchEdges + b.N*size, Seed: 1}
+			network := synth.Network{Nodes: *benchNodes, Edges: *benchEdges + b.N*size, Seed: 1}
 			batches := slices.Collect(synth.Batches(network.Events(), size))
 			loaded := len(batches) - b.N
 			engine, _ := enginetest.NewEngine(b, "summaries: []")
@@ -58,9 +62,9 @@ func BenchmarkStream(b *testing.B) {
 		name    string
 		network synth.Network
 	}{
-		{"usual", synth.Network{Nodes: benchNodes, Edges: benchEdges}},
-		{"deletions", synth.Network{Nodes: benchNodes, Edges: benchEdges / 2, Deletions: 1}},
-		{"hub", synth.Network{Nodes: benchEdges / 2, Edges: benchEdges / 2, Hub: true}},
+		{"usual", synth.Network{Nodes: *benchNodes, Edges: *benchEdges}},
+		{"deletions", synth.Network{Nodes: *benchNodes, Edges: *benchEdges / 2, Deletions: 1}},
+		{"hub", synth.Network{Nodes: *benchEdges / 2, Edges: *benchEdges / 2, Hub: true}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			batches := slices.Collect(synth.Batches(c.network.Events(), 10_000))

@@ -43,20 +43,37 @@ func (s *edgeSet) enter(e int32) {
 		s.reindex()
 		return
 	}
-	mask := uint32(len(s.index) - 1)
 	slot, tag := s.homeOf(e)
-	for s.index[slot] != 0 {
-		slot = (slot + 1) & mask
-	}
-	s.index[slot] = tag | uint32(e+1)
+	s.place(slot, tag|uint32(e+1))
 }
 
+func (s *edgeSet) place(slot, entry uint32) {
+	for mask := uint32(len(s.index) - 1); s.index[slot] != 0; {
+		slot = (slot + 1) & mask
+	}
+	s.index[slot] = entry
+}
+
+// reindex goes by windows, as applyWindow does.
 func (s *edgeSet) reindex() {
 	s.index = make([]uint32, max(8, 1<<bits.Len(uint(5*len(s.state)/4))))
-	for e, state := range s.state {
-		if state != 0 {
-			s.enter(int32(e))
+	var slots, entries [windowSize]uint32
+	for e := int32(0); int(e) < len(s.state); {
+		count, touched := 0, uint32(0)
+		for ; count < windowSize && int(e) < len(s.state); e++ {
+			if s.state[e] != 0 {
+				slot, tag := s.homeOf(e)
+				slots[count], entries[count] = slot, tag|uint32(e+1)
+				count++
+			}
 		}
+		for _, slot := range slots[:count] {
+			touched += s.index[slot]
+		}
+		for i, slot := range slots[:count] {
+			s.place(slot, entries[i])
+		}
+		s.warmed += touched
 	}
 }
 

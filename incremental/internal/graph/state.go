@@ -1,6 +1,8 @@
 package graph
 
 import (
+	"sync"
+
 	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
 )
@@ -109,12 +111,16 @@ func (s *edgeSet) saveOrLoad(c *codec.Codec, nodeLimit int) {
 	codec.Slice(c, &s.labels)
 	codec.Slice(c, &s.weights)
 	s.growNodes(nodeLimit)
+	if c.Loading() {
+		if s.count = len(s.state) - len(s.free); len(s.ends) != 2*len(s.state) {
+			panic("the edges and their ends differ in number")
+		}
+		var indexing sync.WaitGroup
+		indexing.Go(s.reindex)
+		defer indexing.Wait()
+	}
 	if s.out.saveOrLoad(c, s.ends); s.directed {
 		s.in.saveOrLoad(c, s.ends)
-	}
-	if c.Loading() {
-		s.count = len(s.state) - len(s.free)
-		s.reindex()
 	}
 }
 
