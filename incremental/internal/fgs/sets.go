@@ -10,10 +10,15 @@ import (
 // bitset is a set of node or edge numbers that grows as needed.
 type bitset []uint64
 
-func (b bitset) has(i int32) bool {
-	word := uint32(i) >> 6
-	return word < uint32(len(b)) && b[word]>>(uint32(i)&63)&1 != 0
+// word returns the 64 bits around the i-th.
+func (b bitset) word(i int32) uint64 {
+	if at := uint32(i) >> 6; at < uint32(len(b)) {
+		return b[at]
+	}
+	return 0
 }
+
+func (b bitset) has(i int32) bool { return b.word(i)>>(uint32(i)&63)&1 != 0 }
 
 // set reports whether it changed the set.
 func (b *bitset) set(i int32, on bool) bool {

@@ -19,6 +19,8 @@ type tracker struct {
 	roomy, searched bitset
 	scope, covered  bitset
 	size, missed    int // the edges in scope, and those of them not covered
+
+	fetched uint64 // keeps fetch's loads from being optimised away
 }
 
 // trackedArm is a short arm. If it has two hops, it keeps two facts about the node between them.
@@ -201,6 +203,8 @@ func (t *tracker) forks(a *trackedArm, v int32) bool {
 func (t *tracker) judgeAround(v int32, listed *marks) {
 	directed := t.view.Directed()
 	arcs := sides(t.view, v)
+	t.fetch(arcs[0])
+	t.fetch(arcs[1])
 	for _, arc := range arcs[0] {
 		if directed || arc.Node >= v || !listed.has(arc.Node) {
 			t.judge(arc.Edge, v, arc.Node)
@@ -211,6 +215,15 @@ func (t *tracker) judgeAround(v int32, listed *marks) {
 			t.judge(arc.Edge, arc.Node, v)
 		}
 	}
+}
+
+// fetch reads what judging the arcs will need. With no branch on what it reads, the cache misses overlap.
+func (t *tracker) fetch(arcs []graph.Arc) {
+	var sum uint64
+	for _, arc := range arcs {
+		sum += t.scope.word(arc.Edge) + t.covered.word(arc.Edge) + uint64(t.ledger.entries[arc.Edge].place) + uint64(t.view.NodeLabel(arc.Node))
+	}
+	t.fetched = sum
 }
 
 // judgeLinks judges the edges between a node and the roomy foci.

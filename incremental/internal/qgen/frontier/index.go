@@ -7,6 +7,8 @@
 package frontier
 
 import (
+	"slices"
+
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/match"
 	"github.com/abridge-graph/abridge/incremental/internal/qgen/lattice"
@@ -41,6 +43,7 @@ type Index struct {
 	reach     []Set
 	matches   []Set // by node
 	tidyWords int   // the size of the sets at which Tidy acts
+	fetched   Set   // keeps fetchEnds' loads from being optimised away
 
 	searcher
 	repairer
@@ -63,15 +66,19 @@ func New(view *graph.View, l *lattice.Lattice, instances []lattice.Instance) *In
 		}
 		x.Tidy()
 	}
+	nodes := slices.AppendSeq(make([]int32, 0, view.NodeCount()), view.Nodes())
 	for _, b := range x.branches {
-		x.buildBound(b)
+		x.buildBound(b, nodes)
 	}
-	for v := range view.Nodes() {
-		for _, s := range x.shapes {
-			x.reach[v] = x.Or(x.reach[v], x.search(s, v, x.constants[s.instances]))
+	for some := range slices.Chunk(nodes, graph.FetchAhead) {
+		x.fetchNeighbours(some)
+		for _, v := range some {
+			for _, s := range x.shapes {
+				x.reach[v] = x.Or(x.reach[v], x.search(s, v, x.constants[s.instances]))
+			}
+			x.matches[v] = x.inRange(0, v, x.reach[v])
+			x.Tidy()
 		}
-		x.matches[v] = x.inRange(0, v, x.reach[v])
-		x.Tidy()
 	}
 	return x
 }
@@ -114,21 +121,53 @@ func (x *Index) catchUp() {
 	}
 }
 
-func (x *Index) buildBound(b *branch) {
+func (x *Index) buildBound(b *branch, nodes []int32) {
 	// One list of candidates saves a look-up in each lower branch for every arc.
 	candidates := make([]Set, len(x.matches))
-	for v := range x.view.Nodes() {
+	for _, v := range nodes {
 		candidates[v] = x.candidate(b, v)
 	}
-	for v := range x.view.Nodes() {
-		bound, arcs := Empty, x.arcs(b.via, v)
-		for _, arc := range arcs {
-			if c := candidates[arc.Node]; c != Empty && x.carries(b.via, arc.Edge) {
-				bound = x.Or(bound, c)
+	for some := range slices.Chunk(nodes, graph.FetchAhead) {
+		x.fetchEnds(b.via, some, candidates)
+		for _, v := range some {
+			bound, arcs := Empty, x.arcs(b.via, v)
+			for _, arc := range arcs {
+				if c := candidates[arc.Node]; c != Empty && x.carries(b.via, arc.Edge) {
+					bound = x.Or(bound, c)
+				}
+			}
+			b.bound[v] = bound
+			x.Steps += len(arcs)
+		}
+	}
+}
+
+// fetchEnds reads the sets at the far ends of some nodes' arcs. With no branch on what it reads, the cache misses overlap.
+func (x *Index) fetchEnds(l link, nodes []int32, sets []Set) {
+	sum := x.fetched
+	for _, v := range nodes {
+		if arcs := x.arcs(l, v); len(arcs) > 0 {
+			sum += Set(arcs[0].Node + arcs[len(arcs)-1].Node)
+		}
+	}
+	for _, v := range nodes {
+		arcs := x.arcs(l, v)
+		for _, arc := range arcs[:min(len(arcs), hubDegree)] {
+			sum += sets[arc.Node]
+		}
+	}
+	x.fetched = sum
+}
+
+// fetchNeighbours reads what the first steps of the searches from some nodes will need.
+func (x *Index) fetchNeighbours(nodes []int32) {
+	for _, s := range x.shapes {
+		for _, b := range s.steps[0].branch.below {
+			x.fetchEnds(b.via, nodes, x.fits[b.node])
+			for _, child := range b.below {
+				x.fetchEnds(b.via, nodes, child.bound)
 			}
 		}
-		b.bound[v] = bound
-		x.Steps += len(arcs)
 	}
 }
 
