@@ -88,10 +88,8 @@ func (p *Partition) noteBlock(a, b int32) {
 	}
 }
 
-const recentBits = 14
-
 func (p *Partition) recentSlot(key uint64) *uint64 {
-	return &p.recent[key*0x9e3779b97f4a7c15>>(64-recentBits)]
+	return &p.recent[key*0x9e3779b97f4a7c15>>32*uint64(len(p.recent))>>32]
 }
 
 func (p *Partition) dropRepeats() {
@@ -153,6 +151,8 @@ func (p *Partition) forgetChanges() {
 		*p.recentSlot(key) = 0
 	}
 	p.changed, p.distinct, p.everything = p.changed[:0], 0, false
+	const mostRecent = 1 << 14
+	p.recent = graph.Grown(p.recent, min(1+32*p.Limit(), mostRecent))
 }
 
 func (p *Partition) markAll() {

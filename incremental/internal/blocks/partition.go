@@ -45,7 +45,7 @@ type Partition struct {
 // New returns a partition with no node placed, and adds the tables members and supernodes to the set.
 func New(view *graph.View, tables *table.Set) *Partition {
 	p := &Partition{view: view, directed: view.Directed()}
-	p.recent = make([]uint64, 1<<recentBits)
+	p.recent = make([]uint64, 1)
 	p.createTables(tables)
 	p.growNodes()
 	return p

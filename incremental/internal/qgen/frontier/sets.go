@@ -20,7 +20,8 @@ const (
 	minus
 )
 
-const memoBits = 15
+// The memos grow with the sets, so that a small graph stays small.
+const memosPerSlot, mostMemos = 16, 1 << 15
 
 type memo struct {
 	operands uint64
@@ -33,15 +34,24 @@ type Sets struct {
 	width   int      // words in a set
 	words   []uint64 // of all sets, in order
 	slots   []Set    // a hash table of all but Empty
-	memos   *[1 << memoBits]memo
+	memos   []memo
 	scratch []uint64
 }
 
 func newSets(instances int) *Sets {
 	width := (instances + 63) / 64
-	return &Sets{
-		width: width, words: make([]uint64, width), scratch: make([]uint64, width),
-		slots: make([]Set, 64), memos: new([1 << memoBits]memo),
+	s := &Sets{width: width, words: make([]uint64, width), scratch: make([]uint64, width)}
+	s.resize(fewestSlots)
+	return s
+}
+
+const fewestSlots = 16
+
+// resize empties the hash table, and gives it so many slots.
+func (s *Sets) resize(slots int) {
+	s.slots = make([]Set, slots)
+	if memos := min(memosPerSlot*slots, mostMemos); memos > len(s.memos) {
+		s.memos = make([]memo, memos)
 	}
 }
 
@@ -105,7 +115,7 @@ const golden = 0x9e3779b97f4a7c15
 
 func (s *Sets) apply(op operation, a, b Set) Set {
 	operands := uint64(op)<<62 | uint64(a)<<31 | uint64(b)
-	m := &s.memos[operands*golden>>(64-memoBits)]
+	m := &s.memos[operands*golden>>32*uint64(len(s.memos))>>32]
 	if m.operands != operands {
 		*m = memo{operands, s.compute(op, a, b)}
 	}
@@ -149,7 +159,7 @@ func (s *Sets) intern(words []uint64) Set {
 	}
 	fresh := Set(s.Count())
 	if *slot, s.words = fresh, append(s.words, words...); 2*int(fresh) > len(s.slots) {
-		s.slots = make([]Set, 2*len(s.slots))
+		s.resize(2 * len(s.slots))
 		for a := Empty + 1; a <= fresh; a++ {
 			*s.slot(s.wordsOf(a)) = a
 		}
@@ -174,8 +184,9 @@ func (s *Sets) slot(words []uint64) *Set {
 // keepOnly forgets the sets that none of the lists holds, and renames the rest in place.
 func (s *Sets) keepOnly(lists [][]Set) {
 	old, renamed := *s, make([]Set, s.Count())
-	s.words, s.slots = make([]uint64, s.width), make([]Set, 64)
-	clear(s.memos[:])
+	s.words = make([]uint64, s.width)
+	s.resize(fewestSlots)
+	clear(s.memos)
 	for _, list := range lists {
 		for i, a := range list {
 			if a != Empty && renamed[a] == Empty {
