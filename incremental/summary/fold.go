@@ -41,7 +41,7 @@ type folded struct {
 	epoch   int64
 	current bool // header belongs to epoch, and no update has been missed since
 	header  *Header
-	tables  map[string]map[string]keyedRow
+	tables  map[string]map[string]json.RawMessage
 	pending []*keyedUpdate // the first parts of an update
 }
 
@@ -89,7 +89,7 @@ func (s *folded) add(u *keyedUpdate) (*Header, error) {
 		return nil, nil
 	}
 	if u.Type == "snapshot" {
-		s.tables = map[string]map[string]keyedRow{}
+		s.tables = map[string]map[string]json.RawMessage{}
 	}
 	for _, part := range s.pending {
 		s.apply(part)
@@ -102,13 +102,13 @@ func (s *folded) add(u *keyedUpdate) (*Header, error) {
 func (s *folded) apply(u *keyedUpdate) {
 	for name, change := range u.changes {
 		if s.tables[name] == nil {
-			s.tables[name] = map[string]keyedRow{}
+			s.tables[name] = map[string]json.RawMessage{}
 		}
 		for _, row := range change.deletes {
 			delete(s.tables[name], row.id)
 		}
 		for _, row := range change.upserts {
-			s.tables[name][row.id] = row
+			s.tables[name][row.id] = row.raw
 		}
 	}
 }
@@ -129,8 +129,8 @@ func (f *Fold) Document(graph, name string) *Document {
 	doc := &Document{Header: *s.header, Tables: map[string][]json.RawMessage{}}
 	for table, byKey := range s.tables {
 		rows := make([]json.RawMessage, 0, len(byKey))
-		for _, row := range slices.SortedFunc(maps.Values(byKey), compareRows) {
-			rows = append(rows, row.raw)
+		for _, id := range slices.Sorted(maps.Keys(byKey)) {
+			rows = append(rows, byKey[id])
 		}
 		doc.Tables[table] = rows
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -61,6 +62,37 @@ func TestFoldFollowsTheDeliveryRules(t *testing.T) {
 	if f.Remove("g/s"); len(f.Documents()) > 0 {
 		t.Error("a removed summary is still there")
 	}
+}
+
+func TestFoldSortsRowsByEachKeyColumn(t *testing.T) {
+	sorted := []string{
+		`{"n":-10,"s":"z"}`, `{"n":-2.5,"s":"z"}`, `{"s":"","n":0}`, `{"n":0,"other":[{"n":1}],"s":"a"}`,
+		`{"n":0,"s":"a\u0000"}`, `{"n":0,"s":"a\"b"}`, `{"n":0,"s":"é"}`, `{"n":9,"s":"a"}`, `{"n":10,"s":"a"}`,
+	}
+	sent := slices.Clone(sorted)
+	slices.Reverse(sent)
+	var f Fold
+	_, err := f.Add(fmt.Appendf(nil, `{"v":1,"type":"snapshot","part":1,"parts":1,"graph":"g","summary":"s","tables":{"t":{"key":["n","s"],"upsert":[%s]}}}`, strings.Join(sent, ",")))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := fmt.Sprintf("%s", f.Document("g", "s").Tables["t"]); got != fmt.Sprint(sorted) {
+		t.Errorf("the rows are %s; want %s", got, sorted)
+	}
+}
+
+func BenchmarkFold(b *testing.B) {
+	rows := make([]string, 50_000)
+	for i := range rows {
+		rows[i] = fmt.Sprint("+", i)
+	}
+	snapshot := message(1, "snapshot", 1, 1, 1, rows...)
+	for b.Loop() {
+		if _, err := new(Fold).Add(snapshot); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(rows)), "ns/row")
 }
 
 func FuzzFold(f *testing.F) {

@@ -2,13 +2,15 @@ package summary
 
 import (
 	"bytes"
-	"cmp"
+	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
+	jsonv2 "github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 )
 
@@ -21,25 +23,13 @@ type keyedUpdate struct {
 type keyedChange struct{ upserts, deletes []keyedRow }
 
 type keyedRow struct {
-	id  string // the key's columns, joined
-	key []keyColumn
+	id  string // the key's columns, encoded so that ids sort as rows do
 	raw json.RawMessage
-}
-
-type keyColumn struct {
-	text   string
-	number float64
-}
-
-func compareRows(a, b keyedRow) int {
-	return slices.CompareFunc(a.key, b.key, func(x, y keyColumn) int {
-		return cmp.Or(cmp.Compare(x.number, y.number), cmp.Compare(x.text, y.text))
-	})
 }
 
 func parseUpdate(message []byte) (*keyedUpdate, error) {
 	u := &keyedUpdate{changes: map[string]keyedChange{}}
-	if err := json.Unmarshal(message, &u.Update); err != nil {
+	if err := jsonv2.Unmarshal(message, &u.Update); err != nil {
 		return nil, fmt.Errorf("not an update: %w", err)
 	}
 	switch {
@@ -62,48 +52,78 @@ func parseUpdate(message []byte) (*keyedUpdate, error) {
 }
 
 func keyRows(columns []string, rows []json.RawMessage) ([]keyedRow, error) {
-	keyed, decoder := make([]keyedRow, len(rows)), new(jsontext.Decoder)
-	var id []byte
+	keyed, reader := make([]keyedRow, len(rows)), keyReader{columns: columns, values: make([][]byte, len(columns))}
 	for i, raw := range rows {
-		decoder.Reset(bytes.NewBuffer(raw))
-		key, err := readKey(decoder, columns)
-		if err != nil {
+		if err := reader.read(raw); err != nil {
 			return nil, fmt.Errorf("row %d: %w", i+1, err)
 		}
-		id = id[:0]
-		for _, column := range key {
-			id = append(append(strconv.AppendInt(id, int64(len(column.text)), 10), ':'), column.text...)
-		}
-		keyed[i] = keyedRow{string(id), key, raw}
+		keyed[i] = keyedRow{reader.id(), raw}
 	}
 	return keyed, nil
 }
 
-func readKey(decoder *jsontext.Decoder, columns []string) ([]keyColumn, error) {
-	if open, err := decoder.ReadToken(); err != nil || open.Kind() != '{' {
-		return nil, errors.New("it is not an object")
+// keyReader finds the keys of one table's rows, and reuses its space from row to row.
+type keyReader struct {
+	columns []string
+	values  [][]byte // by column, encoded
+	input   bytes.Buffer
+	decoder jsontext.Decoder
+	scratch []byte
+}
+
+func (r *keyReader) read(row []byte) error {
+	r.input = *bytes.NewBuffer(row)
+	r.decoder.Reset(&r.input, jsontext.AllowDuplicateNames(true)) // the whole message has been checked
+	if open, err := r.decoder.ReadToken(); err != nil || open.Kind() != '{' {
+		return errors.New("it is not an object")
 	}
-	key := make([]keyColumn, len(columns))
-	for missing := len(columns); missing > 0; {
-		name, err := decoder.ReadToken()
-		if err != nil || name.Kind() != '"' {
-			return nil, fmt.Errorf("it lacks part of the key %v", columns)
+	for missing := len(r.columns); missing > 0; {
+		if kind := r.readScalar(); kind != '"' {
+			return fmt.Errorf("it lacks part of the key %v", r.columns)
 		}
-		at := slices.Index(columns, name.String())
+		at := slices.IndexFunc(r.columns, func(column string) bool { return column == string(r.scratch) })
+		kind := r.readScalar()
 		if at < 0 {
-			if err := decoder.SkipValue(); err != nil {
-				return nil, err
-			}
 			continue
 		}
-		value, err := decoder.ReadToken()
-		if err != nil || value.Kind() != '"' && value.Kind() != '0' {
-			return nil, fmt.Errorf("its %s is neither text nor a number", columns[at])
+		if kind != '"' && kind != '0' {
+			return fmt.Errorf("its %s is neither text nor a number", r.columns[at])
 		}
-		if key[at].text = value.String(); value.Kind() == '0' {
-			key[at].number, _ = strconv.ParseFloat(key[at].text, 64) // out of range sorts as infinite
-		}
+		r.values[at] = appendSortable(r.values[at][:0], r.scratch, kind == '0')
 		missing--
 	}
-	return key, nil
+	return nil
+}
+
+// readScalar reads a value, and leaves it in scratch if it is text or a number.
+func (r *keyReader) readScalar() jsontext.Kind {
+	value, _ := r.decoder.ReadValue() // at the object's end it is empty, and of no kind
+	switch value.Kind() {
+	case '"':
+		r.scratch, _ = jsontext.AppendUnquote(r.scratch[:0], value) // the decoder found it valid
+	case '0':
+		r.scratch = append(r.scratch[:0], value...)
+	}
+	return value.Kind()
+}
+
+func (r *keyReader) id() string {
+	r.scratch = r.scratch[:0]
+	for _, value := range r.values {
+		r.scratch = append(r.scratch, value...)
+	}
+	return string(r.scratch)
+}
+
+// appendSortable encodes a key's column so that numbers sort by value and text bytewise, whatever follows it.
+func appendSortable(id, text []byte, isNumber bool) []byte {
+	if isNumber {
+		number, _ := strconv.ParseFloat(string(text), 64) // out of range sorts as infinite
+		bits := math.Float64bits(number)
+		id = binary.BigEndian.AppendUint64(id, bits^(uint64(int64(bits)>>63)|1<<63))
+	}
+	for _, b := range text {
+		id = append(id, b+1) // UTF-8 has no byte 255, so this leaves 0 free to end the column
+	}
+	return append(id, 0)
 }
