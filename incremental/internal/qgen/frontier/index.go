@@ -162,7 +162,7 @@ func (x *Index) fetchEnds(l link, nodes []int32, sets []Set) {
 // fetchNeighbours reads what the first steps of the searches from some nodes will need.
 func (x *Index) fetchNeighbours(nodes []int32) {
 	for _, s := range x.shapes {
-		for _, b := range s.steps[0].branch.below {
+		for _, b := range s.steps[0].below {
 			x.fetchEnds(b.via, nodes, x.fits[b.node])
 			for _, child := range b.below {
 				x.fetchEnds(b.via, nodes, child.bound)
