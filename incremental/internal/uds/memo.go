@@ -96,14 +96,19 @@ func (m *memo) lossOf(a int32) (loss float64) {
 	return loss
 }
 
-func (m *memo) joined(a, b int32) bool { return m.rate.joins(m.Block(a, b), m.size.pairs(a, b)) }
+// joins reports whether one of a supernode's links has a superedge.
+func (m *memo) joins(a int32, link blocks.Link) bool {
+	return m.rate.joins(link, m.size.pairs(a, link.Other))
+}
+
+func (m *memo) joined(a, b int32) bool { return m.joins(a, m.Block(a, b)) }
 
 // lostEdges returns the edges that no superedge stands for, in O(edges) with no look-up of a block.
 func (m *memo) lostEdges(view *graph.View) (lost []int32) {
 	joinedTo := make([]int32, m.Limit()) // by supernode: one more than the last that it was seen joined to
 	for _, a := range m.Supernodes() {
 		for _, link := range m.Out(a) {
-			if m.rate.joins(link, m.size.pairs(a, link.Other)) {
+			if m.joins(a, link) {
 				joinedTo[link.Other] = a + 1
 			}
 		}
@@ -161,7 +166,7 @@ func (m *memo) listPartner(a, b int32, listed bool) {
 func (m *memo) setClosed(a int32, closed bool) {
 	m.closed[a] = closed
 	for _, link := range m.Out(a) {
-		if m.rate.joins(link, m.size.pairs(a, link.Other)) {
+		if m.joins(a, link) {
 			m.listPartner(link.Other, a, !closed)
 		}
 	}

@@ -14,7 +14,7 @@ func (m *memo) sortedSuperedges(yield func(blocks.Pair) bool) {
 	for a := range int32(m.Limit()) {
 		others = others[:0]
 		for _, link := range m.Out(a) {
-			if a <= link.Other && m.rate.joins(link, m.size.pairs(a, link.Other)) {
+			if a <= link.Other && m.joins(a, link) {
 				others = append(others, link.Other)
 			}
 		}
@@ -42,7 +42,7 @@ func (m *memo) decisions() (joined []bool) {
 	joined = make([]bool, 0, links)
 	for a := range int32(m.Limit()) {
 		for _, link := range m.Out(a) {
-			joined = append(joined, m.rate.joins(link, m.size.pairs(a, link.Other)))
+			joined = append(joined, m.joins(a, link))
 		}
 	}
 	return joined
