@@ -78,9 +78,11 @@ func (r *Rows) reset() { r.row.data, r.ends = r.row.data[:0], r.ends[:0] }
 
 // expect makes room for so many rows in all, once there are enough to tell their size.
 func (r *Rows) expect(rows int) {
-	const sample = 256
+	// The cap keeps a few long ids at the start of a large table from claiming gigabytes.
+	const sample, mostEach = 256, 64
 	if len(r.ends) == sample {
-		r.row.data, r.ends = slices.Grow(r.row.data, len(r.row.data)*(rows/sample)*5/4), slices.Grow(r.ends, rows-sample)
+		each := min(len(r.row.data)/sample*5/4, mostEach)
+		r.row.data, r.ends = slices.Grow(r.row.data, each*rows), slices.Grow(r.ends, rows-sample)
 	}
 }
 
