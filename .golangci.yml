@@ -9,27 +9,50 @@ linters:
     presets: [std-error-handling]
   settings:
     depguard:
+      # Imports run downwards: cmd, stream, internal, store, incremental, config. Test support may import anything.
       rules:
-        config:
-          files: ["**/config/**", "!$test"]
+        stream:
+          files: ["${base-path}/stream/**", "!$test"]
           deny:
-            - {pkg: github.com/abridge-graph/abridge/incremental, desc: config imports nothing of ours}
-            - {pkg: github.com/abridge-graph/abridge/internal, desc: config imports nothing of ours}
-            - {pkg: github.com/abridge-graph/abridge/store, desc: config imports nothing of ours}
-            - {pkg: github.com/abridge-graph/abridge/stream, desc: config imports nothing of ours}
-        engine:
-          files: ["**/incremental/**", "!$test"]
+            - {pkg: github.com/abridge-graph/abridge/cmd, desc: imports run downwards}
+        internal:
+          files: ["${base-path}/internal/**", "!${base-path}/internal/testing/**", "!$test"]
           deny:
-            - {pkg: github.com/abridge-graph/abridge/store, desc: imports run one way}
-            - {pkg: github.com/abridge-graph/abridge/stream, desc: imports run one way}
+            - {pkg: github.com/abridge-graph/abridge/cmd, desc: imports run downwards}
+            - {pkg: github.com/abridge-graph/abridge/stream, desc: imports run downwards}
+        store:
+          files: ["${base-path}/store/**", "!$test"]
+          deny:
+            - {pkg: github.com/abridge-graph/abridge/cmd, desc: imports run downwards}
+            - {pkg: github.com/abridge-graph/abridge/stream, desc: imports run downwards}
+            - {pkg: github.com/abridge-graph/abridge/internal, desc: imports run downwards}
+        incremental:
+          files: ["${base-path}/incremental/**", "!$test"]
+          deny:
+            - {pkg: github.com/abridge-graph/abridge/cmd, desc: imports run downwards}
+            - {pkg: github.com/abridge-graph/abridge/stream, desc: imports run downwards}
+            - {pkg: github.com/abridge-graph/abridge/internal, desc: imports run downwards}
+            - {pkg: github.com/abridge-graph/abridge/store, desc: imports run downwards}
             - {pkg: os, desc: the engine has no I/O}
             - {pkg: net, desc: the engine has no I/O}
             - {pkg: log, desc: the engine has no I/O}
             - {pkg: hash/maphash, desc: its seeds are random}
-        store:
-          files: ["**/store/**", "!$test"]
+        config:
+          files: ["${base-path}/config/**", "!$test"]
           deny:
-            - {pkg: github.com/abridge-graph/abridge/stream, desc: imports run one way}
+            - {pkg: github.com/abridge-graph/abridge/cmd, desc: imports run downwards}
+            - {pkg: github.com/abridge-graph/abridge/stream, desc: imports run downwards}
+            - {pkg: github.com/abridge-graph/abridge/internal, desc: imports run downwards}
+            - {pkg: github.com/abridge-graph/abridge/store, desc: imports run downwards}
+            - {pkg: github.com/abridge-graph/abridge/incremental, desc: imports run downwards}
+        product:
+          files: ["!$test", "!${base-path}/internal/testing/**"]
+          deny:
+            - {pkg: github.com/abridge-graph/abridge/internal/testing, desc: test support stays out of the product}
+        kinds:
+          files: ["${base-path}/incremental/internal/**", "!${base-path}/incremental/internal/kinds/**", "!$test"]
+          deny:
+            - {pkg: github.com/abridge-graph/abridge/incremental/internal/kinds, desc: what the kinds share knows no kind}
 formatters:
   enable: [gofmt]
 issues:

@@ -8,10 +8,10 @@ import (
 	"testing"
 
 	"github.com/abridge-graph/abridge/incremental"
-	"github.com/abridge-graph/abridge/incremental/internal/enginetest"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
 	"github.com/abridge-graph/abridge/incremental/summary"
+	"github.com/abridge-graph/abridge/internal/testing/enginetest"
 )
 
 const everyKind = `

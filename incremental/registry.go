@@ -3,12 +3,12 @@ package incremental
 import (
 	"fmt"
 
-	"github.com/abridge-graph/abridge/incremental/internal/fgs"
-	"github.com/abridge-graph/abridge/incremental/internal/kdag"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
-	"github.com/abridge-graph/abridge/incremental/internal/ksum"
-	"github.com/abridge-graph/abridge/incremental/internal/qgen"
-	"github.com/abridge-graph/abridge/incremental/internal/uds"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/kdag"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/ksum"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/uds"
 )
 
 // kinds holds every kind of summary, by the name that settings use.

@@ -17,7 +17,7 @@ import (
 	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/stream/internal/intake"
 	"github.com/abridge-graph/abridge/stream/internal/kafka"
-	"github.com/abridge-graph/abridge/stream/internal/survey"
+	"github.com/abridge-graph/abridge/stream/internal/suggest"
 )
 
 // CheckOptions say what Check reads and shows.
@@ -68,7 +68,7 @@ type checker struct {
 	firsts event.Batch        // the events that brought one of them
 }
 
-func (c *checker) visit(source *survey.Source, e *event.Event) {
+func (c *checker) visit(source *suggest.Source, e *event.Event) {
 	if c.Events < 0 || source.Events < c.Events {
 		_, _ = c.out.Write(append(e.AppendJSON(c.out.AvailableBuffer()), '\n')) // Flush returns the error
 	}
@@ -109,7 +109,7 @@ func (c *checker) warnOfNames() error {
 	return nil
 }
 
-func (c *checker) readFiles(ctx context.Context) ([]survey.Source, error) {
+func (c *checker) readFiles(ctx context.Context) ([]suggest.Source, error) {
 	reader, err := openFiles(c.cfg, c.Files, c.Stdin, c.Log)
 	if err != nil {
 		return nil, err
@@ -118,10 +118,10 @@ func (c *checker) readFiles(ctx context.Context) ([]survey.Source, error) {
 	if reader.Undirected() {
 		fmt.Fprintln(c.Report, "The files declare themselves undirected; settings for them need graph.directed: false.")
 	}
-	return survey.ReadFiles(ctx, reader, cmp.Or(c.Sample, math.MaxInt), c.visit)
+	return suggest.ReadFiles(ctx, reader, cmp.Or(c.Sample, math.MaxInt), c.visit)
 }
 
-func (c *checker) readTopics(ctx context.Context) (sources []survey.Source, err error) {
+func (c *checker) readTopics(ctx context.Context) (sources []suggest.Source, err error) {
 	ctx, cancel := context.WithTimeout(ctx, checkPatience)
 	defer cancel()
 	client, err := connect(ctx, c.cfg, c.Log)
@@ -142,7 +142,7 @@ func (c *checker) readTopics(ctx context.Context) (sources []survey.Source, err 
 		}
 	}
 	for _, input := range c.cfg.InputTopics() {
-		topic, err := survey.FetchTopic(ctx, client, input.Topic, cmp.Or(c.Sample, checkedRecords))
+		topic, err := suggest.FetchTopic(ctx, client, input.Topic, cmp.Or(c.Sample, checkedRecords))
 		if errors.Is(err, kafka.ErrNoTopic) {
 			return nil, fmt.Errorf("the input topic %q does not exist; create it, or mend its name in the settings", input.Topic)
 		} else if err != nil {

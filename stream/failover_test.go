@@ -14,8 +14,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/abridge-graph/abridge/config"
-	"github.com/abridge-graph/abridge/internal/daemontest"
-	"github.com/abridge-graph/abridge/internal/kafkatest"
+	"github.com/abridge-graph/abridge/internal/testing/daemontest"
+	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
 	"github.com/abridge-graph/abridge/stream/internal/daemon"
 	"github.com/abridge-graph/abridge/stream/internal/kafka"
 )

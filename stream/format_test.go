@@ -14,9 +14,9 @@ import (
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/event"
-	"github.com/abridge-graph/abridge/internal/daemontest"
-	"github.com/abridge-graph/abridge/internal/kafkatest"
 	"github.com/abridge-graph/abridge/internal/synth"
+	"github.com/abridge-graph/abridge/internal/testing/daemontest"
+	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
 	"github.com/abridge-graph/abridge/store"
 	"github.com/abridge-graph/abridge/stream"
 	"github.com/abridge-graph/abridge/stream/internal/daemon"

@@ -14,7 +14,7 @@ import (
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/stream/internal/files"
 	"github.com/abridge-graph/abridge/stream/internal/intake"
-	"github.com/abridge-graph/abridge/stream/internal/survey"
+	"github.com/abridge-graph/abridge/stream/internal/suggest"
 )
 
 // InitOptions say what Init looks at.
@@ -33,7 +33,7 @@ func Init(ctx context.Context, cfg *config.Config, opts InitOptions) ([]byte, er
 		return nil, err
 	}
 	opts.Log, opts.Sample, opts.Report = cmp.Or(opts.Log, slog.Default()), cmp.Or(opts.Sample, math.MaxInt), cmp.Or(opts.Report, io.Discard)
-	settings, profile, sample := *cfg, survey.NewProfile(), initFromFiles
+	settings, profile, sample := *cfg, suggest.NewProfile(), initFromFiles
 	if len(opts.Files) == 0 {
 		sample = initFromTopics
 	}
@@ -52,7 +52,7 @@ func Init(ctx context.Context, cfg *config.Config, opts InitOptions) ([]byte, er
 	return profile.Settings(&settings)
 }
 
-func reportSources(report io.Writer, sources []survey.Source) (events, bad int) {
+func reportSources(report io.Writer, sources []suggest.Source) (events, bad int) {
 	for _, source := range sources {
 		fmt.Fprintln(report, source.String())
 		events, bad = events+source.Events, bad+source.Bad
@@ -60,7 +60,7 @@ func reportSources(report io.Writer, sources []survey.Source) (events, bad int) 
 	return events, bad
 }
 
-func initFromFiles(ctx context.Context, settings *config.Config, opts InitOptions, profile *survey.Profile) ([]survey.Source, error) {
+func initFromFiles(ctx context.Context, settings *config.Config, opts InitOptions, profile *suggest.Profile) ([]suggest.Source, error) {
 	reader, err := openFiles(settings, opts.Files, opts.Stdin, opts.Log)
 	if err != nil {
 		return nil, err
@@ -72,19 +72,19 @@ func initFromFiles(ctx context.Context, settings *config.Config, opts InitOption
 	if !slices.ContainsFunc(all, func(f files.File) bool { return !reflect.DeepEqual(f.Guessed, all[0].Guessed) }) {
 		settings.Mapping = cmp.Or(settings.Mapping, all[0].Guessed)
 	}
-	return survey.ReadFiles(ctx, reader, opts.Sample, profile.Add)
+	return suggest.ReadFiles(ctx, reader, opts.Sample, profile.Add)
 }
 
-func initFromTopics(ctx context.Context, settings *config.Config, opts InitOptions, profile *survey.Profile) ([]survey.Source, error) {
+func initFromTopics(ctx context.Context, settings *config.Config, opts InitOptions, profile *suggest.Profile) ([]suggest.Source, error) {
 	client, err := connect(ctx, settings, opts.Log)
 	if err != nil {
 		return nil, err
 	}
 	defer client.Close()
-	var sources []survey.Source
+	var sources []suggest.Source
 	inputs := settings.InputTopics()
 	for i := range inputs {
-		topic, err := survey.FetchTopic(ctx, client, inputs[i].Topic, opts.Sample)
+		topic, err := suggest.FetchTopic(ctx, client, inputs[i].Topic, opts.Sample)
 		if err != nil {
 			return nil, err
 		}

@@ -12,8 +12,8 @@ import (
 	"testing"
 
 	"github.com/abridge-graph/abridge/incremental/summary"
-	"github.com/abridge-graph/abridge/internal/daemontest"
-	"github.com/abridge-graph/abridge/internal/kafkatest"
+	"github.com/abridge-graph/abridge/internal/testing/daemontest"
+	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
 	"github.com/abridge-graph/abridge/stream"
 )
 

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/abridge-graph/abridge/internal/daemontest"
-	"github.com/abridge-graph/abridge/internal/kafkatest"
+	"github.com/abridge-graph/abridge/internal/testing/daemontest"
+	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
 	"github.com/abridge-graph/abridge/stream/internal/daemon"
 )
 

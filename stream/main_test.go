@@ -4,7 +4,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/abridge-graph/abridge/internal/kafkatest"
+	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
 )
 
 func TestMain(m *testing.M) {

@@ -18,7 +18,7 @@ import (
 	"time"
 
 	"github.com/abridge-graph/abridge/config"
-	"github.com/abridge-graph/abridge/internal/kafkatest"
+	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
 	"github.com/abridge-graph/abridge/stream"
 	"github.com/abridge-graph/abridge/stream/internal/pipeline"
 )

@@ -17,8 +17,8 @@ import (
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/summary"
-	"github.com/abridge-graph/abridge/internal/daemontest"
-	"github.com/abridge-graph/abridge/internal/kafkatest"
+	"github.com/abridge-graph/abridge/internal/testing/daemontest"
+	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
 	"github.com/abridge-graph/abridge/store"
 	"github.com/abridge-graph/abridge/stream"
 	"github.com/abridge-graph/abridge/stream/internal/daemon"

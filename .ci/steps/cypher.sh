@@ -3,7 +3,7 @@
 set -euo pipefail
 
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/abridge/cypher
-runner=incremental/internal/qgen/testdata/run_on_kuzu.py
+runner=incremental/internal/kinds/qgen/testdata/run_on_kuzu.py
 
 if ! python3 -c 'import ensurepip' 2>/dev/null; then
 	apt-get update -qq
@@ -15,4 +15,4 @@ fi
 "$cache/bin/ruff" check --no-cache --line-length 120 "$runner"
 "$cache/bin/ruff" format --no-cache --line-length 120 --diff "$runner"
 "$cache/bin/mypy" --strict --cache-dir "$cache/mypy" "$runner"
-KUZU_PYTHON=$cache/bin/python go test -tags cypher -count 1 -run Kuzu ./incremental/internal/qgen
+KUZU_PYTHON=$cache/bin/python go test -tags cypher -count 1 -run Kuzu ./incremental/internal/kinds/qgen

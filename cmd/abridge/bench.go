@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/abridge-graph/abridge/internal/bench"
+	"github.com/abridge-graph/abridge/cmd/abridge/internal/bench"
 )
 
 func (a *app) benchCommand() *cobra.Command {

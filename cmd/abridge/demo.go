@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/abridge-graph/abridge/cmd/abridge/internal/demo"
 	"github.com/abridge-graph/abridge/config"
-	"github.com/abridge-graph/abridge/internal/demo"
 	"github.com/abridge-graph/abridge/stream"
 )
 

@@ -4,17 +4,17 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/abridge-graph/abridge/incremental/internal/ksum/model"
+	"github.com/abridge-graph/abridge/incremental/internal/blockmodel"
 )
 
 // BlockModel answers questions about a graph from its ksum document alone. Each answer is the expectation over
 // random graphs in which edges are independent and have the density of their block. It is safe for concurrent use.
 type BlockModel struct {
-	model       *model.Model
+	model       *blockmodel.Model
 	members     []Member
 	supernodes  int
 	group       map[string]int32
-	triangles   func() model.Triangles
+	triangles   func() blockmodel.Triangles
 	eigenvector func() []float64
 }
 
@@ -43,17 +43,17 @@ func NewBlockModel(doc *Document) (*BlockModel, error) {
 		b.group[m.Node] = group
 		sizes[group]++
 	}
-	blocks := make([]model.Block, len(superedges))
+	blocks := make([]blockmodel.Block, len(superedges))
 	for i, e := range superedges {
 		from, hasFrom := groupOf[e.A]
 		to, hasTo := groupOf[e.B]
 		if !hasFrom || !hasTo {
 			return nil, fmt.Errorf("summary %s: superedge (%d, %d) names a supernode with no members", Printable(doc.Summary), e.A, e.B)
 		}
-		blocks[i] = model.Block{From: from, To: to, Weight: e.Weight, Loops: e.Loops}
+		blocks[i] = blockmodel.Block{From: from, To: to, Weight: e.Weight, Loops: e.Loops}
 	}
 	directed, _ := doc.Stats["directed"].(bool)
-	b.model, b.supernodes = model.New(sizes, blocks, directed), len(sizes)
+	b.model, b.supernodes = blockmodel.New(sizes, blocks, directed), len(sizes)
 	b.triangles, b.eigenvector = sync.OnceValue(b.model.Triangles), sync.OnceValue(b.model.Eigenvector)
 	return b, nil
 }

@@ -20,7 +20,7 @@ import (
 	"gonum.org/v1/gonum/graph/formats/dot/ast"
 
 	"github.com/abridge-graph/abridge/incremental/summary"
-	"github.com/abridge-graph/abridge/internal/sample"
+	"github.com/abridge-graph/abridge/internal/testing/sample"
 )
 
 func must[T any](value T, err error) T {

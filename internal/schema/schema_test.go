@@ -14,7 +14,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/abridge-graph/abridge/config"
-	"github.com/abridge-graph/abridge/internal/sample"
+	"github.com/abridge-graph/abridge/internal/testing/sample"
 	"github.com/abridge-graph/abridge/stream"
 )
 

@@ -14,7 +14,7 @@ import (
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/summary"
-	"github.com/abridge-graph/abridge/internal/sample"
+	"github.com/abridge-graph/abridge/internal/testing/sample"
 )
 
 func TestDocumentsAreFreshAndFetchedOnce(t *testing.T) {

@@ -17,7 +17,7 @@ import (
 	"github.com/abridge-graph/abridge/incremental"
 	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/incremental/summary"
-	"github.com/abridge-graph/abridge/internal/sample"
+	"github.com/abridge-graph/abridge/internal/testing/sample"
 )
 
 // daemon is a real engine behind a real server, with the test in the pipeline's place.

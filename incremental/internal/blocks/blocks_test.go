@@ -9,9 +9,9 @@ import (
 
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
-	"github.com/abridge-graph/abridge/incremental/internal/enginetest"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/table"
+	"github.com/abridge-graph/abridge/internal/testing/enginetest"
 )
 
 type sums map[blocks.Pair][2]int64

@@ -14,8 +14,8 @@ import (
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
-	"github.com/abridge-graph/abridge/incremental/internal/enginetest"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/internal/testing/enginetest"
 )
 
 var specs = []graph.Spec{

@@ -19,7 +19,7 @@ import (
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/event"
-	"github.com/abridge-graph/abridge/internal/sample"
+	"github.com/abridge-graph/abridge/internal/testing/sample"
 	"github.com/abridge-graph/abridge/stream"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/event"
-	"github.com/abridge-graph/abridge/stream/internal/eventtest"
+	"github.com/abridge-graph/abridge/internal/testing/eventtest"
 )
 
 // example is a record and its events or, after "!", a part of its error. A part of a notice may follow " ~ ".

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/abridge-graph/abridge/incremental/event"
-	"github.com/abridge-graph/abridge/stream/internal/eventtest"
+	"github.com/abridge-graph/abridge/internal/testing/eventtest"
 )
 
 func addExamples(f *testing.F) {

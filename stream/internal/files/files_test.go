@@ -17,7 +17,7 @@ import (
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/event"
-	"github.com/abridge-graph/abridge/stream/internal/eventtest"
+	"github.com/abridge-graph/abridge/internal/testing/eventtest"
 )
 
 // outcome is all that reading gave. Bad records are skipped.

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/abridge-graph/abridge/config"
-	"github.com/abridge-graph/abridge/internal/kafkatest"
+	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
 )
 
 // team is a group whose units a test can change.

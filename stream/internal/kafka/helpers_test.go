@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/abridge-graph/abridge/config"
-	"github.com/abridge-graph/abridge/internal/kafkatest"
+	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
 )
 
 func TestMain(m *testing.M) { kafkatest.Main(m) }

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/abridge-graph/abridge/config"
-	"github.com/abridge-graph/abridge/internal/kafkatest"
+	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
 )
 
 func secureRig(t *testing.T, security kafkatest.Security, change func(*config.Kafka)) *rig {

@@ -12,7 +12,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/abridge-graph/abridge/config"
-	"github.com/abridge-graph/abridge/internal/kafkatest"
+	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
 )
 
 func TestSourceReadsEveryCodec(t *testing.T) {

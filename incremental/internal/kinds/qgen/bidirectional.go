@@ -1,0 +1,139 @@
+package qgen
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen/frontier"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen/lattice"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen/pareto"
+)
+
+// sandwich is what verified instances prove about one that lies between them.
+type sandwich struct {
+	settled   bool
+	diversity float64 // at most that of any looser instance
+	coverage  int     // at most that of any feasible tighter one
+	within    answer  // the matches of the looser instance that gave the bound
+}
+
+type bidirectional struct {
+	*search
+	known []sandwich
+	slack float64 // the ε within which an instance may be skipped
+}
+
+// meet is BiQGen (Figure 6). It works from both ends of the lattice in turn, and skips an instance when
+// the archive ε-dominates the best that its sandwich allows.
+//
+// The paper moves one step at a time, so its backward search verifies every infeasible instance. Here
+// each turn follows a chain of open instances from its end and verifies the middle one: whether that has
+// too few matches or too many, half of the chain and all beyond it is settled.
+func (s *search) meet(root answer) {
+	b := bidirectional{search: s, known: slices.Repeat([]sandwich{{false, s.scored[0].Diversity, s.fullCoverage(), root}}, len(s.instances))}
+	if s.K == 0 { // with k, the least ε is asked for, so nothing better may be skipped
+		b.slack = s.Epsilon
+	}
+	b.settleAlike(lattice.Loosest, root)
+	for loose, tight := lattice.Loosest, lattice.Instance(len(b.known)-1); ; {
+		for loose <= tight && !b.open(loose) {
+			loose++
+		}
+		if loose > tight {
+			return
+		}
+		b.probe(b.middle(loose, s.lattice.Children))
+		for loose <= tight && !b.open(tight) {
+			tight--
+		}
+		if loose <= tight {
+			b.probe(b.middle(tight, s.lattice.Parents))
+		}
+	}
+}
+
+// open reports whether the instance has yet to be verified, after trying to prune it (the paper's SPrune).
+func (b *bidirectional) open(q lattice.Instance) bool {
+	known := &b.known[q]
+	if corner := (pareto.Point{Instance: q, Diversity: known.diversity, Coverage: known.coverage}); !known.settled && b.archive.Covers(corner, b.slack) {
+		known.settled, b.corners = true, append(b.corners, corner)
+	}
+	return !known.settled
+}
+
+// middle walks from an open instance through open neighbours, taking the variables in turn, and returns
+// the instance halfway.
+func (b *bidirectional) middle(q lattice.Instance, neighbours func(lattice.Instance) iter.Seq[lattice.Instance]) lattice.Instance {
+	var chain, choices []lattice.Instance
+	for {
+		chain, choices = append(chain, q), choices[:0]
+		for next := range neighbours(q) {
+			if b.open(next) {
+				choices = append(choices, next)
+			}
+		}
+		if len(choices) == 0 {
+			return chain[len(chain)/2]
+		}
+		q = choices[len(chain)%len(choices)]
+	}
+}
+
+// spread calls narrow on q, and on the neighbours of every instance for which it returns true.
+func (b *bidirectional) spread(q lattice.Instance, neighbours func(lattice.Instance) iter.Seq[lattice.Instance], narrow func(lattice.Instance, *sandwich) bool) {
+	if narrow(q, &b.known[q]) {
+		for next := range neighbours(q) {
+			b.spread(next, neighbours, narrow)
+		}
+	}
+}
+
+func (b *bidirectional) probe(q lattice.Instance) {
+	matched, coverage := b.verify(q, b.known[q].within)
+	if coverage == infeasible {
+		b.ruleOut(q)
+		return
+	}
+	b.spread(q, b.lattice.Parents, func(_ lattice.Instance, known *sandwich) bool {
+		lower := coverage < known.coverage
+		known.coverage = min(known.coverage, coverage)
+		return lower
+	})
+	if coverage > 0 {
+		diversity := b.scored[len(b.scored)-1].Diversity
+		b.spread(q, b.lattice.Children, func(_ lattice.Instance, known *sandwich) bool {
+			lower := known.coverage != infeasible && diversity < known.diversity
+			if lower {
+				known.diversity, known.within = diversity, matched
+			}
+			return lower
+		})
+	}
+	b.settleAlike(q, matched)
+}
+
+func (b *bidirectional) ruleOut(q lattice.Instance) {
+	b.spread(q, b.lattice.Children, func(_ lattice.Instance, known *sandwich) bool {
+		fresh := known.coverage != infeasible
+		known.settled, known.coverage = true, infeasible
+		return fresh
+	})
+}
+
+// settleAlike settles a feasible instance, and by template refinement those under it that keep all of
+// its matches or none.
+func (b *bidirectional) settleAlike(q lattice.Instance, matched answer) {
+	e := b.extentOf(matched)
+	b.spread(q, b.lattice.Children, func(next lattice.Instance, known *sandwich) bool {
+		switch {
+		case known.settled:
+			return false
+		case next == q || b.index.Has(e.all, int(next)):
+			known.settled = true
+			return true
+		case e.some != frontier.Empty && !b.index.Has(e.some, int(next)):
+			b.ruleOut(next)
+		}
+		return false
+	})
+}

@@ -1,0 +1,223 @@
+// Package frontier keeps, for every node of a view, the set of a template's instances that match with
+// their output at that node: its tightest bindings and everything looser.
+//
+// One search serves all instances. It carries the set of those still possible, narrows it by each node
+// that it places, and stops as soon as none is left. After a batch, only nodes from which a path of
+// the template leads to a change are searched again, and only for the instances that it can affect.
+package frontier
+
+import (
+	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen/lattice"
+	"github.com/abridge-graph/abridge/incremental/internal/match"
+)
+
+const (
+	anyLabel int32 = -2
+	// slackWords is how much memory unused sets may take before Tidy looks for them.
+	slackWords = 1 << 20
+)
+
+// Index holds the frontiers. They depend on the view and the instances alone, so it has no state to save.
+type Index struct {
+	*Sets
+	// Steps counts the arcs looked at.
+	Steps int
+
+	view      *graph.View
+	lattice   *lattice.Lattice
+	instances []lattice.Instance
+	fixed     *match.Matcher
+	tests     [][]rangeTest // by template node
+	byDegree  []bool        // by template node: it tests @in or @out
+	labels    []int32       // by template edge
+	constants []Set         // all instances, then each shape's
+	shapes    []*shape
+	branches  []*branch // each after those below it
+
+	fits [][]Set // by template node and node
+	// reach is matches before the output's own range variables apply. Leaving those out of the search
+	// means far fewer different sets, and no search at all when only they change.
+	reach     []Set
+	matches   []Set // by node
+	tidyWords int   // the size of the sets at which Tidy acts
+	fetched   Set   // keeps fetchEnds' loads from being optimised away
+
+	searcher
+	repairer
+}
+
+// New computes the frontiers over the instances, of which the first must be the loosest.
+func New(view *graph.View, l *lattice.Lattice, instances []lattice.Instance) *Index {
+	x := &Index{
+		Sets: newSets(len(instances)), view: view, lattice: l, instances: instances, tidyWords: slackWords,
+		fixed: match.NewMatcher(view, &l.Fixed), labels: make([]int32, len(l.Fixed.Edges)), fits: make([][]Set, len(l.Fixed.Nodes)),
+	}
+	x.searcher = searcher{sifted: make([][]graph.Arc, len(x.fits)), image: make([]int32, len(x.fits)), hints: map[hintKey][]graph.Arc{}}
+	x.constants = []Set{x.where(func(lattice.Instance) bool { return true })}
+	x.addRangeTests()
+	x.addShapes()
+	x.catchUp()
+	for v := range view.Nodes() {
+		for u := range x.fits {
+			x.fits[u][v] = x.fit(u, v)
+		}
+		x.Tidy()
+	}
+	nodes := slices.AppendSeq(make([]int32, 0, view.NodeCount()), view.Nodes())
+	for _, b := range x.branches {
+		x.buildBound(b, nodes)
+	}
+	for some := range slices.Chunk(nodes, graph.FetchAhead) {
+		x.fetchNeighbours(some)
+		for _, v := range some {
+			for _, s := range x.shapes {
+				x.reach[v] = x.Or(x.reach[v], x.search(s, v, x.constants[s.instances]))
+			}
+			x.matches[v] = x.inRange(0, v, x.reach[v])
+			x.Tidy()
+		}
+	}
+	return x
+}
+
+// Matches returns, by node, the instances that match there. It is read-only.
+func (x *Index) Matches() []Set { return x.matches }
+
+// Tidy frees unused sets once they outweigh the rest. It ends the life of every Set that the caller holds.
+func (x *Index) Tidy() {
+	if len(x.words) < x.tidyWords {
+		return
+	}
+	lists := append([][]Set{x.constants, x.reach, x.matches}, x.fits...)
+	for _, b := range x.branches {
+		lists = append(lists, b.bound)
+	}
+	for _, tests := range x.tests {
+		for _, t := range tests {
+			lists = append(lists, t.passes)
+		}
+	}
+	x.keepOnly(lists)
+	x.tidyWords = 2*len(x.words) + slackWords + len(x.matches)
+}
+
+// catchUp makes room for new nodes and edges, and looks up labels that events have used since.
+func (x *Index) catchUp() {
+	nodes := x.view.NodeLimit()
+	x.reach, x.matches = graph.Grown(x.reach, nodes), graph.Grown(x.matches, nodes)
+	for u := range x.fits {
+		x.fits[u] = graph.Grown(x.fits[u], nodes)
+	}
+	for _, b := range x.branches {
+		b.bound = graph.Grown(b.bound, nodes)
+	}
+	for i, e := range x.lattice.Fixed.Edges {
+		if x.labels[i] = anyLabel; e.Label != "" {
+			x.labels[i] = x.view.FindEdgeLabel(e.Label)
+		}
+	}
+}
+
+func (x *Index) buildBound(b *branch, nodes []int32) {
+	// One list of candidates saves a look-up in each lower branch for every arc.
+	candidates := make([]Set, len(x.matches))
+	for _, v := range nodes {
+		candidates[v] = x.candidate(b, v)
+	}
+	for some := range slices.Chunk(nodes, graph.FetchAhead) {
+		x.fetchEnds(b.via, some, candidates)
+		for _, v := range some {
+			bound, arcs := Empty, x.arcs(b.via, v)
+			for _, arc := range arcs {
+				if c := candidates[arc.Node]; c != Empty && x.carries(b.via, arc.Edge) {
+					bound = x.Or(bound, c)
+				}
+			}
+			b.bound[v] = bound
+			x.Steps += len(arcs)
+		}
+	}
+}
+
+// fetchEnds reads the sets at the far ends of some nodes' arcs. With no branch on what it reads, the cache misses overlap.
+func (x *Index) fetchEnds(l link, nodes []int32, sets []Set) {
+	sum := x.fetched
+	for _, v := range nodes {
+		if arcs := x.arcs(l, v); len(arcs) > 0 {
+			sum += Set(arcs[0].Node + arcs[len(arcs)-1].Node)
+		}
+	}
+	for _, v := range nodes {
+		arcs := x.arcs(l, v)
+		for _, arc := range arcs[:min(len(arcs), hubDegree)] {
+			sum += sets[arc.Node]
+		}
+	}
+	x.fetched = sum
+}
+
+// fetchNeighbours reads what the first steps of the searches from some nodes will need.
+func (x *Index) fetchNeighbours(nodes []int32) {
+	for _, s := range x.shapes {
+		for _, b := range s.steps[0].below {
+			x.fetchEnds(b.via, nodes, x.fits[b.node])
+			for _, child := range b.below {
+				x.fetchEnds(b.via, nodes, child.bound)
+			}
+		}
+	}
+}
+
+// candidate returns the instances in which v may be the top of the branch, as far as the bounds tell.
+func (x *Index) candidate(b *branch, v int32) Set {
+	set := x.fits[b.node][v]
+	for _, child := range b.below {
+		if set == Empty {
+			break
+		}
+		set = x.And(set, child.bound[v])
+	}
+	return set
+}
+
+// arcs returns the arcs at v that run as the link does, whatever their labels.
+func (x *Index) arcs(l link, v int32) []graph.Arc {
+	if l.outward {
+		return x.view.Out(v)
+	}
+	return x.view.In(v)
+}
+
+func (x *Index) admits(l link, label int32) bool {
+	return x.labels[l.edge] == label || x.labels[l.edge] == anyLabel
+}
+
+func (x *Index) carries(l link, edge int32) bool { return x.admits(l, x.view.EdgeLabel(edge)) }
+
+// linked reports whether the link leads from one node to the other.
+func (x *Index) linked(l link, from, to int32) bool {
+	if !l.outward {
+		from, to = to, from
+	}
+	first, last := x.labels[l.edge], x.labels[l.edge]
+	if first == anyLabel {
+		first, last = 0, int32(len(x.view.EdgeLabelNames())-1)
+	}
+	if arcs := x.view.Out(from); len(arcs) <= 8*int(last-first+1) {
+		for _, arc := range arcs {
+			if arc.Node == to && x.carries(l, arc.Edge) && x.usable(arc.Edge) {
+				return true
+			}
+		}
+		return false
+	}
+	for label := max(first, 0); label <= last; label++ {
+		if e := x.view.FindEdge(from, label, to); e != graph.None && x.usable(e) {
+			return true
+		}
+	}
+	return false
+}
