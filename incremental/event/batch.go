@@ -21,6 +21,8 @@ const (
 	flagLabel  = 1 << 3
 	flagWeight = 1 << 4
 	flagTime   = 1 << 5
+	flagEdge   = 1 << 6 // the edge's id and its former ends follow its ends
+	flagAttrs  = 1 << 7 // an edge's attributes come last
 )
 
 // usualEventBytes is room enough for most events.
@@ -74,6 +76,14 @@ func (b *Batch) Add(e *Event) error {
 	switch e.Op {
 	case InsertEdge, DeleteEdge:
 		p = appendString(appendString(p, e.Src), e.Dst)
+		if e.Edge != "" {
+			p[head] |= flagEdge
+			p = appendString(appendString(appendString(p, e.Edge), e.FormerSrc), e.FormerDst)
+		}
+		if len(e.Attrs) > 0 && e.Op == InsertEdge {
+			p[head] |= flagAttrs
+			p = appendAttrs(p, e.Attrs)
+		}
 	case SetNode:
 		p = appendAttrs(appendString(p, e.Node), e.Attrs)
 	case DeleteNode:
@@ -154,15 +164,26 @@ func (r *unpacker) event(e *Event) {
 	switch e.Op {
 	case InsertEdge, DeleteEdge:
 		e.Src, e.Dst = r.string(), r.string()
+		if head&flagEdge != 0 {
+			e.Edge, e.FormerSrc, e.FormerDst = r.string(), r.string(), r.string()
+		}
+		if head&flagAttrs != 0 {
+			e.Attrs = r.attrs(e.Attrs)
+		}
 	case SetNode:
 		e.Node = r.string()
-		for n := r.uvarint(); n > 0 && !r.damaged; n-- {
-			e.Attrs = append(e.Attrs, r.attr())
-		}
+		e.Attrs = r.attrs(e.Attrs)
 	case DeleteNode:
 		e.Node = r.string()
 	case ClearEdges, ClearNodes:
 	}
+}
+
+func (r *unpacker) attrs(attrs []Attr) []Attr {
+	for n := r.uvarint(); n > 0 && !r.damaged; n-- {
+		attrs = append(attrs, r.attr())
+	}
+	return attrs
 }
 
 func (r *unpacker) attr() Attr {

@@ -10,9 +10,9 @@ import (
 
 // Limits on one event. Validate refuses an event past any of them.
 const (
-	MaxIDBytes   = 16 << 10 // a node id, a label or an attribute's name
+	MaxIDBytes   = 16 << 10 // a node's or an edge's id, a label or an attribute's name
 	MaxTextBytes = 1 << 20  // an attribute's text value
-	MaxAttrs     = 4096     // attributes in one node event
+	MaxAttrs     = 4096     // attributes in one event
 )
 
 // Op says what an event does.
@@ -20,8 +20,8 @@ type Op uint8
 
 // The numbers are part of the store's format.
 const (
-	InsertEdge Op = iota // add the edge (Src, Label, Dst), or refresh it
-	DeleteEdge           // remove the edge (Src, Label, Dst)
+	InsertEdge Op = iota // add the edge (Src, Label, Dst) or refresh it, and merge Attrs; with Edge, write the edge with that id
+	DeleteEdge           // remove every edge (Src, Label, Dst); with Edge, only the edge with that id
 	SetNode              // declare Node, merge Attrs, and set Label if it is not empty
 	DeleteNode           // remove Node and its edges
 	ClearEdges           // remove every edge with Label
@@ -39,9 +39,17 @@ type Event struct {
 	Weight    float64
 	Time      int64 // milliseconds since the Unix epoch
 	Attrs     []Attr
+
+	// Edge is an edge's id within its label. It may be empty. Edges with different ids can join the same
+	// two nodes, and a delete that gives an id needs no ends.
+	Edge string
+	// FormerSrc and FormerDst are for an insert of an edge that may have been stored before it had an id.
+	// If no edge has the id yet, the one without an id between these nodes is removed. In a delete,
+	// Src and Dst serve the same end.
+	FormerSrc, FormerDst string
 }
 
-// Attr sets one attribute of a node. A missing value removes the attribute.
+// Attr sets one attribute of a node or an edge. A missing value removes the attribute.
 type Attr struct {
 	Name  string
 	Value Value
@@ -51,10 +59,7 @@ type Attr struct {
 func (e *Event) Validate() error {
 	switch e.Op {
 	case InsertEdge, DeleteEdge:
-		if err := checkName("src", e.Src); err != nil {
-			return err
-		}
-		if err := checkName("dst", e.Dst); err != nil {
+		if err := e.checkEdge(); err != nil {
 			return err
 		}
 	case SetNode, DeleteNode:
@@ -74,9 +79,26 @@ func (e *Event) Validate() error {
 	return checkAttrs(e.Attrs)
 }
 
+func (e *Event) checkEdge() error {
+	if e.Edge != "" {
+		for _, id := range [...]struct{ field, text string }{{"edge", e.Edge}, {"the former src", e.FormerSrc}, {"the former dst", e.FormerDst}} {
+			if err := checkText(id.field, id.text, MaxIDBytes); err != nil {
+				return err
+			}
+		}
+		if e.Op == DeleteEdge {
+			return errors.Join(checkText("src", e.Src, MaxIDBytes), checkText("dst", e.Dst, MaxIDBytes))
+		}
+	}
+	if err := checkName("src", e.Src); err != nil {
+		return err
+	}
+	return checkName("dst", e.Dst)
+}
+
 func checkAttrs(attrs []Attr) error {
 	if len(attrs) > MaxAttrs {
-		return fmt.Errorf("the node has %d attributes; the limit is %d", len(attrs), MaxAttrs)
+		return fmt.Errorf("the event has %d attributes; the limit is %d", len(attrs), MaxAttrs)
 	}
 	for _, a := range attrs {
 		if err := checkName("an attribute's name", a.Name); err != nil {

@@ -19,7 +19,7 @@ func (e *Event) AppendJSON(dst []byte) []byte {
 		dst = append(dst, `"op":"clear_nodes",`...)
 	case InsertEdge, SetNode:
 	}
-	for _, field := range [...]Attr{{"src", Text(e.Src)}, {"dst", Text(e.Dst)}, {"node", Text(e.Node)}, {"label", Text(e.Label)}} {
+	for _, field := range [...]Attr{{"edge", Text(e.Edge)}, {"src", Text(e.Src)}, {"dst", Text(e.Dst)}, {"node", Text(e.Node)}, {"label", Text(e.Label)}} {
 		if field.Value.Text != "" {
 			dst = appendMember(dst, field)
 		}
