@@ -101,9 +101,6 @@ func (p *Partition) dropRepeats() {
 // Resized returns the ids that gained or lost a member since the last Publish. Some may now be empty.
 func (p *Partition) Resized() []int32 { return p.resized.list }
 
-// Touch makes the next Publish ask about a block again.
-func (p *Partition) Touch(a, b int32) { p.noteBlock(a, b) }
-
 // Publish brings the tables members, supernodes and superedges up to date. It asks rowOf about each block
 // that has edges and was changed or touched since the last call; after Reset or loading, about all.
 // A block without edges has no row.
