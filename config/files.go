@@ -41,7 +41,7 @@ func (f *Files) validate(s scope) {
 			s.at(key).oneOf(value, allowed...)
 		}
 	}
-	optional("format", f.Format, "table", "jsonl", "json", "mtx", "konect", "graphml", "obo", "ntriples")
+	optional("format", f.Format, "table", "jsonl", "json", "mtx", "konect", "graphml", "obo", "ntriples", "avro")
 	optional("header", f.Header, "yes", "no", "true", "false")
 	optional("third", f.Third, "weight", "time", "label", "ignore")
 	optional("decimal", f.Decimal, "point", "comma")

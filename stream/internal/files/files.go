@@ -52,11 +52,6 @@ type Reader struct {
 	total      int64
 }
 
-// format reads the records of one input. Its next is like Reader.Next.
-type format interface {
-	next(b *event.Batch) error
-}
-
 // Open recognises the files and prepares to read them in order. The path "-" is standard input.
 func Open(paths []string, opts Options) (*Reader, error) {
 	if opts.RecordLimit <= 0 {
@@ -106,12 +101,12 @@ func (r *Reader) settleDirection() {
 func (r *Reader) Next(b *event.Batch) error {
 	for r.raw = nil; r.next < len(r.inputs); r.next++ {
 		in := r.inputs[r.next]
-		if in.format == nil {
+		if in.source == nil {
 			if err := in.open(); err != nil {
 				return err
 			}
 		}
-		err := in.format.next(b)
+		err := in.source.next(b)
 		if err == nil {
 			in.records++
 			return nil

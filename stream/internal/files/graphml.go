@@ -54,7 +54,7 @@ func (e *element) attr(name string) string {
 }
 
 // openGraphML reads the keys, up to the start of the graph.
-func openGraphML(in *input) (format, error) {
+func openGraphML(in *input) (source, error) {
 	g := &graphML{in: in, text: bufio.NewReader(in.text), numbers: numberStyle{mark: '.'}}
 	g.decoder = xml.NewDecoder(g)
 	g.decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil } // it is UTF-8 by now

@@ -36,7 +36,7 @@ type input struct {
 	size     int64
 	closers  []func()
 	text     io.Reader
-	format   format // nil while closed
+	source   source // nil while closed
 	records  int
 	noticed  map[string]bool
 
@@ -95,6 +95,18 @@ func (in *input) recognise(raw io.Reader) error {
 	if err != nil {
 		return err
 	}
+	head, err := start(plain)
+	if err != nil {
+		return err
+	}
+	if f := binaryFormat(head); f != nil {
+		in.description = f.title
+		in.source, err = f.openBinary(in, plain)
+		return err
+	}
+	if err := refuseBinary(head); err != nil {
+		return err
+	}
 	text, err := in.decodeText(plain)
 	if err != nil {
 		return err
@@ -106,7 +118,12 @@ func (in *input) recognise(raw io.Reader) error {
 	if !norm.NFC.IsNormalString(s.text) {
 		in.notice("nfc", "some accents are separate characters, as macOS writes them; text is compared byte for byte, so they differ from joined ones")
 	}
-	in.format, err = in.chooseFormat(s)
+	f, err := in.textFormat(s)
+	if err != nil {
+		return err
+	}
+	in.description = f.title
+	in.source, err = f.open(in, s)
 	return err
 }
 
@@ -114,7 +131,7 @@ func (in *input) close() {
 	for _, release := range in.closers {
 		release()
 	}
-	in.closers, in.format, in.text = nil, nil, nil
+	in.closers, in.source, in.text = nil, nil, nil
 }
 
 type counter struct {
@@ -153,7 +170,7 @@ func (in *input) decompress(raw io.Reader) (*bufio.Reader, error) {
 		case strings.HasPrefix(head, "BZh") && strings.Index(head, "1AY&SY") == 4:
 			raw = bzip2.NewReader(buffered)
 		default:
-			return buffered, refuseBinary(head)
+			return buffered, nil
 		}
 		if err != nil {
 			return nil, err

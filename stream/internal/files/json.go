@@ -88,7 +88,7 @@ type jsonLines struct {
 	*records
 }
 
-func openJSONLines(in *input, s *sample) format {
+func openJSONLines(in *input, s *sample) source {
 	var first [][]byte
 	for _, line := range s.data() {
 		if len(first) < guessRecords {
@@ -171,7 +171,7 @@ type jsonStream struct {
 
 var declaresUndirected = regexp.MustCompile(`^\s*\{[^\[{]*"directed"\s*:\s*false`)
 
-func openJSON(in *input, s *sample) format {
+func openJSON(in *input, s *sample) source {
 	j := &jsonStream{in: in, nodeLink: in.reader.opts.Mapping == nil && s.isNodeLink()}
 	if j.decoder, in.description = lenientJSON(j), "JSON"; j.nodeLink {
 		in.description, in.undirected = "node-link JSON", declaresUndirected.MatchString(s.text)

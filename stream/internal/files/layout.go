@@ -29,7 +29,7 @@ var (
 )
 
 // openTable finds the table's separator, its header and the meaning of its columns.
-func openTable(in *input, s *sample) (format, error) {
+func openTable(in *input, s *sample) (source, error) {
 	opts := &in.reader.opts
 	t := newTable(in, opts.Delimiter())
 	if match := separatorLine.FindStringSubmatch(s.lines[0]); match != nil {

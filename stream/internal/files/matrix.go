@@ -13,7 +13,7 @@ import (
 )
 
 // openKONECT reads KONECT's edge lists, whose columns are two ids, a weight and a time.
-func openKONECT(in *input, s *sample) (format, error) {
+func openKONECT(in *input, s *sample) (source, error) {
 	t := newTable(in, ' ')
 	t.src, t.dst, t.weight, t.time, t.width, t.numbers.mark = 0, 1, 2, 3, 4, '.'
 	banner := strings.Fields(strings.TrimLeft(strings.TrimSpace(s.text[:min(len(s.text), 200)]), "%"))
@@ -45,7 +45,7 @@ type matrix struct {
 // maxDeclared bounds the nodes that a line of sizes alone can create.
 const maxDeclared = 1 << 24
 
-func openMatrix(in *input, s *sample) (format, error) {
+func openMatrix(in *input, s *sample) (source, error) {
 	banner, data := strings.Fields(strings.ToLower(strings.TrimSpace(s.text[:min(len(s.text), 200)]))), s.data()
 	if cell(banner, 2) != "coordinate" || cell(banner, 3) == "complex" {
 		return nil, errors.New("only Matrix Market's coordinate format is read, with real, integer or pattern entries")

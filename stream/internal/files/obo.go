@@ -16,7 +16,7 @@ type obo struct {
 	pending []event.Event
 }
 
-func openOBO(in *input) format {
+func openOBO(in *input) source {
 	in.description = "OBO"
 	return &obo{lines: newLines(in)}
 }

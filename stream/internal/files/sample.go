@@ -120,68 +120,55 @@ var unreadFormats = []struct {
 	{"Cypher", regexp.MustCompile(`^(:begin|(CREATE|MERGE|UNWIND) [(\[])`)},
 }
 
-// detect names the sample's format as files.format does.
-func (s *sample) detect() (string, error) {
+// mostly reports whether the first lines of data fit the pattern, but for some bad records.
+func (s *sample) mostly(pattern *regexp.Regexp) bool {
 	data := s.data()
-	mostly := func(pattern *regexp.Regexp) bool {
-		some := data[:min(len(data), 20)]
-		misses := slices.DeleteFunc(slices.Clone(some), pattern.MatchString)
-		return len(misses) == 0 || 2*len(misses) <= len(some) || len(misses) < len(some) && misses[0] != some[0]
+	some := data[:min(len(data), 20)]
+	misses := slices.DeleteFunc(slices.Clone(some), pattern.MatchString)
+	return len(misses) == 0 || 2*len(misses) <= len(some) || len(misses) < len(some) && misses[0] != some[0]
+}
+
+// start returns the text from its first character that is not white space.
+func (s *sample) start() string { return strings.TrimLeft(s.text, " \t\n") }
+
+func (s *sample) isJSON() bool {
+	data := s.data()
+	if len(data) == 0 {
+		return !slices.ContainsFunc(s.lines, func(line string) bool { return hashtagRow(line, ',') })
 	}
-	start := strings.TrimLeft(s.text, " \t\n")
-	switch {
-	case strings.HasPrefix(strings.ToLower(strings.TrimLeft(start, "%")), "matrixmarket matrix"):
-		return "mtx", nil
-	case konectStart.MatchString(start):
-		return "konect", nil
-	case len(data) == 0 && slices.ContainsFunc(s.lines, func(line string) bool { return hashtagRow(line, ',') }):
-		return "table", nil
-	case len(data) == 0 || mostly(jsonStart) || strings.HasPrefix(data[0], "{"):
-		if s.spansLines() {
-			return "json", nil
-		}
-		return "jsonl", nil
-	case xmlStart.MatchString(start):
-		return "graphml", nil
-	case mostly(triple):
-		return "ntriples", nil
-	case oboStart.MatchString(data[0]) || strings.Contains(s.text, "\n[Term]\nid:"):
-		return "obo", nil
-	case strings.Count(s.text, "\x00") > len(s.lines):
-		return "", errors.New("it is binary, such as Avro or Protobuf, or text in an encoding that --encoding must name")
+	return s.mostly(jsonStart) || strings.HasPrefix(data[0], "{")
+}
+
+func refuseText(s *sample) error {
+	if strings.Count(s.text, "\x00") > len(s.lines) {
+		return errors.New("it is binary, such as Avro or Protobuf, or text in an encoding that --encoding must name")
 	}
+	data := s.data()
 	body := strings.Join(data[:min(len(data), 50)], "\n")
 	for _, unread := range unreadFormats {
 		if unread.start.MatchString(body) {
-			return "", fmt.Errorf("it is %s, which is not read; export it as GraphML, CSV or N-Triples, or pass --input-format table", unread.name)
+			return fmt.Errorf("it is %s, which is not read; export it as GraphML, CSV or N-Triples", unread.name)
 		}
 	}
-	return "table", nil
+	return nil
 }
 
-func (in *input) chooseFormat(s *sample) (format, error) {
-	name := in.reader.opts.Format
-	if name == "" {
-		var err error
-		if name, err = s.detect(); err != nil {
-			return nil, err
-		}
-	}
-	switch name {
-	case "jsonl":
-		return openJSONLines(in, s), nil
-	case "json":
-		return openJSON(in, s), nil
-	case "mtx":
-		return openMatrix(in, s)
-	case "konect":
-		return openKONECT(in, s)
-	case "graphml":
-		return openGraphML(in)
-	case "obo":
-		return openOBO(in), nil
-	case "ntriples":
-		return openTriples(in), nil
-	}
-	return openTable(in, s)
-}
+var (
+	matrixMarketFormat = format{name: "mtx", title: "Matrix Market", open: openMatrix, recognise: func(s *sample) match {
+		return certainIf(strings.HasPrefix(strings.ToLower(strings.TrimLeft(s.start(), "%")), "matrixmarket matrix"))
+	}}
+	konectFormat = format{name: "konect", title: "KONECT", open: openKONECT, recognise: func(s *sample) match { return certainIf(konectStart.MatchString(s.start())) }}
+	jsonFormat   = format{name: "json", title: "JSON", open: func(in *input, s *sample) (source, error) { return openJSON(in, s), nil },
+		recognise: func(s *sample) match { return certainIf(s.isJSON() && s.spansLines()) }}
+	jsonLinesFormat = format{name: "jsonl", title: "JSON lines", open: func(in *input, s *sample) (source, error) { return openJSONLines(in, s), nil },
+		recognise: func(s *sample) match { return certainIf(s.isJSON()) }}
+	graphMLFormat = format{name: "graphml", title: "GraphML", open: func(in *input, _ *sample) (source, error) { return openGraphML(in) },
+		recognise: func(s *sample) match { return certainIf(xmlStart.MatchString(s.start())) }}
+	nTriplesFormat = format{name: "ntriples", title: "N-Triples", open: func(in *input, _ *sample) (source, error) { return openTriples(in), nil },
+		recognise: func(s *sample) match { return certainIf(len(s.data()) > 0 && s.mostly(triple)) }}
+	oboFormat = format{name: "obo", title: "OBO", open: func(in *input, _ *sample) (source, error) { return openOBO(in), nil },
+		recognise: func(s *sample) match {
+			return certainIf(oboStart.MatchString(cell(s.data(), 0)) || strings.Contains(s.text, "\n[Term]\nid:"))
+		}}
+	tableFormat = format{name: "table", title: "a table", open: openTable, recognise: func(*sample) match { return likely }}
+)

@@ -16,7 +16,7 @@ import (
 // or the subject's label if its predicate is rdf:type. A quad's graph is ignored.
 type triples struct{ *lines }
 
-func openTriples(in *input) format {
+func openTriples(in *input) source {
 	in.description = "N-Triples or N-Quads"
 	return triples{newLines(in)}
 }
