@@ -1,29 +1,31 @@
 package config
 
 import (
+	"cmp"
 	"crypto/tls"
 	"crypto/x509"
 	"fmt"
 	"os"
 	"reflect"
 	"regexp"
-	"strings"
 
 	"go.yaml.in/yaml/v3"
 )
 
 // Kafka says where the brokers are and which topics to use.
 type Kafka struct {
-	Brokers     []string `yaml:"brokers"`  // none: start the embedded broker
-	Embedded    string   `yaml:"embedded"` // where the embedded broker listens
-	Input       string   `yaml:"input"`
-	Inputs      []Input  `yaml:"inputs"` // several input topics, in place of Input
-	Output      string   `yaml:"output"`
-	DeadLetters string   `yaml:"dead_letters"`
-	Group       string   `yaml:"group"`       // offsets are committed under this name, for lag tools
-	Compression string   `yaml:"compression"` // of what is written: none, gzip, snappy, lz4 or zstd
-	TLS         *TLS     `yaml:"tls"`         // nil: plain TCP
-	SASL        *SASL    `yaml:"sasl"`        // nil: no login
+	Brokers     []string  `yaml:"brokers"`  // none: start the embedded broker
+	Embedded    string    `yaml:"embedded"` // where the embedded broker listens
+	Input       string    `yaml:"input"`
+	Inputs      []Input   `yaml:"inputs"` // several input topics, in place of Input
+	Output      string    `yaml:"output"`
+	DeadLetters string    `yaml:"dead_letters"`
+	Group       string    `yaml:"group"`       // offsets are committed under this name, for lag tools
+	Compression string    `yaml:"compression"` // of what is written: none, gzip, snappy, lz4 or zstd
+	TLS         *TLS      `yaml:"tls"`         // nil: plain TCP
+	SASL        *SASL     `yaml:"sasl"`        // nil: no login
+	Registry    *Registry `yaml:"registry"`    // nil: no record needs a schema registry
+	Protobuf    *Protobuf `yaml:"protobuf"`    // the schema of the input's records, if no registry has it
 }
 
 // TLS encrypts the connections to the brokers. A file may write `tls: true` for the zero value.
@@ -35,17 +37,11 @@ type TLS struct {
 	off        bool   // the file said `tls: false`
 }
 
-// SASL logs in to the brokers.
-type SASL struct {
-	Mechanism string `yaml:"mechanism"` // plain, scram-sha-256 or scram-sha-512, in either case
-	Username  string `yaml:"username"`
-	Password  Secret `yaml:"password"`
-}
-
 // Input is one input topic and the shape of its records.
 type Input struct {
-	Topic   string   `yaml:"topic"`
-	Mapping *Mapping `yaml:"mapping"` // nil: the top-level mapping
+	Topic    string    `yaml:"topic"`
+	Mapping  *Mapping  `yaml:"mapping"`  // nil: the top-level mapping
+	Protobuf *Protobuf `yaml:"protobuf"` // nil: kafka.protobuf
 }
 
 func defaultKafka() Kafka {
@@ -55,13 +51,13 @@ func defaultKafka() Kafka {
 // InputTopics returns every input topic with the mapping that applies to it, if any.
 func (c *Config) InputTopics() []Input {
 	if len(c.Kafka.Inputs) == 0 {
-		return []Input{{Topic: c.Kafka.Input, Mapping: c.Mapping}}
+		return []Input{{Topic: c.Kafka.Input, Mapping: c.Mapping, Protobuf: c.Kafka.Protobuf}}
 	}
 	inputs := make([]Input, len(c.Kafka.Inputs))
 	for i, in := range c.Kafka.Inputs {
-		if inputs[i] = in; in.Mapping == nil {
-			inputs[i].Mapping = c.Mapping
-		}
+		in.Mapping = cmp.Or(in.Mapping, c.Mapping)
+		in.Protobuf = cmp.Or(in.Protobuf, c.Kafka.Protobuf)
+		inputs[i] = in
 	}
 	return inputs
 }
@@ -90,6 +86,7 @@ func (k *Kafka) validate(s scope) {
 	}
 	s.at("embedded").address(k.Embedded)
 	s.at("compression").oneOf(k.Compression, "none", "gzip", "snappy", "lz4", "zstd")
+	k.validateSchemas(s)
 	const outside = "needs kafka.brokers: the embedded broker takes plain connections on loopback"
 	if k.TLS != nil && s.at("tls").require(len(k.Brokers) > 0, outside) {
 		k.TLS.validate(s.at("tls"))
@@ -150,12 +147,6 @@ func (t *TLS) Load() (*tls.Config, error) {
 		return nil, err
 	}
 	return loaded, nil
-}
-
-func (l *SASL) validate(s scope) {
-	s.at("mechanism").oneOf(strings.ToLower(l.Mechanism), "plain", "scram-sha-256", "scram-sha-512")
-	s.at("username").require(l.Username != "", "is required")
-	s.at("password").require(l.Password.IsSet(), "is required; write ${VAR} or {file: PATH}")
 }
 
 var topicName = regexp.MustCompile(`^[A-Za-z0-9._-]{1,249}$`)

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"fmt"
 	"os"
 	"reflect"
 	"strings"
@@ -12,10 +13,11 @@ import (
 // never as plain text. However it is printed, logged or marshalled, it reads "[hidden]".
 type Secret struct {
 	value *string // a pointer, so that printing by reflection shows an address
+	file  string  // where the value was read, if in a file
 }
 
 // NewSecret wraps a value, for programs that make their own settings.
-func NewSecret(value string) Secret { return Secret{&value} }
+func NewSecret(value string) Secret { return Secret{value: &value} }
 
 // Reveal returns the value, or "" if there is none.
 func (s Secret) Reveal() string {
@@ -23,6 +25,18 @@ func (s Secret) Reveal() string {
 		return ""
 	}
 	return *s.value
+}
+
+// Current is like Reveal, but reads a secret's file again, so that it can be renewed under a running daemon.
+func (s Secret) Current() (string, error) {
+	if s.file == "" {
+		return s.Reveal(), nil
+	}
+	value, err := readSecretFile(s.file)
+	if err == nil && value == "" {
+		err = fmt.Errorf("%s is empty", s.file)
+	}
+	return value, err
 }
 
 // IsSet reports whether there is a value.
@@ -40,7 +54,7 @@ func (s Secret) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
 func (s *Secret) decodeNode(at scope, node *yaml.Node) {
 	const forms = "write ${VAR}, {env: VAR} or {file: PATH}"
-	before, value := len(at.found.faults), ""
+	before, value, file := len(at.found.faults), "", ""
 	if node.Kind == yaml.MappingNode {
 		var from struct {
 			Env  string `yaml:"env"`
@@ -48,13 +62,13 @@ func (s *Secret) decodeNode(at scope, node *yaml.Node) {
 		}
 		at.decodeFields(node, reflect.ValueOf(&from).Elem())
 		if len(at.found.faults) == before && at.require((from.Env == "") != (from.File == ""), "needs one source; "+forms) {
-			value = at.readSecret(from.Env, from.File)
+			value, file = at.readSecret(from.Env, from.File), from.File
 		}
 	} else if at.require(node.Value != "" && variable.FindString(node.Value) == node.Value, "must stay out of the settings file; "+forms) {
 		value, _ = at.scalar(node)
 	}
 	if len(at.found.faults) == before && at.require(value != "", "is empty; give its variable or file a value") {
-		*s = NewSecret(value)
+		*s = Secret{value: &value, file: file}
 	}
 }
 
@@ -64,7 +78,12 @@ func (s scope) readSecret(env, file string) string {
 		s.require(set, "%s is not set in the environment; export it", env)
 		return value
 	}
-	text, err := os.ReadFile(file)
+	value, err := readSecretFile(file)
 	s.require(err == nil, "%v", err)
-	return strings.TrimRight(string(text), "\r\n")
+	return value
+}
+
+func readSecretFile(path string) (string, error) {
+	text, err := os.ReadFile(path)
+	return strings.TrimRight(string(text), "\r\n"), err
 }
