@@ -10,7 +10,8 @@ import (
 // starts, so a better cut may exist.
 func (m *Model) MaxCut() (weight float64, first []int) {
 	const starts, sweeps = 16, 100
-	random, x := rand.New(rand.NewPCG(1, 1)), make([]float64, len(m.groups))
+	random := rand.New(rand.NewPCG(1, 1))
+	x := make([]float64, len(m.groups))
 	first = make([]int, len(x))
 	for range starts {
 		for a, g := range m.groups {
@@ -53,7 +54,8 @@ func (m *Model) improveCut(x []float64) (improved bool) {
 }
 
 func (m *Model) cutWeight(x []float64) float64 {
-	rest, none := make([]float64, len(x)), make([]float64, len(x))
+	rest := make([]float64, len(x))
+	none := make([]float64, len(x))
 	for a, g := range m.groups {
 		rest[a] = g.size - x[a]
 	}

@@ -47,15 +47,18 @@ func New(sizes []int, blocks []Block, directed bool) *Model {
 	}
 	for _, b := range blocks {
 		from, to := &m.groups[b.From], &m.groups[b.To]
-		if m.total += b.Weight; b.From == b.To {
-			if from.loop = b.Loops / from.size; from.size > 1 {
+		m.total += b.Weight
+		if b.From == b.To {
+			from.loop = b.Loops / from.size
+			if from.size > 1 {
 				from.inner = (b.Weight - b.Loops) / (from.size * (from.size - 1))
 			}
 			continue
 		}
 		density, back := b.Weight/(from.size*to.size), 0.0
 		if !directed {
-			back, m.total = density, m.total+b.Weight
+			back = density
+			m.total = m.total + b.Weight
 		}
 		from.ties, to.ties = append(from.ties, tie{b.To, density, back}), append(to.ties, tie{b.From, back, density})
 	}
@@ -122,7 +125,8 @@ func (m *Model) Centrality(a int32) float64 {
 // Eigenvector returns, by group, a node's entry in the leading left eigenvector of the expected adjacency matrix,
 // of unit length over all nodes. Weights count by their magnitude. It is found by power iteration.
 func (m *Model) Eigenvector() []float64 {
-	x, next := make([]float64, len(m.groups)), make([]float64, len(m.groups))
+	x := make([]float64, len(m.groups))
+	next := make([]float64, len(m.groups))
 	for a := range x {
 		x[a] = 1 / math.Sqrt(m.nodes)
 	}
@@ -142,7 +146,8 @@ func (m *Model) Eigenvector() []float64 {
 		for a := range x {
 			change += m.groups[a].size * (next[a] - x[a]) * (next[a] - x[a])
 		}
-		if x, next = next, x; change < 1e-20 {
+		x, next = next, x
+		if change < 1e-20 {
 			break
 		}
 	}

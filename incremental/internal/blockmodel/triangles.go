@@ -25,7 +25,8 @@ func (m *Model) Triangles() Triangles {
 		t.At[a] /= orders
 		t.Total += t.At[a] * g.size
 	}
-	if t.Total /= 3; m.nodes > 2 {
+	t.Total /= 3
+	if m.nodes > 2 {
 		t.Density = t.Total * 3 * orders / (m.nodes * (m.nodes - 1) * (m.nodes - 2))
 	}
 	return t
@@ -42,7 +43,8 @@ func (m *Model) cyclesAcrossThreeGroups() []float64 {
 			}
 		}
 	}
-	cycles, closing := make([]float64, len(m.groups)), make([]*tie, len(m.groups))
+	cycles := make([]float64, len(m.groups))
+	closing := make([]*tie, len(m.groups))
 	for a, ties := range upward {
 		for i := range ties {
 			closing[ties[i].other] = &ties[i]
@@ -51,7 +53,9 @@ func (m *Model) cyclesAcrossThreeGroups() []float64 {
 			for _, bc := range upward[ab.other] {
 				if ac := closing[bc.other]; ac != nil {
 					weight := ab.out*bc.out*ac.in + ac.out*bc.in*ab.in
-					na, nb, nc := m.groups[a].size, m.groups[ab.other].size, m.groups[bc.other].size
+					na := m.groups[a].size
+					nb := m.groups[ab.other].size
+					nc := m.groups[bc.other].size
 					cycles[a] += weight * nb * nc
 					cycles[ab.other] += weight * na * nc
 					cycles[bc.other] += weight * na * nb

@@ -51,7 +51,8 @@ func (c *cover) estimateAboveCycle(v int32, total float64) {
 // setBound also trims the profile, since no node has more than the total weight under it.
 func (c *cover) setBound(v int32, profile []float64, total float64) {
 	n := &c.nodes[v]
-	if n.tight = n.links[children].size == 0; n.tight {
+	n.tight = n.links[children].size == 0
+	if n.tight {
 		n.bound = c.worth(n.weight, 0)
 		return
 	}
@@ -68,7 +69,8 @@ func (c *cover) setBound(v int32, profile []float64, total float64) {
 func (c *cover) tighten(work int64) {
 	for v, limit := 0, c.work+work; v < len(c.nodes) && c.work < limit; v++ {
 		if n := &c.nodes[v]; !n.tight {
-			n.bound, n.tight = c.gain(int32(v), 0), true
+			n.bound = c.gain(int32(v), 0)
+			n.tight = true
 		}
 	}
 }

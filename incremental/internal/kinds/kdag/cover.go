@@ -27,7 +27,8 @@ func newCover(h *hierarchy, m *measure) *cover {
 func (c *cover) tally(v int32, sign int64) {
 	n := &c.nodes[v]
 	top := n.steps[0]
-	if c.count(top, sign*c.worth(n.weight, 0)); n.folds {
+	c.count(top, sign*c.worth(n.weight, 0))
+	if n.folds {
 		for depth, weight := range c.folded[v] {
 			c.count(step{top.rank, top.distance + 1 + int32(depth)}, sign*c.worth(weight, 0))
 		}
@@ -35,7 +36,8 @@ func (c *cover) tally(v int32, sign int64) {
 }
 
 func (c *cover) count(at step, units int64) {
-	if c.byRank[at.rank] += units; at.rank > 0 {
+	c.byRank[at.rank] += units
+	if at.rank > 0 {
 		if int(at.distance) >= len(c.byDistance) {
 			c.byDistance = graph.Grown(c.byDistance, int(at.distance)+1)
 		}
@@ -67,7 +69,8 @@ func (c *cover) gain(v, picks int32) (gain int64) {
 		if distance >= before {
 			return false
 		}
-		if gain += c.worth(n.weight, distance) - c.worth(n.weight, before); n.folds {
+		gain += c.worth(n.weight, distance) - c.worth(n.weight, before)
+		if n.folds {
 			gain += c.foldedWorth(u, distance) - c.foldedWorth(u, before)
 		}
 		return true
@@ -77,7 +80,8 @@ func (c *cover) gain(v, picks int32) (gain int64) {
 
 // take makes v the next pick.
 func (c *cover) take(v int32) {
-	c.picks, c.byRank = append(c.picks, graph.None), append(c.byRank, 0)
+	c.picks = append(c.picks, graph.None)
+	c.byRank = append(c.byRank, 0)
 	c.place(v, int32(len(c.picks)))
 }
 

@@ -16,7 +16,8 @@ func (s *selector) refine() bool {
 	if !ok {
 		return false
 	}
-	greedyPicks, greedyGains := slices.Clone(s.picks), slices.Clone(s.gains)
+	greedyPicks := slices.Clone(s.picks)
+	greedyGains := slices.Clone(s.gains)
 	s.rank(chosen)
 	if priority(sum(s.gains)) <= priority(sum(greedyGains)) {
 		s.rewind(0)
@@ -39,7 +40,8 @@ func sum(values []int64) (total int64) {
 func (s *selector) extractForest() *cover {
 	picks := int32(len(s.picks))
 	better := func(a, b int32) bool {
-		da, db := s.distanceAfter(&s.nodes[a], picks), s.distanceAfter(&s.nodes[b], picks)
+		da := s.distanceAfter(&s.nodes[a], picks)
+		db := s.distanceAfter(&s.nodes[b], picks)
 		if da != db {
 			return da < db
 		}

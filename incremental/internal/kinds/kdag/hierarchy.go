@@ -70,7 +70,8 @@ func newHierarchy(nodes int, links []link) *hierarchy {
 	var end int32
 	for s := range next {
 		for v, size := range next[s] {
-			h.nodes[v].links[s], next[s][v] = span{end, size}, end
+			h.nodes[v].links[s] = span{end, size}
+			next[s][v] = end
 			end += room(size)
 		}
 	}
@@ -113,7 +114,8 @@ func (h *hierarchy) add(links []link) {
 			list.size++
 		}
 	}
-	if h.links += len(links); len(h.items) > 8*h.links+len(h.nodes) {
+	h.links += len(links)
+	if len(h.items) > 8*h.links+len(h.nodes) {
 		h.compact()
 	}
 }

@@ -78,7 +78,8 @@ func writePick(row *table.Row, p summary.Pick) {
 
 // load reads the hierarchy from the view, with nothing picked, and returns its nodes from the leaves up.
 func (t *topK) load() (bottomUp []int32) {
-	t.selector, t.source = nil, newSource(t.env)
+	t.selector = nil
+	t.source = newSource(t.env)
 	h := t.source.hierarchy()
 	t.magnitudes = magnitudes{}
 	for v := range h.nodes {
@@ -159,7 +160,8 @@ func (t *topK) publish() {
 	for i, v := range t.ranked() {
 		pick := summary.Pick{Rank: i + 1, Name: t.source.name(v)}
 		if i < len(t.picks) {
-			pick.Gain, pick.Weight = t.figure(t.gains[i]), t.figure(t.byRank[i+1])
+			pick.Gain = t.figure(t.gains[i])
+			pick.Weight = t.figure(t.byRank[i+1])
 		}
 		if above := t.pickAbove(v); above != graph.None {
 			pick.Parent = t.env.View.Name(above)
@@ -213,7 +215,8 @@ func (t *topK) State(c *codec.Codec) {
 		t.load()
 	}
 	t.state(c)
-	if codec.Int(c, &t.buildWork); c.Loading() {
+	codec.Int(c, &t.buildWork)
+	if c.Loading() {
 		t.publish()
 	}
 }

@@ -50,7 +50,8 @@ func (s *selector) holds(n *note) bool {
 }
 
 func (s *selector) evaluate(v, after int32) {
-	n, gain := &s.nodes[v], s.gain(v, after)
+	n := &s.nodes[v]
+	gain := s.gain(v, after)
 	if after == 0 {
 		n.bound, n.tight = gain, true
 		return
@@ -72,7 +73,8 @@ func (s *selector) ageNotes() {
 		for i := range entry.notes {
 			entry.notes[i].idle++
 		}
-		if n.notes = 0; len(entry.notes) > 0 {
+		n.notes = 0
+		if len(entry.notes) > 0 {
 			kept = append(kept, entry)
 			n.notes = int32(len(kept))
 		}

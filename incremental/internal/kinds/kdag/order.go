@@ -4,15 +4,18 @@ import "slices"
 
 // bottomUp returns the nodes from which no cycle can be reached, each after all its children.
 func (h *hierarchy) bottomUp() []int32 {
-	order, waiting := make([]int32, 0, len(h.nodes)), make([]int32, len(h.nodes))
+	order := make([]int32, 0, len(h.nodes))
+	waiting := make([]int32, len(h.nodes))
 	for v := range h.nodes {
-		if waiting[v] = h.nodes[v].links[children].size; waiting[v] == 0 {
+		waiting[v] = h.nodes[v].links[children].size
+		if waiting[v] == 0 {
 			order = append(order, int32(v))
 		}
 	}
 	for at := 0; at < len(order); at++ {
 		for _, parent := range h.list(order[at], parents) {
-			if waiting[parent]--; waiting[parent] == 0 {
+			waiting[parent]--
+			if waiting[parent] == 0 {
 				order = append(order, parent)
 			}
 		}
@@ -38,7 +41,8 @@ func (h *hierarchy) onCycles(bottomUp []int32) map[int32]struct{} {
 			if placed[v] {
 				return false
 			}
-			placed[v], component = true, append(component, v)
+			placed[v] = true
+			component = append(component, v)
 			return true
 		}, root)
 		if len(component) > 1 {
@@ -56,7 +60,8 @@ func (h *hierarchy) postorder(visited []bool) (order []int32) {
 	var stack []frame
 	enter := func(v int32) {
 		if !visited[v] {
-			visited[v], stack = true, append(stack, frame{node: v})
+			visited[v] = true
+			stack = append(stack, frame{node: v})
 		}
 	}
 	for root := range h.nodes {
@@ -66,7 +71,8 @@ func (h *hierarchy) postorder(visited []bool) (order []int32) {
 				top.next++
 				enter(below[top.next-1])
 			} else {
-				order, stack = append(order, top.node), stack[:len(stack)-1]
+				order = append(order, top.node)
+				stack = stack[:len(stack)-1]
 			}
 		}
 	}

@@ -16,14 +16,17 @@ const pruningPasses = 4
 // the parent's least gain and so the threshold. It returns the number of candidates left.
 func (c *cover) prune(bottomUp []int32, k int, alpha float64) (candidates int) {
 	c.folded = map[int32][]float64{}
-	least, gone := make([]int64, len(c.nodes)), make([]bool, len(c.nodes))
+	least := make([]int64, len(c.nodes))
+	gone := make([]bool, len(c.nodes))
 	left := make([]int32, len(c.nodes)) // children that are not gone
 	for v := range c.nodes {
-		least[v], left[v] = c.leastGain(int32(v)), c.nodes[v].links[children].size
+		least[v] = c.leastGain(int32(v))
+		left[v] = c.nodes[v].links[children].size
 	}
 	for pass, threshold := 0, int64(0); pass < pruningPasses; pass++ {
 		before := threshold
-		if threshold = kthLargest(least, k); threshold == before {
+		threshold = kthLargest(least, k)
+		if threshold == before {
 			break
 		}
 		c.pruneUnder(alpha*float64(threshold)*(1-roundingMargin), least, threshold)

@@ -31,7 +31,8 @@ func solveForest(forest *cover, k int) (chosen []int32, ok bool) {
 		}
 	}
 	p.walk(children, func(v int32, _ *node, depth int32) bool {
-		p.tables[v].depth, topDown = depth, append(topDown, v)
+		p.tables[v].depth = depth
+		topDown = append(topDown, v)
 		return true
 	}, roots...)
 	if !p.allocate(topDown) {
@@ -53,7 +54,8 @@ func (p *programme) allocate(topDown []int32) bool {
 		for _, child := range p.list(v, children) {
 			budget += int(p.tables[child].budget)
 		}
-		t.at, t.budget = int32(cells), int32(min(budget, p.k))
+		t.at = int32(cells)
+		t.budget = int32(min(budget, p.k))
 		cells += int64(t.depth+1) * int64(t.budget+1)
 		additions += int64(t.depth+1) * int64(min(p.k, len(topDown)))
 		if cells > maxCells || additions > maxAdditions {
@@ -83,9 +85,11 @@ func (p *programme) fill(v int32) {
 	underPick := p.combine(subtrees, 1)
 	for distance := range p.tables[v].depth + 1 {
 		worth, below := p.passOver(v, distance)
-		row, rest := p.row(v, distance), p.combine(subtrees, below)
+		row := p.row(v, distance)
+		rest := p.combine(subtrees, below)
 		for j := range row {
-			if row[j] = worth + atMost(rest, j); j > 0 && p.nodes[v].bound > 0 {
+			row[j] = worth + atMost(rest, j)
+			if j > 0 && p.nodes[v].bound > 0 {
 				row[j] = max(row[j], p.worthAt(v, 0)+atMost(underPick, j-1))
 			}
 		}
@@ -105,7 +109,8 @@ func (p *programme) combine(subtrees []int32, distance int32) []int64 {
 		return p.row(subtrees[0], distance)
 	}
 	half := len(subtrees) / 2
-	left, right := p.combine(subtrees[:half], distance), p.combine(subtrees[half:], distance)
+	left := p.combine(subtrees[:half], distance)
+	right := p.combine(subtrees[half:], distance)
 	scores := make([]int64, min(len(left)+len(right)-2, p.k)+1)
 	for i, a := range left {
 		for j, b := range right[:min(len(right), len(scores)-i)] {
@@ -125,14 +130,17 @@ func (p *programme) trace(roots []int32) (chosen []int32) {
 	}
 	for tasks := []task{{roots, 0, p.k}}; len(tasks) > 0; {
 		t := tasks[len(tasks)-1]
-		switch tasks = tasks[:len(tasks)-1]; {
+		tasks = tasks[:len(tasks)-1]
+		switch {
 		case t.picks == 0 || len(t.subtrees) == 0:
 		case len(t.subtrees) == 1:
 			v := t.subtrees[0]
 			worth, below := p.passOver(v, t.distance)
 			next := task{p.list(v, children), below, t.picks}
 			if atMost(p.row(v, t.distance), t.picks) > worth+atMost(p.combine(next.subtrees, below), t.picks) {
-				chosen, next.distance, next.picks = append(chosen, v), 1, t.picks-1
+				chosen = append(chosen, v)
+				next.distance = 1
+				next.picks = t.picks - 1
 			}
 			tasks = append(tasks, next)
 		default:

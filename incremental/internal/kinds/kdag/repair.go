@@ -92,7 +92,8 @@ func (t *topK) each(nodes []int32, allowed int64, do func(v int32)) bool {
 // climb lists v and its ancestors, the nearest first. A leaf reuses the list of a leaf before it
 // that has the same parents.
 func (t *topK) climb(v int32) {
-	n, above := &t.nodes[v], t.list(v, parents)
+	n := &t.nodes[v]
+	above := t.list(v, parents)
 	leaf := n.links[children].size == 0
 	if leaf && t.climbed != nil && slices.Equal(above, t.climbed) {
 		t.ancestors[0] = ancestor{v, step{n.rank, 0}}
@@ -105,7 +106,9 @@ func (t *topK) climb(v int32) {
 		t.ancestors = append(t.ancestors, ancestor{u, step{n.rank, distance}})
 		return true
 	}, v)
-	if t.climbed, t.climbWork = nil, t.work-start; leaf {
+	t.climbed = nil
+	t.climbWork = t.work - start
+	if leaf {
 		t.climbed = above
 	}
 }
@@ -157,7 +160,8 @@ func (t *topK) credit(v int32, weight float64) {
 	t.tally(v, 1)
 	change := func(distance int32) int64 { return t.worth(weight, distance) - t.worth(before, distance) }
 	for _, a := range t.ancestors {
-		above, direct := &t.nodes[a.node], change(a.distance)
+		above := &t.nodes[a.node]
+		direct := change(a.distance)
 		above.bound += direct
 		t.consider(a.node, above)
 		notes := t.notesOf(above)

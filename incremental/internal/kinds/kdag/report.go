@@ -54,9 +54,11 @@ func describe(p summary.Pick) string {
 
 // drawTree calls line for each pick, under its parent. On a cycle the best-ranked pick comes first.
 func drawTree(picks []summary.Pick, line func(branch string, p summary.Pick)) {
-	under, waiting := map[string][]summary.Pick{}, map[string]bool{}
+	under := map[string][]summary.Pick{}
+	waiting := map[string]bool{}
 	for _, p := range picks {
-		under[p.Parent], waiting[p.Node] = append(under[p.Parent], p), true
+		under[p.Parent] = append(under[p.Parent], p)
+		waiting[p.Node] = true
 	}
 	var draw func(p summary.Pick, branch, indent string)
 	draw = func(p summary.Pick, branch, indent string) {

@@ -36,10 +36,13 @@ func (s *selector) workLimit() int64 { return 400_000_000 + 64*s.size() }
 
 // run chooses all picks after the first so many, within the given work.
 func (s *selector) run(fixed int, work int64) {
-	s.gains, s.exact, s.unchanged = s.gains[:fixed], true, make([]bool, fixed+1)
+	s.gains = s.gains[:fixed]
+	s.exact = true
+	s.unchanged = make([]bool, fixed+1)
 	s.queue.Reset()
 	s.enter(s.contenders)
-	previous, limit := newPrefixes(s.picks), s.work+work
+	previous := newPrefixes(s.picks)
+	limit := s.work + work
 	for after := fixed; after < s.k; after++ {
 		share := (limit - s.work) / 8
 		if after == 0 {
@@ -54,7 +57,8 @@ func (s *selector) run(fixed int, work int64) {
 		} else if s.picks[after] != v || after > 0 && !s.unchanged[after] {
 			s.place(v, int32(after+1))
 		}
-		s.gains, s.unchanged = append(s.gains, gain), append(s.unchanged, previous.follow(v))
+		s.gains = append(s.gains, gain)
+		s.unchanged = append(s.unchanged, previous.follow(v))
 	}
 	s.rewind(len(s.gains))
 	s.narrow()
@@ -134,7 +138,8 @@ func (s *selector) widen() {
 
 func (s *selector) consider(v int32, n *node) {
 	if !n.listed && n.bound >= s.floor {
-		n.listed, s.contenders = true, append(s.contenders, v)
+		n.listed = true
+		s.contenders = append(s.contenders, v)
 	}
 }
 
@@ -171,7 +176,8 @@ func (s *selector) enter(contenders []int32) {
 			key.parent = s.list(v, parents)[0]
 		}
 		if members == nil || key != last {
-			if members, last = families[key], key; members == nil {
+			members, last = families[key], key
+			if members == nil {
 				members = &shortlist{size: s.k, order: s.order}
 				families[key] = members
 			}
@@ -198,11 +204,13 @@ func newPrefixes(earlier []int32) *prefixes {
 
 // follow appends v, and reports whether the earlier list's prefix of the same length is the same set.
 func (p *prefixes) follow(v int32) bool {
-	if p.length++; p.length > len(p.earlier) {
+	p.length++
+	if p.length > len(p.earlier) {
 		return false
 	}
 	for _, u := range [...]int32{v, p.earlier[p.length-1]} {
-		if p.odd[u] = !p.odd[u]; !p.odd[u] {
+		p.odd[u] = !p.odd[u]
+		if !p.odd[u] {
 			delete(p.odd, u)
 		}
 	}

@@ -14,14 +14,16 @@ func (l *shortlist) offer(v int32) {
 	if l.full && l.order(v, l.nodes[l.size-1]) > 0 {
 		return
 	}
-	if l.nodes = append(l.nodes, v); len(l.nodes)/2 >= l.size {
+	l.nodes = append(l.nodes, v)
+	if len(l.nodes)/2 >= l.size {
 		l.sorted()
 	}
 }
 
 func (l *shortlist) sorted() []int32 {
 	slices.SortFunc(l.nodes, l.order)
-	if l.full = len(l.nodes) >= l.size; l.full {
+	l.full = len(l.nodes) >= l.size
+	if l.full {
 		l.nodes = l.nodes[:l.size]
 	}
 	return l.nodes

@@ -22,7 +22,8 @@ type source struct {
 
 func newSource(env kind.Env) *source {
 	s := &source{KDAG: env.Summary.Settings.(*config.KDAG), view: env.View}
-	if s.resolve(); s.counted != graph.None {
+	s.resolve()
+	if s.counted != graph.None {
 		for e := range s.view.Edges() {
 			s.count(e, 1, nil)
 		}
@@ -37,7 +38,8 @@ func (s *source) resolve() {
 		s.column = s.view.FindColumn(s.Weight)
 	}
 	if s.WeightEdges != "" {
-		s.counted, s.counts = s.view.FindEdgeLabel(s.WeightEdges), graph.Grown(s.counts, s.view.NodeLimit())
+		s.counted = s.view.FindEdgeLabel(s.WeightEdges)
+		s.counts = graph.Grown(s.counts, s.view.NodeLimit())
 	}
 }
 
@@ -89,7 +91,8 @@ func (s *source) follow(change *graph.Change) []int32 {
 
 // appendLinks appends the edges that form the hierarchy. An undirected edge leads both ways.
 func (s *source) appendLinks(links []link, edges iter.Seq[graph.Edge]) []link {
-	down, up := !s.Reverse || !s.view.Directed(), s.Reverse || !s.view.Directed()
+	down := !s.Reverse || !s.view.Directed()
+	up := s.Reverse || !s.view.Directed()
 	for e := range edges {
 		if e.Src == e.Dst || e.Label == s.counted {
 			continue

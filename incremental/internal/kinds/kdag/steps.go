@@ -51,7 +51,8 @@ func (s *stacks) insertStep(n *node, carried step) {
 		slot = &s.spilled[*slot-1].next
 	}
 	s.free = s.spilled[at-1].next
-	s.spilled[at-1], *slot = spilledStep{carried, *slot}, at
+	s.spilled[at-1] = spilledStep{carried, *slot}
+	*slot = at
 }
 
 // deleteStep reports whether the node had a step of the rank.
@@ -83,7 +84,9 @@ func (s *stacks) unlink(slot *int32) step {
 		return step{}
 	}
 	taken := &s.spilled[at-1]
-	*slot, taken.next, s.free = taken.next, s.free, at
+	*slot = taken.next
+	taken.next = s.free
+	s.free = at
 	return taken.step
 }
 

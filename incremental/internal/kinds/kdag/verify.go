@@ -56,7 +56,8 @@ func verify(env kind.Env, doc *summary.Document, verdict *summary.Verdict) {
 		verdict.Fault("there are %d picks, not %d", len(picks), want)
 	}
 	a := &audit{hierarchy: src.hierarchy(), correlation: correlation(src.Correlation, env.View.NodeCount())}
-	a.distance, a.nearest = make([]int32, len(a.nodes)), make([]int, len(a.nodes))
+	a.distance = make([]int32, len(a.nodes))
+	a.nearest = make([]int, len(a.nodes))
 	gains := make([]float64, len(picks))
 	for i, pick := range picks {
 		v := env.View.FindNode(pick.Node)
@@ -77,10 +78,13 @@ func (a *audit) checkFigures(doc *summary.Document, picks []summary.Pick, gains 
 	for v := range a.nodes {
 		weight, distance := a.nodes[v].weight, a.distance[v]
 		total += weight
-		if byRank[a.nearest[v]] += weight; a.nearest[v] == 0 {
+		byRank[a.nearest[v]] += weight
+		if a.nearest[v] == 0 {
 			continue
 		}
-		score, reached, steps = score+weight*a.correlation(distance), reached+weight, steps+weight*float64(distance)
+		score = score + weight*a.correlation(distance)
+		reached = reached + weight
+		steps = steps + weight*float64(distance)
 		if distance <= 1 {
 			coverage += weight
 		}
@@ -94,7 +98,8 @@ func (a *audit) checkFigures(doc *summary.Document, picks []summary.Pick, gains 
 	verdict.Stat(doc, "coverage", coverage)
 	verdict.Stat(doc, "distance", steps/cmp.Or(reached, 1))
 	verdict.Stat(doc, "weight", total)
-	if verdict.Figure("unreached", byRank[0]); !agrees(doc.Stat("unreached"), byRank[0], total) {
+	verdict.Figure("unreached", byRank[0])
+	if !agrees(doc.Stat("unreached"), byRank[0], total) {
 		verdict.Fault("stats.unreached is %v, but the graph gives %v", doc.Stat("unreached"), byRank[0])
 	}
 	return score
@@ -103,7 +108,8 @@ func (a *audit) checkFigures(doc *summary.Document, picks []summary.Pick, gains 
 func checkAgainstGreedy(env kind.Env, doc *summary.Document, score float64, verdict *summary.Verdict) {
 	settings := *env.Summary
 	settings.Algorithm = "inc" // its first selection is greedy's
-	env.Summary, env.Tables = &settings, &table.Set{}
+	env.Summary = &settings
+	env.Tables = &table.Set{}
 	fresh := newTopK(env).(*topK)
 	fresh.Build()
 	greedy := fresh.figure(sum(fresh.gains))

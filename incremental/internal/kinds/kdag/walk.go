@@ -9,7 +9,8 @@ const fetchAhead = 256
 // those for which visit is true. Walks do not nest.
 func (h *hierarchy) walk(s side, visit func(v int32, n *node, distance int32) bool, starts ...int32) {
 	h.forget()
-	queue, lists := h.enqueue(h.queue[:0], starts), h.lists
+	queue := h.enqueue(h.queue[:0], starts)
+	lists := h.lists
 	for at, distance := 0, int32(0); at < len(queue); distance++ {
 		for end := len(queue); at < end; {
 			chunk := queue[at:min(end, at+fetchAhead)]

@@ -66,7 +66,8 @@ func (b *base) rescan(m *matrix) *residual {
 	}
 	r := newResidual(m, group, b.partition.Limit())
 	l1, l2 := r.norms()
-	b.l1, b.l2 = b.weights.weightOf(l1), b.weights.weightOf(l2)
+	b.l1 = b.weights.weightOf(l1)
+	b.l2 = b.weights.weightOf(l2)
 	return r
 }
 

@@ -24,14 +24,17 @@ func (s *search) build(value blocks.Valuer) func(v int32) int32 {
 	k, minSize := s.k, s.minSize
 	start := s.seeds(value)
 	s.adopt(func(v int32) int32 { return start[v] }, value)
-	if s.k, s.minSize = s.Len(), 1; s.Len() < s.view.NodeCount() {
+	s.k = s.Len()
+	s.minSize = 1
+	if s.Len() < s.view.NodeCount() {
 		s.sweep()
 	}
 	s.minSize = minSize
 	s.enforceMinSize(s.Supernodes())
 	for s.Len() > k {
 		s.k = max(k, s.Len()/2)
-		if s.shrink(s.k); s.k > k {
+		s.shrink(s.k)
+		if s.k > k {
 			s.sweep()
 			s.rebalance()
 		}

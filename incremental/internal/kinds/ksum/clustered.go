@@ -32,7 +32,8 @@ func (c *clustered) Build() {
 	c.weights.choose(c.view)
 	m := c.matrix()
 	// More than this many supernodes cannot all reach min_size.
-	group, k := make([]int32, len(m.rows)), min(c.settings.K, max(1, len(m.rows)/c.settings.MinSize))
+	group := make([]int32, len(m.rows))
+	k := min(c.settings.K, max(1, len(m.rows)/c.settings.MinSize))
 	if k < len(group) {
 		group = c.cluster(m, k, normNamed(c.settings.Norm), rand.New(rand.NewPCG(c.seed, 1)))
 	} else {
@@ -66,17 +67,20 @@ func (c *clustered) anonymize(m *matrix, group []int32) []int32 {
 // share has not taken it, so that fewer rows change.
 func (c *clustered) inheritIDs(m *matrix, group []int32, clusters int) []int32 {
 	type heir struct{ cluster, id int32 }
-	shared, heirs := map[heir]int{}, []heir(nil)
+	shared := map[heir]int{}
+	heirs := []heir(nil)
 	for i, v := range m.nodes {
 		if int(v) < len(c.of) && c.of[v] != blocks.None {
 			h := heir{group[i], c.of[v]}
-			if shared[h]++; shared[h] == 1 {
+			shared[h]++
+			if shared[h] == 1 {
 				heirs = append(heirs, h)
 			}
 		}
 	}
 	slices.SortStableFunc(heirs, func(a, b heir) int { return cmp.Compare(shared[b], shared[a]) })
-	ids, taken := slices.Repeat([]int32{blocks.None}, clusters), map[int32]bool{}
+	ids := slices.Repeat([]int32{blocks.None}, clusters)
+	taken := map[int32]bool{}
 	for _, h := range heirs {
 		if ids[h.cluster] == blocks.None && !taken[h.id] {
 			ids[h.cluster], taken[h.id] = h.id, true
@@ -109,7 +113,8 @@ func (c *clustered) finish(m *matrix) {
 
 func (c *clustered) State(cd *codec.Codec) {
 	codec.Slice(cd, &c.of)
-	if c.weights.state(cd); cd.Loading() {
+	c.weights.state(cd)
+	if cd.Loading() {
 		c.finish(c.matrix())
 	}
 }

@@ -40,7 +40,9 @@ func (a *audit) models() (summary, exact *blockmodel.Model) {
 type spread struct{ count, sum, squares float64 }
 
 func (s *spread) add(miss, times float64) {
-	s.count, s.sum, s.squares = s.count+times, s.sum+times*math.Abs(miss), s.squares+times*miss*miss
+	s.count = s.count + times
+	s.sum = s.sum + times*math.Abs(miss)
+	s.squares = s.squares + times*miss*miss
 }
 
 func (s *spread) figures(name string) figures {
@@ -51,13 +53,16 @@ func (s *spread) figures(name string) figures {
 // answerErrors compares the summary's answers with the graph's, as the paper's Table 5 does.
 func (a *audit) answerErrors() figures {
 	summary, exact := a.models()
-	outDegree, centrality := make([]float64, len(a.sizes)), make([]float64, len(a.sizes))
+	outDegree := make([]float64, len(a.sizes))
+	centrality := make([]float64, len(a.sizes))
 	for g := range int32(len(a.sizes)) {
 		outDegree[g], _ = summary.Degree(g)
 		centrality[g] = summary.Centrality(g)
 	}
-	expected, counted := summary.Triangles(), exact.Triangles()
-	eigenvector, exactEigenvector := summary.Eigenvector(), exact.Eigenvector()
+	expected := summary.Triangles()
+	counted := exact.Triangles()
+	eigenvector := summary.Eigenvector()
+	exactEigenvector := exact.Eigenvector()
 	var degrees, centralities, eigenvectors, triangles spread
 	for i, g := range a.group {
 		out, _ := exact.Degree(int32(i))
@@ -105,7 +110,8 @@ func (a *audit) edgeErrors(summary *blockmodel.Model) *spread {
 // maxCutFigures returns the max-cut estimate, and the true weight of the cut that comes with it.
 func (a *audit) maxCutFigures(summary *blockmodel.Model) figures {
 	estimate, counts := summary.MaxCut()
-	first, actual := make([]bool, len(a.rows)), 0.0
+	first := make([]bool, len(a.rows))
+	actual := 0.0
 	for _, member := range a.byName {
 		first[member] = counts[a.group[member]] > 0
 		counts[a.group[member]]--

@@ -52,7 +52,8 @@ func (l *ledger) weight(a int32, link blocks.Link) int64 {
 
 // between returns W(a,b) and W(b,a) for two different supernodes.
 func (l *ledger) between(a, b int32) (ab, ba float64) {
-	if ab = float64(l.Block(a, b).Value); l.directed {
+	ab = float64(l.Block(a, b).Value)
+	if l.directed {
 		return ab, float64(l.BlockInto(b, a).Value)
 	}
 	return ab, ab
@@ -80,7 +81,8 @@ func (l *ledger) observe(a int32, before, after blocks.Link) {
 
 // rebalance computes the accounts afresh, in O(blocks).
 func (l *ledger) rebalance() {
-	l.accounts, l.lagging = graph.Grown(l.accounts[:0], l.Limit()), blocks.None
+	l.accounts = graph.Grown(l.accounts[:0], l.Limit())
+	l.lagging = blocks.None
 	for _, s := range l.Supernodes() {
 		l.accounts[s].size = float64(l.Size(s))
 		l.accounts[s].inner = float64(l.weight(s, l.Block(s, s)))
@@ -99,7 +101,8 @@ func (l *ledger) renew(s int32) {
 		}
 		l.work += int64(len(links))
 	}
-	if spread(l.Out(s)); l.directed {
+	spread(l.Out(s))
+	if l.directed {
 		spread(l.In(s))
 	}
 	own.power, own.inverse = power, inverse
@@ -115,8 +118,10 @@ func (l *ledger) catchUp() {
 // resized follows a change in a supernode's size.
 func (l *ledger) resized(s int32) {
 	own := &l.accounts[s]
-	if own.size = float64(l.Size(s)); own.size == 0 {
-		if *own = (account{}); s == l.lagging {
+	own.size = float64(l.Size(s))
+	if own.size == 0 {
+		*own = (account{})
+		if s == l.lagging {
 			l.lagging = blocks.None
 		}
 		return
@@ -179,15 +184,18 @@ func (l *ledger) unexplained(squares uint128) float64 {
 	fractions := 0.0
 	for _, a := range l.Supernodes() {
 		for _, link := range l.Out(a) {
-			weight, copies := l.weight(a, link), uint64(1)
+			weight := l.weight(a, link)
+			copies := uint64(1)
 			if !l.directed && link.Other < a {
 				continue
 			} else if !l.directed && link.Other > a {
 				copies = 2
 			}
-			magnitude, pairs := uint64(max(weight, -weight)), uint64(l.Size(a))*uint64(l.Size(link.Other))
+			magnitude := uint64(max(weight, -weight))
+			pairs := uint64(l.Size(a)) * uint64(l.Size(link.Other))
 			quotient, remainder := product(magnitude, copies*magnitude).dividedBy(pairs)
-			squares, fractions = squares.minus(quotient), fractions+float64(remainder)/float64(pairs)
+			squares = squares.minus(quotient)
+			fractions = fractions + float64(remainder)/float64(pairs)
 		}
 	}
 	return max(0, squares.float()-fractions)

@@ -47,7 +47,8 @@ func (l *live) Repair(change *graph.Change) {
 
 func (l *live) finish() {
 	squared := l.squaredError()
-	switch l.l2 = l.weights.weightOf(math.Sqrt(squared)); {
+	l.l2 = l.weights.weightOf(math.Sqrt(squared))
+	switch {
 	case !l.settings.Weighted:
 		l.l1 = 2 * squared
 	case l.settings.Norm == "l1":
@@ -65,9 +66,11 @@ func (l *live) squaredError() float64 {
 		leastShare    = 1e-3 // of ΣA² that the error must be, since the accounts give it as a difference
 		stepsPerBlock = 2000 // between two fresh starts
 	)
-	s, squares := l.search, l.weights.squares.float()
+	s := l.search
+	squares := l.weights.squares.float()
 	s.catchUp()
-	if l.peak = max(l.peak, squares); s.Len() == l.view.NodeCount() {
+	l.peak = max(l.peak, squares)
+	if s.Len() == l.view.NodeCount() {
 		return 0
 	}
 	if squared := squares - s.explained(); squared > leastShare*l.peak && s.work-l.balancedAt < stepsPerBlock*int64(l.superedges.Len()) {

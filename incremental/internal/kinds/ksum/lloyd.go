@@ -17,10 +17,12 @@ func lloyd(m *matrix, k int, p norm, random *rand.Rand) []int32 {
 		var numbers []int32
 		for number, members := range membersOf(cluster, k) {
 			if len(members) > 0 {
-				centres, numbers = append(centres, all.centre(members)), append(numbers, int32(number))
+				centres = append(centres, all.centre(members))
+				numbers = append(numbers, int32(number))
 			}
 		}
-		index, moved := newPoints(centres, len(all.byCoordinate), p), false
+		index := newPoints(centres, len(all.byCoordinate), p)
+		moved := false
 		for i, row := range all.rows {
 			if nearest := numbers[index.nearest(row)]; nearest != cluster[i] {
 				cluster[i], moved = nearest, true

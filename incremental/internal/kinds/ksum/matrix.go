@@ -18,14 +18,16 @@ type sparse [][]entry
 
 // transposed returns the transpose, whose rows are sorted.
 func (m sparse) transposed(columns int) sparse {
-	counts, total := make([]int, columns), 0
+	counts := make([]int, columns)
+	total := 0
 	for _, row := range m {
 		total += len(row)
 		for _, e := range row {
 			counts[e.column]++
 		}
 	}
-	t, room := make(sparse, columns), make([]entry, total)
+	t := make(sparse, columns)
+	room := make([]entry, total)
 	for c, count := range counts {
 		t[c], room = room[:0:count], room[count:]
 	}
@@ -101,7 +103,8 @@ func newMatrix(view *graph.View, settings *config.KSum, value func(weight float6
 		}
 		m.rows[i] = summed(row)
 	}
-	if m.columns = m.rows; view.Directed() {
+	m.columns = m.rows
+	if view.Directed() {
 		m.columns = m.rows.transposed(len(m.rows))
 	}
 	return m

@@ -35,8 +35,10 @@ func newBalls(weights []float64, distance func(a, b int) float64) *balls {
 		for y := range x {
 			d := distance(x, y)
 			level := max(0, b.level(d)-1)
-			b.weight[x][level], b.moment[x][level] = b.weight[x][level]+weights[y], b.moment[x][level]+weights[y]*d
-			b.weight[y][level], b.moment[y][level] = b.weight[y][level]+weights[x], b.moment[y][level]+weights[x]*d
+			b.weight[x][level] = b.weight[x][level] + weights[y]
+			b.moment[x][level] = b.moment[x][level] + weights[y]*d
+			b.weight[y][level] = b.weight[y][level] + weights[x]
+			b.moment[y][level] = b.moment[y][level] + weights[x]*d
 		}
 	}
 	for x := range weights {
@@ -80,7 +82,8 @@ func onlineMedian(weights []float64, k int, distance func(a, b int) float64) (ce
 		for y, d := range around {
 			away[y] = min(away[y], d)
 		}
-		away[x], centres = -1, append(centres, x)
+		away[x] = -1
+		centres = append(centres, x)
 	}
 	return centres
 }

@@ -40,8 +40,10 @@ func (q *mergeQueue) Pop() any {
 }
 
 func (q *mergeQueue) set(s int32, o offer) {
-	q.offers, q.position = graph.Grown(q.offers, int(s)+1), graph.Grown(q.position, int(s)+1)
-	if q.offers[s] = o; q.position[s] == 0 {
+	q.offers = graph.Grown(q.offers, int(s)+1)
+	q.position = graph.Grown(q.position, int(s)+1)
+	q.offers[s] = o
+	if q.position[s] == 0 {
 		heap.Push(q, s)
 	} else {
 		heap.Fix(q, int(q.position[s]-1))

@@ -39,12 +39,15 @@ type ranking struct {
 // only the links that weigh in that distance. Then it prices the first few exactly.
 func (s *search) nearest(x *piece) offer {
 	r := &s.ranking
-	r.overlaps, r.scanned, r.shortlist = graph.Grown(r.overlaps, s.Limit()), r.scanned[:0], r.shortlist[:0]
+	r.overlaps = graph.Grown(r.overlaps, s.Limit())
+	r.scanned = r.scanned[:0]
+	r.shortlist = r.shortlist[:0]
 	for range shortlistSize {
 		r.shortlist = append(r.shortlist, noOffer)
 	}
 	read := s.scan(x, x.out, s.In) + s.scan(x, x.in, s.Out)
-	if s.work += int64(read); s.Len() <= 2*read+16 {
+	s.work += int64(read)
+	if s.Len() <= 2*read+16 {
 		s.rankAll(x)
 	} else {
 		s.rankScanned(x)
@@ -53,7 +56,8 @@ func (s *search) nearest(x *piece) offer {
 	best := noOffer
 	for _, o := range r.shortlist {
 		if o.target != blocks.None {
-			if o.cost = s.joinCost(x, o.target); o.cost < best.cost {
+			o.cost = s.joinCost(x, o.target)
+			if o.cost < best.cost {
 				best = o
 			}
 		}
@@ -71,7 +75,8 @@ func (s *search) scan(x *piece, links []blocks.Link, peersAt func(int32) []block
 		if link.Other == x.home && x.links == nil {
 			value = x.inner
 		}
-		peers, density := peersAt(link.Other), value*shared.inverse
+		peers := peersAt(link.Other)
+		density := value * shared.inverse
 		if value*density < min(notable, perLink*float64(len(peers))) {
 			continue
 		}
@@ -83,7 +88,8 @@ func (s *search) scan(x *piece, links []blocks.Link, peersAt func(int32) []block
 		for _, peer := range peers {
 			overlaps[peer.Other] += density * float64(peer.Value)
 		}
-		s.ranking.scanned, read = append(s.ranking.scanned, peers), read+len(peers)
+		s.ranking.scanned = append(s.ranking.scanned, peers)
+		read = read + len(peers)
 	}
 	s.work += 3 * int64(len(links))
 	return read
@@ -95,7 +101,9 @@ func (a *account) estimate(size, power, overlap float64) float64 {
 }
 
 func (s *search) rankAll(x *piece) {
-	r, power, twice := &s.ranking, x.power+2*x.inner*x.inner/x.size, 2*s.sides()
+	r := &s.ranking
+	power := x.power + 2*x.inner*x.inner/x.size
+	twice := 2 * s.sides()
 	bar := math.Inf(1)
 	for _, c := range s.Supernodes() {
 		if cost := s.accounts[c].estimate(x.size, power, twice*r.overlaps[c]); cost < bar && c != x.home {
@@ -108,7 +116,9 @@ func (s *search) rankAll(x *piece) {
 
 // rankScanned ranks the supernodes that share a neighbour with the piece, and a few that stand in for the rest.
 func (s *search) rankScanned(x *piece) {
-	r, power, twice := &s.ranking, x.power+2*x.inner*x.inner/x.size, 2*s.sides()
+	r := &s.ranking
+	power := x.power + 2*x.inner*x.inner/x.size
+	twice := 2 * s.sides()
 	bar := math.Inf(1)
 	rank := func(c int32) {
 		if cost := s.accounts[c].estimate(x.size, power, twice*r.overlaps[c]); cost < bar && c != x.home {
@@ -136,7 +146,8 @@ func (s *search) rankScanned(x *piece) {
 		}
 		rank(c)
 	}
-	if rank(s.faintest); s.lagging != blocks.None {
+	rank(s.faintest)
+	if s.lagging != blocks.None {
 		rank(s.lagging)
 	}
 }

@@ -55,7 +55,8 @@ func newPoints(rows sparse, dimensions int, p norm) *points {
 		for _, e := range row {
 			length += p.of(e.value)
 		}
-		s.lengths, s.byLength = append(s.lengths, length), append(s.byLength, int32(i))
+		s.lengths = append(s.lengths, length)
+		s.byLength = append(s.byLength, int32(i))
 	}
 	slices.SortStableFunc(s.byLength, func(a, b int32) int { return cmp.Compare(s.lengths[a], s.lengths[b]) })
 	return s
@@ -114,7 +115,8 @@ func (s *points) nearest(x []entry) (best int32) {
 	}
 	// Among the points that share nothing with x, the shortest is the nearest.
 	for _, j := range s.byLength {
-		if consider(j); s.savings[j] == 0 {
+		consider(j)
+		if s.savings[j] == 0 {
 			break
 		}
 	}
@@ -151,7 +153,8 @@ func adaptiveSample(points, count int, random *rand.Rand, approach func(s *sampl
 // offer tells a point its distance from the last centre.
 func (s *sample) offer(point int, distance float64) {
 	if distance < s.distance[point] {
-		s.distance[point], s.nearest[point] = distance, int32(len(s.centres)-1)
+		s.distance[point] = distance
+		s.nearest[point] = int32(len(s.centres) - 1)
 	}
 }
 
@@ -163,7 +166,8 @@ func drawInProportion(weights []float64, random *rand.Rand) int32 {
 	}
 	mark := random.Float64() * total
 	for i, weight := range weights {
-		if mark -= weight; mark < 0 {
+		mark -= weight
+		if mark < 0 {
 			return int32(i)
 		}
 	}

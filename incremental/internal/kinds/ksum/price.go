@@ -58,7 +58,8 @@ func (l *ledger) ties(x *piece, s int32) (out, in float64) {
 	if x.links == nil {
 		return l.between(x.home, s)
 	}
-	if out = float64(x.links.Out.To(s).Value); l.directed {
+	out = float64(x.links.Out.To(s).Value)
+	if l.directed {
 		return out, float64(x.links.In.To(s).Value)
 	}
 	return out, out
@@ -89,7 +90,9 @@ type union struct {
 
 // cost returns the rise in the squared error when the two sets become one supernode.
 func (u *union) cost() float64 {
-	m, n, all := u.xSize, u.sSize, u.xInner+u.sInner+u.out+u.in
+	m := u.xSize
+	n := u.sSize
+	all := u.xInner + u.sInner + u.out + u.in
 	rows := (u.xPower*n/m + u.sPower*m/n - 2*u.overlap) / (m + n)
 	corner := square(u.xInner/m) + square(u.sInner/n) + (u.out*u.out+u.in*u.in)/(m*n) - square(all/(m+n))
 	return rows + corner
@@ -111,7 +114,8 @@ func (l *ledger) joinCost(x *piece, s int32) float64 {
 		toHome, fromHome := l.between(s, x.home)
 		u.sPower -= (toHome*toHome + fromHome*fromHome) / (x.rest + x.size)
 		if x.rest > 0 {
-			toHome, fromHome = toHome-u.in, fromHome-u.out
+			toHome = toHome - u.in
+			fromHome = fromHome - u.out
 			out, in := l.ties(x, x.home)
 			u.sPower += (toHome*toHome + fromHome*fromHome) / x.rest
 			u.overlap += (out*toHome + in*fromHome) / x.rest

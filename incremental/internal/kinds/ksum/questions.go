@@ -22,7 +22,8 @@ type figures []figure
 func (all figures) MarshalJSON() ([]byte, error) {
 	object := make(map[string]any, len(all))
 	for _, f := range all {
-		if object[f.name] = f.value; math.IsNaN(f.value) || math.IsInf(f.value, 0) {
+		object[f.name] = f.value
+		if math.IsNaN(f.value) || math.IsInf(f.value, 0) {
 			object[f.name] = nil
 		}
 	}

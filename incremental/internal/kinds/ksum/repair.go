@@ -73,8 +73,10 @@ func (s *search) notice(v int32) {
 	if s.changed[v] < 0 {
 		return
 	}
-	if s.changed[v]++; int(s.changed[v])*revisitShare >= s.degree(v) {
-		s.changed[v], s.waiting = -1, append(s.waiting, v)
+	s.changed[v]++
+	if int(s.changed[v])*revisitShare >= s.degree(v) {
+		s.changed[v] = -1
+		s.waiting = append(s.waiting, v)
 	}
 }
 
@@ -82,7 +84,8 @@ func (s *search) notice(v int32) {
 func (s *search) visitNodes(steps int64) {
 	end := s.work + steps
 	visit := func(v int32) {
-		if s.work++; s.view.HasNode(v) {
+		s.work++
+		if s.view.HasNode(v) {
 			s.visit(v, moveMargin)
 		}
 	}

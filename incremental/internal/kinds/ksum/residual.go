@@ -23,7 +23,8 @@ type blockSum struct {
 // newResidual sums the blocks of a partition of the rows into the given number of groups, in O(edges).
 func newResidual(m *matrix, group []int32, groups int) *residual {
 	r := &residual{matrix: m, group: group, sizes: make([]int, groups), blocks: make([][]blockSum, groups)}
-	members, at := r.members(), make([]int, groups)
+	members := r.members()
+	at := make([]int, groups)
 	for a := range members {
 		r.sizes[a] = len(members[a])
 	}
@@ -38,13 +39,15 @@ func newResidual(m *matrix, group []int32, groups int) *residual {
 				}
 				sum := &sums[at[b]-1]
 				sum.entries++
-				if sum.weight += e.value; e.column == i {
+				sum.weight += e.value
+				if e.column == i {
 					sum.loops += e.value
 				}
 			}
 		}
 		for i, sum := range sums {
-			at[sum.other], sums[i].density = 0, sum.weight/r.pairs(a, sum.other)
+			at[sum.other] = 0
+			sums[i].density = sum.weight / r.pairs(a, sum.other)
 		}
 		r.blocks[a] = sums
 	}
@@ -65,17 +68,20 @@ func (r *residual) pairs(a int, b int32) float64 { return float64(r.sizes[a]) * 
 
 // norms returns the l1 and l2 errors, in O(edges).
 func (r *residual) norms() (l1, l2 float64) {
-	density, squares := make([]float64, len(r.sizes)), 0.0
+	density := make([]float64, len(r.sizes))
+	squares := 0.0
 	for a, members := range r.members() {
 		for _, sum := range r.blocks[a] {
 			zeros := r.pairs(a, sum.other) - float64(sum.entries)
-			l1, squares = l1+zeros*math.Abs(sum.density), squares+zeros*square(sum.density)
+			l1 = l1 + zeros*math.Abs(sum.density)
+			squares = squares + zeros*square(sum.density)
 			density[sum.other] = sum.density
 		}
 		for _, i := range members {
 			for _, e := range r.rows[i] {
 				miss := e.value - density[r.group[e.column]]
-				l1, squares = l1+math.Abs(miss), squares+square(miss)
+				l1 = l1 + math.Abs(miss)
+				squares = squares + square(miss)
 			}
 		}
 	}
@@ -86,7 +92,8 @@ func (r *residual) norms() (l1, l2 float64) {
 // of sets. For a fixed T the best S is the rows with a positive sum, and so it alternates, from several starts.
 func (r *residual) cutNorm(seed uint64) (best float64) {
 	const starts, rounds = 16, 30
-	random, chosen := rand.New(rand.NewPCG(seed, 2)), make([]float64, len(r.rows))
+	random := rand.New(rand.NewPCG(seed, 2))
+	chosen := make([]float64, len(r.rows))
 	for start := range starts {
 		for i := range chosen {
 			chosen[i] = float64(random.IntN(2))
@@ -95,7 +102,8 @@ func (r *residual) cutNorm(seed uint64) (best float64) {
 		for range rounds {
 			r.respond(chosen, sign, false)
 			sum := r.respond(chosen, sign, true)
-			if best = max(best, sum); sum <= reached*(1+1e-4) {
+			best = max(best, sum)
+			if sum <= reached*(1+1e-4) {
 				break
 			}
 			reached = sum
@@ -106,7 +114,8 @@ func (r *residual) cutNorm(seed uint64) (best float64) {
 
 // respond replaces a set of columns by the best set of rows for it, or the reverse, and returns their signed sum.
 func (r *residual) respond(chosen []float64, sign float64, reverse bool) (total float64) {
-	counts, expected := make([]float64, len(r.sizes)), make([]float64, len(r.sizes))
+	counts := make([]float64, len(r.sizes))
+	expected := make([]float64, len(r.sizes))
 	for i, x := range chosen {
 		counts[r.group[i]] += x
 	}
@@ -126,7 +135,8 @@ func (r *residual) respond(chosen []float64, sign float64, reverse bool) (total 
 	for i, actual := range lines.times(chosen, 1) {
 		chosen[i] = 0
 		if sum := sign * (actual - expected[r.group[i]]); sum > 0 {
-			chosen[i], total = 1, total+sum
+			chosen[i] = 1
+			total = total + sum
 		}
 	}
 	return total

@@ -79,12 +79,15 @@ func (s *search) visit(v int32, margin float64) float64 {
 	if stay <= x.noise() {
 		return 0
 	}
-	best, gain := s.nearest(&x), 0.0
+	best := s.nearest(&x)
+	gain := 0.0
 	if best.cost < stay*(1-margin)-x.noise() {
-		if s.move(&s.links, best.target); s.Size(x.home) < s.minSize {
+		s.move(&s.links, best.target)
+		if s.Size(x.home) < s.minSize {
 			return s.replace(v, x.home, stay-best.cost-x.noise())
 		}
-		gain, stay = stay-best.cost, max(0, best.cost)
+		gain = stay - best.cost
+		stay = max(0, best.cost)
 	}
 	if s.minSize == 1 && stay > s.splitBar()+x.noise() {
 		home := s.Of(v)

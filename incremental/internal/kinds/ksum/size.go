@@ -10,8 +10,11 @@ import (
 // size of its section 5.2.
 func sizeInBits(doc *summary.Document, sizes map[int]int, superedges []summary.Superedge) figures {
 	log := func(x float64) float64 { return math.Log2(max(1, x)) }
-	nodes, edges, idBits := doc.Stat("nodes"), doc.Stat("edges"), log(float64(len(sizes)))
-	lossy, graph := nodes*idBits+float64(len(superedges))*(2*idBits+log(edges)), 2*edges*log(nodes)
+	nodes := doc.Stat("nodes")
+	edges := doc.Stat("edges")
+	idBits := log(float64(len(sizes)))
+	lossy := nodes*idBits + float64(len(superedges))*(2*idBits+log(edges))
+	graph := 2 * edges * log(nodes)
 	all := figures{{"graph_bits", graph}, {"summary_bits", lossy}, {"size_ratio", lossy / max(1, graph)}}
 	if doc.Stats["weighted"] == true || doc.Stats["part"] != "whole" {
 		return all

@@ -45,7 +45,8 @@ type pool struct {
 
 func (p *pool) add(v int32) {
 	if !p.listed[v] {
-		p.listed[v], p.nodes = true, append(p.nodes, v)
+		p.listed[v] = true
+		p.nodes = append(p.nodes, v)
 	}
 }
 
@@ -53,7 +54,8 @@ func (p *pool) reset(nodeLimit int) {
 	for _, v := range p.nodes {
 		p.listed[v] = false
 	}
-	p.nodes, p.listed = p.nodes[:0], graph.Grown(p.listed, nodeLimit)
+	p.nodes = p.nodes[:0]
+	p.listed = graph.Grown(p.listed, nodeLimit)
 }
 
 // A split tries poolBase nodes, and poolGrowth more for each that joins.
@@ -74,7 +76,8 @@ func (s *search) trySplit() float64 {
 	}
 	bar := s.splitBar()
 	x := s.nodePiece(seed, &s.links)
-	gain, fresh := s.stayCost(&x)-x.noise(), s.spare()
+	gain := s.stayCost(&x) - x.noise()
+	fresh := s.spare()
 	s.move(&s.links, fresh)
 	gain += s.grow(seed, home, fresh)
 	for pass := 0; pass < 2 && gain > bar/2; pass++ {
@@ -82,7 +85,8 @@ func (s *search) trySplit() float64 {
 		for _, v := range s.pool.nodes {
 			more += s.exchange(v, home, fresh)
 		}
-		if gain += more; more == 0 {
+		gain += more
+		if more == 0 {
 			break
 		}
 	}
@@ -108,7 +112,8 @@ func (s *search) grow(seed, home, fresh int32) (gain float64) {
 	next := 1
 	for ; next < len(s.pool.nodes) && next < poolBase+poolGrowth*s.Size(fresh); next++ {
 		v := s.pool.nodes[next]
-		if gain += s.exchange(v, home, fresh); s.Of(v) == fresh && len(s.pool.nodes) < next+poolBase {
+		gain += s.exchange(v, home, fresh)
+		if s.Of(v) == fresh && len(s.pool.nodes) < next+poolBase {
 			s.recruit(v, home)
 		}
 	}
@@ -141,7 +146,8 @@ func (s *search) recruit(v, home int32) {
 
 // randomSide returns a node's arcs out or its arcs in, with chances in proportion to their numbers.
 func (s *search) randomSide(v int32) []graph.Arc {
-	out, in := s.view.Out(v), s.view.In(v)
+	out := s.view.Out(v)
+	in := s.view.In(v)
 	if s.directed && len(in) > 0 && s.random.IntN(len(out)+len(in)) >= len(out) {
 		return in
 	}

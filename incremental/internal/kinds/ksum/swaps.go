@@ -59,7 +59,8 @@ func (s *swapper) offer(i int, c int32, distance float64) {
 // try prices the swap of the candidate for every centre at once, and makes the best if it lowers the cost.
 func (s *swapper) try(candidate int32) {
 	s.distancesFrom(candidate, s.distances)
-	gain, losses := 0.0, make([]float64, len(s.centres.rows))
+	gain := 0.0
+	losses := make([]float64, len(s.centres.rows))
 	for i, distance := range s.distances {
 		if now := s.first.distance[i]; distance < now {
 			gain += now - distance

@@ -31,11 +31,13 @@ func newAudit(env kind.Env, doc *summary.Document, verdict *summary.Verdict) *au
 	m := newMatrix(env.View, a.settings, bounded)
 	a.byName = slices.SortedFunc(slices.Values(m.nodes), func(u, v int32) int { return strings.Compare(env.View.Name(u), env.View.Name(v)) })
 	// Groups are numbered as summary.BlockModel numbers them, so that both find the same cut.
-	group, groupOf := make([]int32, len(m.nodes)), map[int]int32{}
+	group := make([]int32, len(m.nodes))
+	groupOf := map[int]int32{}
 	for i, v := range a.byName {
 		id := claim.Of[v]
 		if _, known := groupOf[id]; !known {
-			groupOf[id], a.ids = int32(len(a.ids)), append(a.ids, id)
+			groupOf[id] = int32(len(a.ids))
+			a.ids = append(a.ids, id)
 		}
 		a.byName[i], group[m.index[v]] = m.index[v], groupOf[id]
 	}
@@ -109,7 +111,8 @@ func (a *audit) checkSuperedges(resolution float64, verdict *summary.Verdict) {
 		for _, sum := range sums {
 			key := [2]int{a.ids[from], a.ids[sum.other]}
 			e := unseen[key]
-			if e.A, e.B = key[0], key[1]; (a.env.View.Directed() || e.A <= e.B) && wrong(e, sum) {
+			e.A, e.B = key[0], key[1]
+			if (a.env.View.Directed() || e.A <= e.B) && wrong(e, sum) {
 				return
 			}
 			delete(unseen, key)

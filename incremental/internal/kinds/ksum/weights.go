@@ -55,11 +55,13 @@ func shifted(x float64, exponent int) float64 {
 
 // choose fits the scale to the view.
 func (w *weights) choose(view *graph.View) {
-	if *w = (weights{weighted: w.weighted}); w.weighted {
+	*w = (weights{weighted: w.weighted})
+	if w.weighted {
 		largest, total := 1/maxWeight, 0.0
 		for e := range view.Edges() {
 			weight := math.Abs(bounded(e.Weight))
-			largest, total = max(largest, weight), total+weight
+			largest = max(largest, weight)
+			total = total + weight
 		}
 		w.exponent = int(math.Floor(math.Log10(min(largestValue/largest, largestTotal/total))))
 	}

@@ -56,7 +56,8 @@ func (s *search) meet(root answer) {
 func (b *bidirectional) open(q lattice.Instance) bool {
 	known := &b.known[q]
 	if corner := (pareto.Point{Instance: q, Diversity: known.diversity, Coverage: known.coverage}); !known.settled && b.archive.Covers(corner, b.slack) {
-		known.settled, b.corners = true, append(b.corners, corner)
+		known.settled = true
+		b.corners = append(b.corners, corner)
 	}
 	return !known.settled
 }
@@ -66,7 +67,8 @@ func (b *bidirectional) open(q lattice.Instance) bool {
 func (b *bidirectional) middle(q lattice.Instance, neighbours func(lattice.Instance) iter.Seq[lattice.Instance]) lattice.Instance {
 	var chain, choices []lattice.Instance
 	for {
-		chain, choices = append(chain, q), choices[:0]
+		chain = append(chain, q)
+		choices = choices[:0]
 		for next := range neighbours(q) {
 			if b.open(next) {
 				choices = append(choices, next)

@@ -20,7 +20,8 @@ type population struct {
 }
 
 func newPopulation(p *problem) population {
-	view, output := p.env.View, match.Node{Label: p.Template.Nodes[0].Label}
+	view := p.env.View
+	output := match.Node{Label: p.Template.Nodes[0].Label}
 	all := population{
 		problem: p, measure: diversity.New(view, p.QGen), groups: match.CompileGroups(view, p.Groups),
 		labeled: match.NewMatcher(view, &match.Pattern{Nodes: []match.Node{output}, Wild: true}),
@@ -35,8 +36,10 @@ func newPopulation(p *problem) population {
 // read takes note of a node. One that left the population keeps its group, so that it can be uncounted.
 func (p *population) read(v int32, holders func() []*diversity.Set) {
 	member := p.env.View.HasNode(v) && p.labeled.Fits(0, v)
-	if p.measure.Read(v, member, holders); member {
-		if p.groupOf[v] = int32(p.groups.Of(v)); p.groupOf[v] < 0 {
+	p.measure.Read(v, member, holders)
+	if member {
+		p.groupOf[v] = int32(p.groups.Of(v))
+		if p.groupOf[v] < 0 {
 			p.groupOf[v] = int32(len(p.groups))
 		}
 	}

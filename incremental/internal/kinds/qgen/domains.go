@@ -106,7 +106,9 @@ type frequency struct {
 
 // activeDomain returns, in order, the attribute's values at the nodes that fit the use's template node.
 func activeDomain(view *graph.View, fixed *match.Pattern, use lattice.Use) (seen []frequency) {
-	matcher, column, counts := match.NewMatcher(view, fixed), match.NewColumn(view, use.Attr), map[event.Value]int{}
+	matcher := match.NewMatcher(view, fixed)
+	column := match.NewColumn(view, use.Attr)
+	counts := map[event.Value]int{}
 	for v := range view.Nodes() {
 		if value := column.Get(v); value.Type != event.TypeMissing && matcher.Fits(use.Node, v) {
 			if value.Number == 0 {
@@ -142,7 +144,8 @@ func quantiles(seen []frequency, count int) (values []event.Value) {
 	if nodes[event.TypeText] > nodes[common] {
 		common = event.TypeText
 	}
-	seen, below := slices.DeleteFunc(seen, func(f frequency) bool { return f.value.Type != common }), 0
+	seen := slices.DeleteFunc(seen, func(f frequency) bool { return f.value.Type != common })
+	below := 0
 	for i, f := range seen {
 		below += f.nodes
 		wanted := count - len(values)

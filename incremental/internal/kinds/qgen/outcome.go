@@ -97,7 +97,8 @@ func (p *problem) conclude(found findings) outcome {
 	}
 	o := outcome{epsilon: pareto.Epsilon(chosen, targets), loosest: found.loosest, verified: found.verified}
 	for _, q := range found.scored {
-		if o.topDiversity = max(o.topDiversity, q.Diversity); slices.Contains(chosen, q.Point) {
+		o.topDiversity = max(o.topDiversity, q.Diversity)
+		if slices.Contains(chosen, q.Point) {
 			o.queries = append(o.queries, q)
 		}
 	}

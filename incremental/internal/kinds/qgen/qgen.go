@@ -93,7 +93,8 @@ func (g *generator) Repair(change *graph.Change) {
 		g.restart()
 		return
 	}
-	if g.census.follow(change); g.census.measure.Cluttered() {
+	g.census.follow(change)
+	if g.census.measure.Cluttered() {
 		g.takeCensus()
 	}
 	found := g.explore()

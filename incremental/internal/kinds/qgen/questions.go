@@ -24,7 +24,8 @@ func findQuery(doc *summary.Document, id string) (summary.Query, error) {
 	}
 	var ids []string
 	for _, row := range rows {
-		if ids = append(ids, strconv.FormatInt(row.ID, 10)); ids[len(ids)-1] == id {
+		ids = append(ids, strconv.FormatInt(row.ID, 10))
+		if ids[len(ids)-1] == id {
 			return row, nil
 		}
 	}
@@ -72,7 +73,8 @@ func answerMatches(env kind.Env, doc *summary.Document, args []string) (any, err
 	if err != nil {
 		return nil, fmt.Errorf("query %d does not fit these settings: %w", row.ID, err)
 	}
-	answer, groups := matchesAnswer{[]matchedNode{}}, match.CompileGroups(env.View, p.Groups)
+	answer := matchesAnswer{[]matchedNode{}}
+	groups := match.CompileGroups(env.View, p.Groups)
 	for _, v := range p.matchesOf(instance) {
 		m := matchedNode{Node: env.View.Name(v)}
 		if group := groups.Of(v); group >= 0 {

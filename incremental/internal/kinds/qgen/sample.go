@@ -33,7 +33,8 @@ func (s *sampler) state(c *codec.Codec) {
 
 // resample runs rounds, and returns what they and the earlier findings on this graph show together.
 func (g *generator) resample(found findings, rounds int) findings {
-	random, verified := rand.New(&g.sampler.source), map[lattice.Instance]bool{}
+	random := rand.New(&g.sampler.source)
+	verified := map[lattice.Instance]bool{}
 	var seeds []lattice.Instance
 	for round := range rounds {
 		if found.verified > 0 {

@@ -53,7 +53,8 @@ func (c *census) cohorts() (all answer) {
 		own := known[key]
 		if own == nil {
 			own = &cohortNodes{cohort: key}
-			known[key], all = own, append(all, own)
+			known[key] = own
+			all = append(all, own)
 		}
 		own.nodes = append(own.nodes, int32(v))
 	}
@@ -74,7 +75,8 @@ func (s *search) verify(q lattice.Instance, within answer) (matched answer, cove
 	if q == lattice.Loosest {
 		s.loosest = found
 	}
-	if coverage = s.coverage(found); coverage > 0 || coverage == 0 && q == lattice.Loosest {
+	coverage = s.coverage(found)
+	if coverage > 0 || coverage == 0 && q == lattice.Loosest {
 		values := s.measure.NewSet()
 		for _, c := range matched {
 			for _, v := range c.nodes {
@@ -105,7 +107,8 @@ func (s *search) extentOf(matched answer) (e extent) {
 // refine is RfQGen (Figure 3): depth first from the loosest instance, turning back where one is infeasible
 // or has full coverage. Binding variables in a fixed order reaches each instance once, after its parents.
 func (s *search) refine(root answer, coverage int) {
-	promising, full := make([]bool, len(s.instances)), s.fullCoverage()
+	promising := make([]bool, len(s.instances))
+	full := s.fullCoverage()
 	var explore func(q lattice.Instance, first int, matched answer, e extent)
 	explore = func(q lattice.Instance, first int, matched answer, e extent) {
 		promising[q] = true

@@ -66,7 +66,8 @@ func (t *tally) follow(change *graph.Change) {
 	var buffer []*diversity.Set
 	holders := func(matches frontier.Set) []*diversity.Set {
 		buffer = buffer[:0]
-		if matches = t.index.And(matches, valued); matches != frontier.Empty {
+		matches = t.index.And(matches, valued)
+		if matches != frontier.Empty {
 			for position := range t.index.Positions(matches) {
 				buffer = append(buffer, t.values[position])
 			}
@@ -78,7 +79,8 @@ func (t *tally) follow(change *graph.Change) {
 		if known := t.index.Matches(); int(v) < len(known) {
 			matches = known[v]
 		}
-		if t.read(v, func() []*diversity.Set { return holders(matches) }); t.groupOf[v] != group {
+		t.read(v, func() []*diversity.Set { return holders(matches) })
+		if t.groupOf[v] != group {
 			t.count(matches, group, -1)
 			t.count(matches, t.groupOf[v], 1)
 		}
@@ -122,12 +124,15 @@ func (t *tally) contenders() (positions []int) {
 func (t *tally) keepValues(contenders []int) {
 	var fresh []int
 	for _, position := range contenders {
-		if t.idle[position] = 0; t.values[position] == nil {
-			t.values[position], fresh = t.measure.NewSet(), append(fresh, position)
+		t.idle[position] = 0
+		if t.values[position] == nil {
+			t.values[position] = t.measure.NewSet()
+			fresh = append(fresh, position)
 		}
 	}
 	t.valued = slices.DeleteFunc(append(t.valued, fresh...), func(position int) bool {
-		if t.idle[position]++; t.idle[position] > patience {
+		t.idle[position]++
+		if t.idle[position] > patience {
 			t.values[position] = nil
 		}
 		return t.values[position] == nil
@@ -137,7 +142,8 @@ func (t *tally) keepValues(contenders []int) {
 	}
 	wanted := t.index.Of(fresh)
 	for v, matches := range t.index.Matches() {
-		if matches = t.index.And(matches, wanted); matches != frontier.Empty {
+		matches = t.index.And(matches, wanted)
+		if matches != frontier.Empty {
 			for position := range t.index.Positions(matches) {
 				t.measure.Change(t.values[position], int32(v), true)
 			}

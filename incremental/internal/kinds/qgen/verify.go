@@ -24,7 +24,8 @@ func problemOf(env kind.Env, doc *summary.Document) (*problem, error) {
 	values := givenValues(&p)
 	for _, x := range variables {
 		if values[x.Name] == nil {
-			if values[x.Name] = valuesOf(x.Values); len(x.Values) > mostDerived {
+			values[x.Name] = valuesOf(x.Values)
+			if len(x.Values) > mostDerived {
 				return nil, fmt.Errorf("$%s has %d values, but the settings give it none", x.Name, len(x.Values))
 			}
 		}
@@ -45,7 +46,8 @@ func (p *problem) matchesOf(q lattice.Instance) (nodes []int32) {
 }
 
 func (p *population) evaluate(q lattice.Instance) query {
-	found, values := make(counts, len(p.groups)+1), p.measure.NewSet()
+	found := make(counts, len(p.groups)+1)
+	values := p.measure.NewSet()
 	for _, v := range p.matchesOf(q) {
 		found[p.groupOf[v]]++
 		p.measure.Change(values, v, true)
@@ -65,7 +67,8 @@ func verify(env kind.Env, doc *summary.Document, verdict *summary.Verdict) {
 		return
 	}
 	all := newPopulation(p)
-	queries, loosest := verifyQueries(&all, rows, verdict), all.evaluate(lattice.Loosest)
+	queries := verifyQueries(&all, rows, verdict)
+	loosest := all.evaluate(lattice.Loosest)
 	if p.K > 0 && len(rows) > p.K {
 		verdict.Fault("there are %d queries, and k is %d", len(rows), p.K)
 	}

@@ -61,7 +61,8 @@ func (m *Measure) NewSet() *Set { return &Set{counts: make([]histogram, len(m.at
 
 // Change adds a node to a set or removes it, with the values that Read last found.
 func (m *Measure) Change(s *Set, v int32, add bool) {
-	if s.size--; add {
+	s.size--
+	if add {
 		s.size += 2
 	}
 	for i, a := range m.attrs {
@@ -79,8 +80,10 @@ func (m *Measure) Read(v int32, member bool, holders func() []*Set) {
 	for i := 0; member && i < len(m.attrs); i++ {
 		a := m.attrs[i]
 		a.keys = graph.Grown(a.keys, int(v)+1)
-		before, after := a.keys[v], a.keyOf(a.column.Get(v))
-		if a.keys[v] = after; m.member[v] && before != after {
+		before := a.keys[v]
+		after := a.keyOf(a.column.Get(v))
+		a.keys[v] = after
+		if m.member[v] && before != after {
 			for _, s := range append(holders(), m.population) {
 				s.counts[i].change(after, true)
 				s.counts[i].change(before, false)
@@ -103,7 +106,8 @@ func (a *attribute) keyOf(value event.Value) key {
 		k, known := a.textOf[value.Text]
 		if !known {
 			k = firstTextKey + key(len(a.textOf))
-			if a.textOf[value.Text] = k; a.edits != nil {
+			a.textOf[value.Text] = k
+			if a.edits != nil {
 				a.edits.add(value.Text)
 			}
 		}

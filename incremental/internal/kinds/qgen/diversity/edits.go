@@ -19,7 +19,8 @@ type editTable struct {
 
 func (t *editTable) add(text string) {
 	runes := []rune(text[:min(len(text), EditLength*utf8.UTFMax)])
-	t.texts, t.known = append(t.texts, runes[:min(len(runes), EditLength)]), append(t.known, nil)
+	t.texts = append(t.texts, runes[:min(len(runes), EditLength)])
+	t.known = append(t.known, nil)
 }
 
 // likeness sums 1 − edits/(the longer length) over the pairs of nodes with different texts. It sums
@@ -31,7 +32,8 @@ func (t *editTable) likeness(bins []bin) (sum float64) {
 		if later < rememberedTexts && t.known[later] == nil {
 			t.known[later] = make([]uint8, later)
 		}
-		p, known := newPattern(t.texts[later]), t.known[later]
+		p := newPattern(t.texts[later])
+		known := t.known[later]
 		for _, b := range bins[:i] {
 			earlier := b.key - firstTextKey
 			var edits int
@@ -78,7 +80,10 @@ func (p *pattern) distance(text []rune) int {
 	if p.length == 0 {
 		return len(text)
 	}
-	rises, falls, edits, last := ^uint64(0), uint64(0), p.length, p.length-1
+	rises := ^uint64(0)
+	falls := uint64(0)
+	edits := p.length
+	last := p.length - 1
 	for _, r := range text {
 		var equal uint64
 		if r < utf8.RuneSelf {
@@ -89,8 +94,10 @@ func (p *pattern) distance(text []rune) int {
 		level := ((equal&rises + rises) ^ rises) | equal | falls
 		risesAcross, fallsAcross := falls|^(level|rises), level&rises
 		edits += int(risesAcross>>last&1) - int(fallsAcross>>last&1)
-		risesAcross, fallsAcross = risesAcross<<1|1, fallsAcross<<1
-		rises, falls = fallsAcross|^(level|risesAcross), level&risesAcross
+		risesAcross = risesAcross<<1 | 1
+		fallsAcross = fallsAcross << 1
+		rises = fallsAcross | ^(level | risesAcross)
+		falls = level & risesAcross
 	}
 	return edits
 }

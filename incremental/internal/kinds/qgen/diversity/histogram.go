@@ -81,8 +81,11 @@ func (h *histogram) merge(keys []key, sign int64) {
 			b.count += sign
 		}
 		at := search(rest, b.key)
-		if merged, rest = append(merged, rest[:at]...), rest[at:]; len(rest) > 0 && rest[0].key == b.key {
-			b.count, rest = b.count+rest[0].count, rest[1:]
+		merged = append(merged, rest[:at]...)
+		rest = rest[at:]
+		if len(rest) > 0 && rest[0].key == b.key {
+			b.count = b.count + rest[0].count
+			rest = rest[1:]
 		}
 		if b.count != 0 {
 			merged = append(merged, b)
@@ -99,7 +102,8 @@ func (h *histogram) change(k key, more bool) {
 	if more {
 		list = &h.added
 	}
-	if *list = append(*list, k); len(*list) > 4096+len(h.bins) {
+	*list = append(*list, k)
+	if len(*list) > 4096+len(h.bins) {
 		h.merged()
 	}
 }

@@ -59,7 +59,8 @@ func (x *Index) inRange(u int, v int32, set Set) Set {
 func (x *Index) passed(t *rangeTest, v int32) Set {
 	value := t.column.Get(v)
 	place, equal := slices.BinarySearchFunc(t.sorted, value, lattice.Compare)
-	if place *= 2; equal {
+	place *= 2
+	if equal {
 		place++
 	}
 	known := &t.passes[int(value.Type)*(2*len(t.sorted)+1)+place]

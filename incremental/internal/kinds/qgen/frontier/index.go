@@ -107,7 +107,8 @@ func (x *Index) Tidy() {
 // catchUp makes room for new nodes and edges, and looks up labels that events have used since.
 func (x *Index) catchUp() {
 	nodes := x.view.NodeLimit()
-	x.reach, x.matches = graph.Grown(x.reach, nodes), graph.Grown(x.matches, nodes)
+	x.reach = graph.Grown(x.reach, nodes)
+	x.matches = graph.Grown(x.matches, nodes)
 	for u := range x.fits {
 		x.fits[u] = graph.Grown(x.fits[u], nodes)
 	}
@@ -115,7 +116,8 @@ func (x *Index) catchUp() {
 		b.bound = graph.Grown(b.bound, nodes)
 	}
 	for i, e := range x.lattice.Fixed.Edges {
-		if x.labels[i] = anyLabel; e.Label != "" {
+		x.labels[i] = anyLabel
+		if e.Label != "" {
 			x.labels[i] = x.view.FindEdgeLabel(e.Label)
 		}
 	}
@@ -130,7 +132,8 @@ func (x *Index) buildBound(b *branch, nodes []int32) {
 	for some := range slices.Chunk(nodes, graph.FetchAhead) {
 		x.fetchEnds(b.via, some, candidates)
 		for _, v := range some {
-			bound, arcs := Empty, x.arcs(b.via, v)
+			bound := Empty
+			arcs := x.arcs(b.via, v)
 			for _, arc := range arcs {
 				if c := candidates[arc.Node]; c != Empty && x.carries(b.via, arc.Edge) {
 					bound = x.Or(bound, c)
@@ -204,7 +207,8 @@ func (x *Index) linked(l link, from, to int32) bool {
 	}
 	first, last := x.labels[l.edge], x.labels[l.edge]
 	if first == anyLabel {
-		first, last = 0, int32(len(x.view.EdgeLabelNames())-1)
+		first = 0
+		last = int32(len(x.view.EdgeLabelNames()) - 1)
 	}
 	if arcs := x.view.Out(from); len(arcs) <= 8*int(last-first+1) {
 		for _, arc := range arcs {

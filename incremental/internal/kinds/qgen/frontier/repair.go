@@ -42,7 +42,8 @@ type repairer struct {
 // they reach the output, a search settles them.
 func (x *Index) Repair(change *graph.Change, touched *Touched) []Move {
 	x.catchUp()
-	x.merged, x.moves = graph.Grown(x.merged, len(x.matches)), x.moves[:0]
+	x.merged = graph.Grown(x.merged, len(x.matches))
+	x.moves = x.moves[:0]
 	x.reached = append(x.reached[:0], touched.Nodes(x.byDegree[0])...)
 	x.findRefits(touched)
 	x.mark(change, true)
@@ -70,7 +71,8 @@ func (x *Index) Repair(change *graph.Change, touched *Touched) []Move {
 
 	for _, v := range x.reached {
 		if before, after := x.matches[v], x.inRange(0, v, x.reach[v]); before != after {
-			x.matches[v], x.moves = after, append(x.moves, Move{v, x.Minus(after, before), x.Minus(before, after)})
+			x.matches[v] = after
+			x.moves = append(x.moves, Move{v, x.Minus(after, before), x.Minus(before, after)})
 		}
 	}
 	x.mark(change, false)
@@ -93,7 +95,8 @@ func (x *Index) findRefits(touched *Touched) {
 }
 
 func (x *Index) mark(change *graph.Change, changed bool) {
-	x.refitted, x.added = graph.Grown(x.refitted, len(x.matches)), graph.Grown(x.added, x.view.EdgeLimit())
+	x.refitted = graph.Grown(x.refitted, len(x.matches))
+	x.added = graph.Grown(x.added, x.view.EdgeLimit())
 	for _, refits := range x.refits {
 		for _, r := range refits {
 			x.refitted[r.node] = changed
@@ -124,7 +127,8 @@ func (x *Index) raiseBound(b *branch, added []graph.Edge) {
 	b.risen = b.risen[:0]
 	raise := func(v int32, set Set) {
 		if raised := x.Or(b.bound[v], set); raised != b.bound[v] {
-			b.bound[v], b.risen = raised, append(b.risen, v)
+			b.bound[v] = raised
+			b.risen = append(b.risen, v)
 		}
 	}
 	x.along(b.via, added, func(from, to int32) { raise(from, x.candidate(b, to)) })
@@ -211,7 +215,8 @@ func (x *Index) sowEdge(shape *shape, s *step, t *tie, from, to int32, set Set) 
 		x.corners(t.apex, from, to, set, func(v int32, set Set) { note(&s.parent.atNode, v, set) })
 		return
 	}
-	switch set = x.attainable(shape, s, t, from, to, set); {
+	set = x.attainable(shape, s, t, from, to, set)
+	switch {
 	case t.from == s.parent:
 		note(&s.atParent, from, set)
 	case x.fanIn(t.from, from) < x.fanIn(s, to):
@@ -239,7 +244,9 @@ func (x *Index) attainable(shape *shape, s *step, t *tie, from, to int32, set Se
 
 // corners calls visit with each node that closes a triangle over two others, and the instances in doubt there.
 func (x *Index) corners(a *apex, earlier, later int32, set Set, visit func(int32, Set)) {
-	near, far, other := a.fromEarlier, a.fromLater, later
+	near := a.fromEarlier
+	far := a.fromLater
+	other := later
 	arcs, longer := x.arcs(near, earlier), x.arcs(far, later)
 	if len(longer) < len(arcs) {
 		arcs, longer, near, far, other = longer, arcs, far, near, earlier
@@ -288,7 +295,8 @@ func (x *Index) drain(doubts *[]doubt, visit func(int32, Set)) {
 			visit(d.node, set)
 		}
 	}
-	if *doubts = (*doubts)[:0]; cap(*doubts) > 1<<18 {
+	*doubts = (*doubts)[:0]
+	if cap(*doubts) > 1<<18 {
 		*doubts = nil
 	}
 }
@@ -296,7 +304,8 @@ func (x *Index) drain(doubts *[]doubt, visit func(int32, Set)) {
 func (x *Index) settle(s *shape) {
 	x.drain(&s.steps[0].atNode, func(v int32, doubted Set) {
 		if found := x.search(s, v, doubted); found != x.And(x.reach[v], doubted) {
-			x.reach[v], x.reached = x.Or(x.Minus(x.reach[v], doubted), found), append(x.reached, v)
+			x.reach[v] = x.Or(x.Minus(x.reach[v], doubted), found)
+			x.reached = append(x.reached, v)
 		}
 	})
 }

@@ -49,7 +49,8 @@ type attempt struct {
 // search returns those of the wanted instances, all of one shape, that match with their output at v.
 func (x *Index) search(s *shape, v int32, wanted Set) Set {
 	root := s.steps[0]
-	if wanted = x.And(wanted, x.candidate(root.branch, v)); wanted == Empty || !x.looped(root, v) {
+	wanted = x.And(wanted, x.candidate(root.branch, v))
+	if wanted == Empty || !x.looped(root, v) {
 		return Empty
 	}
 	x.shape, x.image[0] = s, v
@@ -75,7 +76,8 @@ func (x *Index) extend(index int, wanted Set) (Set, blame) {
 		}
 		return wanted, 0
 	}
-	s, a := x.shape.steps[index], attempt{open: wanted}
+	s := x.shape.steps[index]
+	a := attempt{open: wanted}
 	if len(s.ties) == 1 {
 		x.hang(s, &a)
 	} else {
@@ -154,7 +156,8 @@ func (x *Index) scan(s *step, a *attempt, along *tie, arcs []graph.Arc, useful *
 // each arc that is a little better than the last would repeat the search below it.
 func (x *Index) scanBestFirst(s *step, a *attempt, arcs []graph.Arc) {
 	for i, arc := range arcs {
-		if x.Steps++; x.And(a.open, x.fits[s.node][arc.Node]) == a.open && (s.below == nil || x.And(a.open, x.candidate(s.branch, arc.Node)) == a.open) {
+		x.Steps++
+		if x.And(a.open, x.fits[s.node][arc.Node]) == a.open && (s.below == nil || x.And(a.open, x.candidate(s.branch, arc.Node)) == a.open) {
 			x.try(s, a, &s.ties[0], arc)
 			x.scan(s, a, &s.ties[0], arcs[i+1:], nil)
 			arcs = arcs[:i]
@@ -168,7 +171,8 @@ func (x *Index) scanHub(s *step, a *attempt, arcs []graph.Arc) {
 	key := hintKey{s.branch, x.image[s.parent.index]}
 	hints := x.hints[key]
 	for i := len(hints) - 1; i >= 0 && a.open != Empty; i-- {
-		if x.Steps++; x.And(a.open, x.fits[s.node][hints[i].Node]) != Empty && x.leads(s.via, key.hub, hints[i]) {
+		x.Steps++
+		if x.And(a.open, x.fits[s.node][hints[i].Node]) != Empty && x.leads(s.via, key.hub, hints[i]) {
 			x.try(s, a, &s.ties[0], hints[i])
 		}
 	}
@@ -201,7 +205,8 @@ func (x *Index) place(s *step, a *attempt, along *tie, v int32) bool {
 	if wanted == Empty {
 		return false
 	}
-	if a.seen = x.Or(a.seen, wanted); !x.free(s, a, v) || !x.looped(s, v) {
+	a.seen = x.Or(a.seen, wanted)
+	if !x.free(s, a, v) || !x.looped(s, v) {
 		return false
 	}
 	for i := range s.ties {
@@ -218,7 +223,8 @@ func (x *Index) place(s *step, a *attempt, along *tie, v int32) bool {
 	if blamed&(1<<s.index) == 0 {
 		settled = wanted // no other node here would fare better: conflict-directed backjumping
 	}
-	a.found, a.open = x.Or(a.found, found), x.Minus(a.open, settled)
+	a.found = x.Or(a.found, found)
+	a.open = x.Minus(a.open, settled)
 	return found != Empty
 }
 
@@ -261,5 +267,7 @@ func (x *Index) isolate(shape *shape, s *step, parent int32) {
 	for i := range s.index {
 		x.image[i] = graph.None
 	}
-	x.shape, x.top, x.image[s.parent.index] = shape, s, parent
+	x.shape = shape
+	x.top = s
+	x.image[s.parent.index] = parent
 }

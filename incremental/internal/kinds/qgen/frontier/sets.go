@@ -123,10 +123,13 @@ func (s *Sets) apply(op operation, a, b Set) Set {
 }
 
 func (s *Sets) compute(op operation, a, b Set) Set {
-	x, y, result := s.wordsOf(a), s.wordsOf(b), s.scratch
+	x := s.wordsOf(a)
+	y := s.wordsOf(b)
+	result := s.scratch
 	var notInB, notInA uint64
 	for i := range x {
-		notInB, notInA = notInB|x[i]&^y[i], notInA|y[i]&^x[i]
+		notInB = notInB | x[i]&^y[i]
+		notInA = notInA | y[i]&^x[i]
 	}
 	switch {
 	case op == and && notInB == 0, op == or && notInA == 0:
@@ -158,7 +161,9 @@ func (s *Sets) intern(words []uint64) Set {
 		return *slot
 	}
 	fresh := Set(s.Count())
-	if *slot, s.words = fresh, append(s.words, words...); 2*int(fresh) > len(s.slots) {
+	*slot = fresh
+	s.words = append(s.words, words...)
+	if 2*int(fresh) > len(s.slots) {
 		s.resize(2 * len(s.slots))
 		for a := Empty + 1; a <= fresh; a++ {
 			*s.slot(s.wordsOf(a)) = a
@@ -183,7 +188,8 @@ func (s *Sets) slot(words []uint64) *Set {
 
 // keepOnly forgets the sets that none of the lists holds, and renames the rest in place.
 func (s *Sets) keepOnly(lists [][]Set) {
-	old, renamed := *s, make([]Set, s.Count())
+	old := *s
+	renamed := make([]Set, s.Count())
 	s.words = make([]uint64, s.width)
 	s.resize(fewestSlots)
 	clear(s.memos)

@@ -111,7 +111,8 @@ func (p *planner) links(from, to int) (links []link) {
 
 // spanningTree is breadth-first, so that every node is as near the output as it can be.
 func (p *planner) spanningTree() *branch {
-	tree, reached := []*branch{{}}, map[int]bool{0: true}
+	tree := []*branch{{}}
+	reached := map[int]bool{0: true}
 	for i := 0; i < len(tree); i++ {
 		for u := range p.placed {
 			if links := p.links(tree[i].node, u); !reached[u] && links != nil {
@@ -142,12 +143,14 @@ func (p *planner) place(b *branch, parent *step) *branch {
 	if parent != nil {
 		s.depth = parent.depth + 1
 	}
-	p.shape.steps, p.placed[b.node] = append(p.shape.steps, s), s
+	p.shape.steps = append(p.shape.steps, s)
+	p.placed[b.node] = s
 	slices.SortStableFunc(b.below, func(a, b *branch) int { return cmp.Compare(p.cycles(b), p.cycles(a)) })
 	for i, child := range b.below {
 		b.below[i] = p.place(child, s)
 	}
-	if s.end, s.branch = len(p.shape.steps), b; parent != nil {
+	s.end, s.branch = len(p.shape.steps), b
+	if parent != nil {
 		s.branch = p.index.share(b)
 	}
 	return s.branch

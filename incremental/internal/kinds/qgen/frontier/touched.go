@@ -16,7 +16,10 @@ func (t *Touched) Reset(view *graph.View, change *graph.Change) {
 	for _, v := range t.nodes {
 		t.listed[v] = false
 	}
-	t.change, t.nodes, t.hasEnds, t.listed = change, t.nodes[:0], false, graph.Grown(t.listed, view.NodeLimit())
+	t.change = change
+	t.nodes = t.nodes[:0]
+	t.hasEnds = false
+	t.listed = graph.Grown(t.listed, view.NodeLimit())
 	t.add(change.AddedNodes...)
 	t.add(change.RemovedNodes...)
 	t.add(change.EditedNodes...)
@@ -26,7 +29,8 @@ func (t *Touched) Reset(view *graph.View, change *graph.Change) {
 func (t *Touched) add(nodes ...int32) {
 	for _, v := range nodes {
 		if !t.listed[v] {
-			t.listed[v], t.nodes = true, append(t.nodes, v)
+			t.listed[v] = true
+			t.nodes = append(t.nodes, v)
 		}
 	}
 }

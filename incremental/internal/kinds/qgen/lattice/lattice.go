@@ -61,7 +61,8 @@ func New(template *config.Template, values map[string][]event.Value) *Lattice {
 				fixed.Where = append(fixed.Where, literal)
 			}
 		}
-		l.Names, l.Fixed.Nodes = append(l.Names, n.Name), append(l.Fixed.Nodes, fixed)
+		l.Names = append(l.Names, n.Name)
+		l.Fixed.Nodes = append(l.Fixed.Nodes, fixed)
 	}
 	l.switches = make([]*Variable, len(template.Edges))
 	for i, e := range template.Edges {
@@ -99,7 +100,8 @@ func (x *Variable) sort() {
 	all := func(prefix string) bool {
 		return !slices.ContainsFunc(x.Uses, func(use Use) bool { return !strings.HasPrefix(use.Op, prefix) })
 	}
-	if slices.SortFunc(x.Values, Compare); all("<") {
+	slices.SortFunc(x.Values, Compare)
+	if all("<") {
 		slices.Reverse(x.Values)
 	}
 	oneType := len(x.Values) == 0 || x.Values[0].Type == x.Values[len(x.Values)-1].Type
@@ -139,7 +141,8 @@ func (l *Lattice) Parents(q Instance) iter.Seq[Instance] {
 // Refinements yields the instances that are one step tighter at this variable.
 func (x *Variable) Refinements(q Instance) iter.Seq[Instance] {
 	return func(yield func(Instance) bool) {
-		level, last := x.Level(q), len(x.Values)
+		level := x.Level(q)
+		last := len(x.Values)
 		if x.Ordered {
 			last = min(last, level+1)
 		} else if level > 0 {

@@ -92,7 +92,8 @@ func Fewest(candidates, targets []Point, epsilon float64) (chosen []Point, ok bo
 // Best returns at most k candidates that ε-dominate all targets at the least ε that k can reach. It
 // bisects the floating-point numbers themselves, so that ε is exact after 63 passes.
 func Best(candidates, targets []Point, k int) []Point {
-	low, high := uint64(0), math.Float64bits(math.Inf(1))
+	low := uint64(0)
+	high := math.Float64bits(math.Inf(1))
 	for low < high {
 		middle := low + (high-low)/2
 		if chosen, ok := Fewest(candidates, targets, math.Float64frombits(middle)); ok && len(chosen) <= k {
