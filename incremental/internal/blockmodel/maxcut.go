@@ -9,7 +9,7 @@ import (
 // that weight and how many nodes of each group lie on the first side. It is a local search from several
 // starts, so a better cut may exist.
 func (m *Model) MaxCut() (weight float64, first []int) {
-	const starts, sweeps = 16, 100
+	const starts, sweeps = 16, 100 // each sweep raises the cut, so the second is only a guard
 	random := rand.New(rand.NewPCG(1, 1))
 	x := make([]float64, len(m.groups))
 	first = make([]int, len(x))

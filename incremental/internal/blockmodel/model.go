@@ -60,7 +60,8 @@ func New(sizes []int, blocks []Block, directed bool) *Model {
 			back = density
 			m.total = m.total + b.Weight
 		}
-		from.ties, to.ties = append(from.ties, tie{b.To, density, back}), append(to.ties, tie{b.From, back, density})
+		from.ties = append(from.ties, tie{b.To, density, back})
+		to.ties = append(to.ties, tie{b.From, back, density})
 	}
 	for i := range m.groups {
 		m.groups[i].ties = combined(m.groups[i].ties)
@@ -130,7 +131,8 @@ func (m *Model) Eigenvector() []float64 {
 	for a := range x {
 		x[a] = 1 / math.Sqrt(m.nodes)
 	}
-	for range 300 {
+	const mostRounds = 300 // ends the wait where the two largest eigenvalues nearly tie
+	for range mostRounds {
 		for a := range m.groups {
 			next[a] = math.Abs(m.groups[a].own()) * x[a]
 			for _, t := range m.groups[a].ties {

@@ -1,6 +1,7 @@
 package kdag
 
-// depths is the length of a profile. Its last entry stands for every depth from there on.
+// depths is the length of a profile. Its last entry stands for every depth from there on, which only
+// loosens a bound. Few hierarchies are deeper.
 const depths = 16
 
 // roundingMargin keeps a bound that was summed in floating point on its safe side.
@@ -9,22 +10,22 @@ const roundingMargin = 1e-6
 // estimate sets every node's bound in one pass from the leaves (Equation 4), in O(depths × links).
 // A node's profile is the weight at each depth under it, counted once for each path.
 func (c *cover) estimate(bottomUp []int32) {
-	total := float64(c.total()) / c.scale
-	if len(bottomUp) < len(c.nodes) {
-		for v := range c.nodes {
+	total := float64(c.total()) / c.measure.scale
+	if len(bottomUp) < len(c.hierarchy.nodes) {
+		for v := range c.hierarchy.nodes {
 			c.estimateAboveCycle(int32(v), total)
 		}
 	}
 	var profiles []float64
-	spans := make([]span, len(c.nodes))
+	spans := make([]span, len(c.hierarchy.nodes))
 	for _, v := range bottomUp {
 		var profile [depths]float64
 		var size int32
-		c.fetch(c.list(v, children))
-		for _, child := range c.list(v, children) {
-			profile[0] += c.nodes[child].weight
+		c.hierarchy.fetch(c.hierarchy.list(v, children))
+		for _, child := range c.hierarchy.list(v, children) {
+			profile[0] += c.hierarchy.nodes[child].weight
 			size = max(size, 1)
-			if c.nodes[child].links[children].size == 0 {
+			if c.hierarchy.nodes[child].links[children].size == 0 {
 				continue
 			}
 			below := spans[child]
@@ -42,33 +43,33 @@ func (c *cover) estimate(bottomUp []int32) {
 // estimateAboveCycle assumes that all weight beyond the children is two steps away.
 func (c *cover) estimateAboveCycle(v int32, total float64) {
 	var nearest float64
-	for _, child := range c.list(v, children) {
-		nearest += c.nodes[child].weight
+	for _, child := range c.hierarchy.list(v, children) {
+		nearest += c.hierarchy.nodes[child].weight
 	}
 	c.setBound(v, []float64{nearest, total}, total)
 }
 
 // setBound also trims the profile, since no node has more than the total weight under it.
 func (c *cover) setBound(v int32, profile []float64, total float64) {
-	n := &c.nodes[v]
+	n := &c.hierarchy.nodes[v]
 	n.tight = n.links[children].size == 0
 	if n.tight {
-		n.bound = c.worth(n.weight, 0)
+		n.bound = c.measure.worth(n.weight, 0)
 		return
 	}
-	bound, left := n.weight*c.scale, total*(1+roundingMargin)
+	bound, left := n.weight*c.measure.scale, total*(1+roundingMargin)
 	for depth := range profile {
 		profile[depth] = min(profile[depth], left)
 		left -= profile[depth]
-		bound += profile[depth] * c.factor(int32(depth+1))
+		bound += profile[depth] * c.measure.factor(int32(depth+1))
 	}
 	n.bound = int64(bound * (1 + roundingMargin))
 }
 
 // tighten replaces bounds by exact gains, as Greedy+ starts by doing, until the work is spent.
 func (c *cover) tighten(work int64) {
-	for v, limit := 0, c.work+work; v < len(c.nodes) && c.work < limit; v++ {
-		if n := &c.nodes[v]; !n.tight {
+	for v, limit := 0, c.hierarchy.work+work; v < len(c.hierarchy.nodes) && c.hierarchy.work < limit; v++ {
+		if n := &c.hierarchy.nodes[v]; !n.tight {
 			n.bound = c.gain(int32(v), 0)
 			n.tight = true
 		}

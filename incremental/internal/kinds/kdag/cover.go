@@ -4,11 +4,11 @@ import "github.com/abridge-graph/abridge/incremental/internal/graph"
 
 // cover is a list of picks, and every node's distance from each prefix of that list.
 type cover struct {
-	*hierarchy
-	*measure
-	stacks
-	picks  []int32
-	folded map[int32][]float64 // weights by depth of the trees that pcgs folded into a node
+	hierarchy *hierarchy
+	measure   *measure
+	stacks    stacks
+	picks     []int32
+	folded    map[int32][]float64 // weights by depth of the trees that pcgs folded into a node
 
 	byRank     []int64 // weight by the rank of its nearest pick; rank 0 is out of reach
 	byDistance []int64 // weight in reach, by its distance from the picks
@@ -16,25 +16,26 @@ type cover struct {
 
 func newCover(h *hierarchy, m *measure) *cover {
 	c := &cover{hierarchy: h, measure: m, byRank: make([]int64, 1)}
-	m.reach(len(h.nodes))
+	m.extendTo(len(h.nodes))
 	for v := range h.nodes {
-		c.tally(int32(v), 1)
+		c.addToTotals(int32(v), 1)
 	}
 	return c
 }
 
-// tally adds a node to the totals, or with sign -1 takes it out.
-func (c *cover) tally(v int32, sign int64) {
-	n := &c.nodes[v]
+// addToTotals adds a node to the totals, or with sign -1 takes it out.
+func (c *cover) addToTotals(v int32, sign int64) {
+	n := &c.hierarchy.nodes[v]
 	top := n.steps[0]
-	c.count(top, sign*c.worth(n.weight, 0))
+	c.count(top, sign*c.measure.worth(n.weight, 0))
 	if n.folds {
 		for depth, weight := range c.folded[v] {
-			c.count(step{top.rank, top.distance + 1 + int32(depth)}, sign*c.worth(weight, 0))
+			c.count(step{top.rank, top.distance + 1 + int32(depth)}, sign*c.measure.worth(weight, 0))
 		}
 	}
 }
 
+// count adds units to the totals of a rank and a distance.
 func (c *cover) count(at step, units int64) {
 	c.byRank[at.rank] += units
 	if at.rank > 0 {
@@ -49,13 +50,13 @@ func (c *cover) total() int64 { return sum(c.byRank) }
 
 // worthAt is what v, with any trees folded into it, adds to the score at a distance from its nearest pick.
 func (c *cover) worthAt(v, distance int32) int64 {
-	return c.worth(c.nodes[v].weight, distance) + c.foldedWorth(v, distance)
+	return c.measure.worth(c.hierarchy.nodes[v].weight, distance) + c.foldedWorth(v, distance)
 }
 
 func (c *cover) foldedWorth(v, distance int32) (units int64) {
-	if c.nodes[v].folds && distance != far {
+	if c.hierarchy.nodes[v].folds && distance != far {
 		for depth, weight := range c.folded[v] {
-			units += c.worth(weight, distance+1+int32(depth))
+			units += c.measure.worth(weight, distance+1+int32(depth))
 		}
 	}
 	return units
@@ -64,12 +65,12 @@ func (c *cover) foldedWorth(v, distance int32) (units int64) {
 // gain returns what v would add to the score of the first so many picks. It visits only the nodes
 // that v is nearer to than they are (Theorem 2 and Algorithm 2).
 func (c *cover) gain(v, picks int32) (gain int64) {
-	c.walk(children, func(u int32, n *node, distance int32) bool {
-		before := c.distanceAfter(n, picks)
+	c.hierarchy.walk(children, func(u int32, n *node, distance int32) bool {
+		before := c.stacks.distanceAfter(n, picks)
 		if distance >= before {
 			return false
 		}
-		gain += c.worth(n.weight, distance) - c.worth(n.weight, before)
+		gain += c.measure.worth(n.weight, distance) - c.measure.worth(n.weight, before)
 		if n.folds {
 			gain += c.foldedWorth(u, distance) - c.foldedWorth(u, before)
 		}
@@ -89,14 +90,14 @@ func (c *cover) take(v int32) {
 // the picks before them are the same set as they were; until then they must be placed anew.
 func (c *cover) place(v, rank int32) {
 	c.withdraw(rank)
-	c.picks[rank-1], c.nodes[v].rank = v, rank
-	c.walk(children, func(u int32, n *node, distance int32) bool {
-		if c.distanceAfter(n, rank-1) <= distance {
+	c.picks[rank-1], c.hierarchy.nodes[v].rank = v, rank
+	c.hierarchy.walk(children, func(u int32, n *node, distance int32) bool {
+		if c.stacks.distanceAfter(n, rank-1) <= distance {
 			return false
 		}
-		c.tally(u, -1)
-		c.insertStep(n, step{rank, distance})
-		c.tally(u, 1)
+		c.addToTotals(u, -1)
+		c.stacks.insertStep(n, step{rank, distance})
+		c.addToTotals(u, 1)
 		return true
 	}, v)
 }
@@ -107,13 +108,13 @@ func (c *cover) withdraw(rank int32) {
 	if v == graph.None {
 		return
 	}
-	if c.nodes[v].rank == rank {
-		c.nodes[v].rank = 0
+	if c.hierarchy.nodes[v].rank == rank {
+		c.hierarchy.nodes[v].rank = 0
 	}
-	c.walk(children, func(u int32, n *node, _ int32) bool {
-		c.tally(u, -1)
-		had := c.deleteStep(n, rank)
-		c.tally(u, 1)
+	c.hierarchy.walk(children, func(u int32, n *node, _ int32) bool {
+		c.addToTotals(u, -1)
+		had := c.stacks.deleteStep(n, rank)
+		c.addToTotals(u, 1)
 		return had
 	}, v)
 }
@@ -129,9 +130,10 @@ func (c *cover) rewind(picks int) {
 // pickAbove returns the nearest other pick that is an ancestor of v, or None.
 func (c *cover) pickAbove(v int32) int32 {
 	nearest := step{distance: far}
-	for _, parent := range c.list(v, parents) {
-		s := c.nodes[parent].steps[0]
-		if s.rank > 0 && s.rank != c.nodes[v].rank && (s.distance < nearest.distance || s.distance == nearest.distance && s.rank < nearest.rank) {
+	for _, parent := range c.hierarchy.list(v, parents) {
+		s := c.hierarchy.nodes[parent].steps[0]
+		nearer := s.distance < nearest.distance || s.distance == nearest.distance && s.rank < nearest.rank
+		if nearer && s.rank > 0 && s.rank != c.hierarchy.nodes[v].rank {
 			nearest = s
 		}
 	}

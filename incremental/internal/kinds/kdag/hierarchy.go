@@ -8,7 +8,7 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
-// side says which way a walk goes.
+// side says which way a walk goes. The other side of s is 1-s.
 type side int
 
 const (
@@ -23,7 +23,7 @@ type node struct {
 	links  [2]span
 	steps  [2]step // the first two
 	spill  int32   // the rest, in stacks
-	notes  int32   // its place in selector.noted, from 1
+	cached int32   // its place in selector.cache, from 1
 	rank   int32   // from 1, or 0 if it is no pick
 	tight  bool    // bound is exact
 	listed bool    // it is in selector.contenders
@@ -115,11 +115,13 @@ func (h *hierarchy) add(links []link) {
 		}
 	}
 	h.links += len(links)
+	// A link stands in two lists, each at least half full; so past 8 items a link, half are abandoned.
 	if len(h.items) > 8*h.links+len(h.nodes) {
 		h.compact()
 	}
 }
 
+// relocate copies a list to the end of the items, with the given room.
 func (h *hierarchy) relocate(list *span, from []int32, room int32) {
 	at := int32(len(h.items))
 	h.items = append(h.items, make([]int32, room)...)
@@ -165,7 +167,7 @@ func (h *hierarchy) removeFrom(owner int32, s side, links []link) {
 		}
 		return
 	}
-	var maybe [1 << 10]uint64 // spares most members the map
+	var maybe [1 << 10]uint64 // a filter on the low 16 bits, which saves most look-ups in the map
 	doomed := make(map[int32]int, len(links))
 	for _, l := range links {
 		doomed[l[s]]++

@@ -37,11 +37,13 @@ func (m *magnitudes) scale() float64 {
 	var most float64
 	for exponent, count := range m {
 		if exponent > 0 && count > 0 {
-			most += math.Ldexp(float64(count), exponent-1022)
+			most += math.Ldexp(float64(count), exponent-1022) // each is under 2^(exponent−1022)
 		}
 	}
 	_, exponent := math.Frexp(most)
-	return math.Ldexp(1, 61-(exponent+7)&^7)
+	// A new scale means starting afresh, so it moves in steps of 2^8.
+	roundedUp := (exponent + 7) &^ 7
+	return math.Ldexp(1, 61-roundedUp)
 }
 
 // measure turns weights into whole units, so that running totals neither drift nor depend on order.
@@ -55,8 +57,8 @@ func newMeasure(scale float64, correlation func(int32) float64) *measure {
 	return &measure{scale: scale, correlation: correlation, factors: []float64{0}}
 }
 
-// reach makes room for the distances among so many nodes.
-func (m *measure) reach(nodes int) {
+// extendTo makes room for the distances among so many nodes.
+func (m *measure) extendTo(nodes int) {
 	m.factors = m.factors[:len(m.factors)-1]
 	for d := len(m.factors); d <= nodes+depths; d++ {
 		m.factors = append(m.factors, m.scale*m.correlation(int32(d)))
@@ -73,9 +75,10 @@ func (m *measure) worth(weight float64, distance int32) int64 {
 	return int64(weight * m.factor(distance))
 }
 
-// figure turns units back into weight, without the digits that are only rounding.
-func (m *measure) figure(units int64) float64 { return rounded(float64(units) / m.scale) }
+// weightOf turns units back into weight, without the digits that are only rounding.
+func (m *measure) weightOf(units int64) float64 { return rounded(float64(units) / m.scale) }
 
+// rounded keeps 12 significant digits.
 func rounded(x float64) float64 {
 	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', 11, 64), 64) // it parses what it printed
 	return x

@@ -65,7 +65,8 @@ func (h *hierarchy) postorder(visited []bool) (order []int32) {
 		}
 	}
 	for root := range h.nodes {
-		for enter(int32(root)); len(stack) > 0; {
+		enter(int32(root))
+		for len(stack) > 0 {
 			top := &stack[len(stack)-1]
 			if below := h.list(top.node, children); int(top.next) < len(below) {
 				top.next++

@@ -12,10 +12,11 @@ const (
 // use and on the distance from its root to the nearest pick above, and its children share those picks
 // as in a knapsack. With budgets capped by the candidates in the subtree, it takes O(nodes × k × height).
 type programme struct {
-	*cover
-	k      int
-	tables []subtable
-	cells  []int64
+	hierarchy *hierarchy
+	cover     *cover
+	k         int
+	tables    []subtable
+	cells     []int64
 }
 
 // subtable holds a row for each distance to a pick above: none, then 1 to depth. Column j is the best
@@ -23,14 +24,14 @@ type programme struct {
 type subtable struct{ at, depth, budget int32 }
 
 func solveForest(forest *cover, k int) (chosen []int32, ok bool) {
-	p := &programme{cover: forest, k: k, tables: make([]subtable, len(forest.nodes))}
+	p := &programme{hierarchy: forest.hierarchy, cover: forest, k: k, tables: make([]subtable, len(forest.hierarchy.nodes))}
 	var roots, topDown []int32
-	for v := range p.nodes {
-		if n := &p.nodes[v]; n.links[parents].size == 0 && (n.bound > 0 || n.links[children].size > 0) {
+	for v := range p.hierarchy.nodes {
+		if n := &p.hierarchy.nodes[v]; n.links[parents].size == 0 && (n.bound > 0 || n.links[children].size > 0) {
 			roots = append(roots, int32(v))
 		}
 	}
-	p.walk(children, func(v int32, _ *node, depth int32) bool {
+	p.hierarchy.walk(children, func(v int32, _ *node, depth int32) bool {
 		p.tables[v].depth = depth
 		topDown = append(topDown, v)
 		return true
@@ -48,10 +49,10 @@ func (p *programme) allocate(topDown []int32) bool {
 	var cells, additions int64
 	for _, v := range slices.Backward(topDown) {
 		t, budget := &p.tables[v], 0
-		if p.nodes[v].bound > 0 {
+		if p.hierarchy.nodes[v].bound > 0 {
 			budget = 1
 		}
-		for _, child := range p.list(v, children) {
+		for _, child := range p.hierarchy.list(v, children) {
 			budget += int(p.tables[child].budget)
 		}
 		t.at = int32(cells)
@@ -77,11 +78,11 @@ func (p *programme) passOver(v, distance int32) (worth int64, below int32) {
 	if distance == 0 {
 		return 0, 0
 	}
-	return p.worthAt(v, distance), distance + 1
+	return p.cover.worthAt(v, distance), distance + 1
 }
 
 func (p *programme) fill(v int32) {
-	subtrees := p.list(v, children)
+	subtrees := p.hierarchy.list(v, children)
 	underPick := p.combine(subtrees, 1)
 	for distance := range p.tables[v].depth + 1 {
 		worth, below := p.passOver(v, distance)
@@ -89,8 +90,8 @@ func (p *programme) fill(v int32) {
 		rest := p.combine(subtrees, below)
 		for j := range row {
 			row[j] = worth + atMost(rest, j)
-			if j > 0 && p.nodes[v].bound > 0 {
-				row[j] = max(row[j], p.worthAt(v, 0)+atMost(underPick, j-1))
+			if j > 0 && p.hierarchy.nodes[v].bound > 0 {
+				row[j] = max(row[j], p.cover.worthAt(v, 0)+atMost(underPick, j-1))
 			}
 		}
 	}
@@ -136,7 +137,7 @@ func (p *programme) trace(roots []int32) (chosen []int32) {
 		case len(t.subtrees) == 1:
 			v := t.subtrees[0]
 			worth, below := p.passOver(v, t.distance)
-			next := task{p.list(v, children), below, t.picks}
+			next := task{p.hierarchy.list(v, children), below, t.picks}
 			if atMost(p.row(v, t.distance), t.picks) > worth+atMost(p.combine(next.subtrees, below), t.picks) {
 				chosen = append(chosen, v)
 				next.distance = 1

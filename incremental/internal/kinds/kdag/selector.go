@@ -7,32 +7,38 @@ import (
 
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/greedy"
+	"github.com/abridge-graph/abridge/incremental/internal/topk"
 )
 
 // selector runs Greedy+ (Algorithm 1) and remembers why each node lost, so that after a small change
 // a second run is mostly a replay. It picks only nodes that gain something.
 type selector struct {
-	*cover
+	hierarchy *hierarchy
+	measure   *measure
+	cover     *cover
+
 	k     int
 	order func(a, b int32) int // by id
 	gains []int64              // of the picks
-	exact bool                 // no pick was settled for by the limit on work
+	exact bool                 // the limit on work cut no search for a pick short
 
 	floor      int64   // every node whose bound reaches it is a contender
 	contenders []int32 // only they are looked at, unless the gains sink under the floor
-	noted      []noted
+	cache      []knownGains
 	unchanged  []bool // by length: whether that prefix of the picks is the same set as in the last run
 	queue      *greedy.Queue[int32]
 }
 
 func newSelector(c *cover, k int, order func(a, b int32) int) *selector {
-	return &selector{cover: c, k: k, order: order, floor: math.MaxInt64,
-		queue: greedy.New(func(a, b int32) bool { return order(a, b) < 0 })}
+	return &selector{
+		hierarchy: c.hierarchy, measure: c.measure, cover: c, k: k, order: order, floor: math.MaxInt64,
+		queue: greedy.New(func(a, b int32) bool { return order(a, b) < 0 }),
+	}
 }
 
 // workLimit caps a run. Hierarchies stay far under it; without it a graph in which most nodes
 // reach most others would cost nodes × links.
-func (s *selector) workLimit() int64 { return 400_000_000 + 64*s.size() }
+func (s *selector) workLimit() int64 { return 400_000_000 + 64*s.hierarchy.size() }
 
 // run chooses all picks after the first so many, within the given work.
 func (s *selector) run(fixed int, work int64) {
@@ -41,10 +47,11 @@ func (s *selector) run(fixed int, work int64) {
 	s.unchanged = make([]bool, fixed+1)
 	s.queue.Reset()
 	s.enter(s.contenders)
-	previous := newPrefixes(s.picks)
-	limit := s.work + work
+	previous := newPrefixes(s.cover.picks)
+	limit := s.hierarchy.work + work
 	for after := fixed; after < s.k; after++ {
-		share := (limit - s.work) / 8
+		// Each pick may take an eighth of the work that is left, so none goes without.
+		share := (limit - s.hierarchy.work) / 8
 		if after == 0 {
 			share *= 4 // with nothing picked, no walk stops early
 		}
@@ -52,25 +59,29 @@ func (s *selector) run(fixed int, work int64) {
 		if v == graph.None {
 			break
 		}
-		if after == len(s.picks) {
-			s.take(v)
-		} else if s.picks[after] != v || after > 0 && !s.unchanged[after] {
-			s.place(v, int32(after+1))
+		if after == len(s.cover.picks) {
+			s.cover.take(v)
+		} else if s.cover.picks[after] != v || after > 0 && !s.unchanged[after] {
+			s.cover.place(v, int32(after+1))
 		}
 		s.gains = append(s.gains, gain)
 		s.unchanged = append(s.unchanged, previous.follow(v))
 	}
-	s.rewind(len(s.gains))
-	s.narrow()
-	s.ageNotes()
+	s.cover.rewind(len(s.gains))
+	s.raiseFloor()
+	s.ageCache()
 }
 
 // next returns the node that gains most after so many picks, or None if none gains.
 func (s *selector) next(after int32, work int64) (best int32, bestGain int64) {
-	best, limit := graph.None, s.work+work
-	for s.hasLeader() {
+	best, limit := graph.None, s.hierarchy.work+work
+	for {
+		s.admitEnough()
+		if s.queue.Len() == 0 {
+			return graph.None, 0
+		}
 		v, claimed := s.queue.Leader()
-		bound, exact := s.known(v, after)
+		bound, exact := s.bestBound(v, after)
 		if exact && bound > bestGain {
 			best, bestGain = v, bound
 		}
@@ -82,25 +93,25 @@ func (s *selector) next(after int32, work int64) (best int32, bestGain int64) {
 		case exact:
 			s.queue.Drop()
 			return v, bound
-		case s.work > limit && best != graph.None:
+		case s.hierarchy.work > limit && best != graph.None:
 			s.exact = false
 			return s.sample(after, work/2, best, bestGain)
 		default:
 			s.evaluate(v, after)
 		}
 	}
-	return graph.None, 0
 }
 
+// mostSamples ends the sampling where gains are cheap, and more samples would add little.
 const mostSamples = 1024
 
 // sample tries to beat the best so far with nodes from all over the graph. When the work runs out
 // the bounds are poor, and their leaders tend to lie close together.
 func (s *selector) sample(after int32, work int64, best int32, bestGain int64) (int32, int64) {
 	random := rand.New(rand.NewPCG(uint64(after), 0))
-	for tries, limit := 0, s.work+work; tries < mostSamples && s.work < limit; tries++ {
-		if v := random.Int32N(int32(len(s.nodes))); s.nodes[v].bound > bestGain {
-			if gain := s.gain(v, after); gain > bestGain {
+	for tries, limit := 0, s.hierarchy.work+work; tries < mostSamples && s.hierarchy.work < limit; tries++ {
+		if v := random.Int32N(int32(len(s.hierarchy.nodes))); s.hierarchy.nodes[v].bound > bestGain {
+			if gain := s.cover.gain(v, after); gain > bestGain {
 				best, bestGain = v, gain
 			}
 		}
@@ -108,48 +119,50 @@ func (s *selector) sample(after int32, work int64, best int32, bestGain int64) (
 	return best, bestGain
 }
 
-// hasLeader lowers the floor until the queue's leader beats every node outside it, or none is left.
-func (s *selector) hasLeader() bool {
+// admitEnough lowers the floor until the queue's leader beats every node outside it, or none is left.
+func (s *selector) admitEnough() {
 	for s.floor > 1 {
 		if s.queue.Len() > 0 {
 			if _, claimed := s.queue.Leader(); claimed > priority(s.floor) {
 				break
 			}
 		}
-		s.widen()
+		s.lowerFloor()
 	}
-	return s.queue.Len() > 0
+
 }
 
-func (s *selector) widen() {
+// lowerFloor admits more contenders. It reads every node, so it goes far at once: to an eighth of the
+// highest bound that was left out.
+func (s *selector) lowerFloor() {
 	var highest int64
-	for v := range s.nodes {
-		if n := &s.nodes[v]; !n.listed {
+	for v := range s.hierarchy.nodes {
+		if n := &s.hierarchy.nodes[v]; !n.listed {
 			highest = max(highest, n.bound)
 		}
 	}
 	s.floor = max(1, highest/8)
 	known := len(s.contenders)
-	for v := range s.nodes {
-		s.consider(int32(v), &s.nodes[v])
+	for v := range s.hierarchy.nodes {
+		s.listIfContender(int32(v), &s.hierarchy.nodes[v])
 	}
 	s.enter(s.contenders[known:])
 }
 
-func (s *selector) consider(v int32, n *node) {
+func (s *selector) listIfContender(v int32, n *node) {
 	if !n.listed && n.bound >= s.floor {
 		n.listed = true
 		s.contenders = append(s.contenders, v)
 	}
 }
 
-// narrow raises the floor as far as leaves the last pick room to lose weight.
-func (s *selector) narrow() {
+// raiseFloor raises the floor as far as leaves the last pick room to lose weight.
+func (s *selector) raiseFloor() {
 	if len(s.gains) == s.k {
 		s.floor = max(s.floor, s.gains[s.k-1]/2)
 	}
 	s.contenders = slices.DeleteFunc(s.contenders, func(v int32) bool {
-		n := &s.nodes[v]
+		n := &s.hierarchy.nodes[v]
 		n.listed = n.bound >= s.floor
 		return !n.listed
 	})
@@ -162,31 +175,31 @@ func (s *selector) enter(contenders []int32) {
 		parent int32
 		weight float64
 	}
-	families := map[family]*shortlist{}
+	families := map[family]*topk.List[int32]{}
 	var last family
-	var members *shortlist
+	var members *topk.List[int32]
 	for _, v := range contenders {
-		n := &s.nodes[v]
+		n := &s.hierarchy.nodes[v]
 		if n.links[children].size > 0 || n.links[parents].size > 1 || n.folds {
 			s.queue.Push(v, priority(n.bound))
 			continue
 		}
 		key := family{graph.None, n.weight}
 		if n.links[parents].size == 1 {
-			key.parent = s.list(v, parents)[0]
+			key.parent = s.hierarchy.list(v, parents)[0]
 		}
 		if members == nil || key != last {
 			members, last = families[key], key
 			if members == nil {
-				members = &shortlist{size: s.k, order: s.order}
+				members = topk.New(s.k, s.order)
 				families[key] = members
 			}
 		}
-		members.offer(v)
+		members.Offer(v)
 	}
 	for _, members := range families { // the queue does not depend on the order of pushes
-		for _, v := range members.sorted() {
-			s.queue.Push(v, priority(s.nodes[v].bound))
+		for _, v := range members.Sorted() {
+			s.queue.Push(v, priority(s.hierarchy.nodes[v].bound))
 		}
 	}
 }

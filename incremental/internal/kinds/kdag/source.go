@@ -13,15 +13,15 @@ import (
 
 // source reads a view as a weighted hierarchy.
 type source struct {
-	*config.KDAG
-	view    *graph.View
-	column  int32   // of the weight
-	counted int32   // the label of WeightEdges
-	counts  []int32 // by node, with WeightEdges
+	settings *config.KDAG
+	view     *graph.View
+	column   int32   // of the weight
+	counted  int32   // the label of WeightEdges
+	counts   []int32 // by node, with WeightEdges
 }
 
 func newSource(env kind.Env) *source {
-	s := &source{KDAG: env.Summary.Settings.(*config.KDAG), view: env.View}
+	s := &source{settings: env.Summary.Settings.(*config.KDAG), view: env.View}
 	s.resolve()
 	if s.counted != graph.None {
 		for e := range s.view.Edges() {
@@ -34,11 +34,11 @@ func newSource(env kind.Env) *source {
 // resolve looks the names up again, since a batch may be the first to use them.
 func (s *source) resolve() {
 	s.column, s.counted = graph.None, graph.None
-	if s.Weight != "" {
-		s.column = s.view.FindColumn(s.Weight)
+	if s.settings.Weight != "" {
+		s.column = s.view.FindColumn(s.settings.Weight)
 	}
-	if s.WeightEdges != "" {
-		s.counted = s.view.FindEdgeLabel(s.WeightEdges)
+	if s.settings.WeightEdges != "" {
+		s.counted = s.view.FindEdgeLabel(s.settings.WeightEdges)
 		s.counts = graph.Grown(s.counts, s.view.NodeLimit())
 	}
 }
@@ -49,9 +49,9 @@ func (s *source) weight(v int32) float64 {
 	switch {
 	case !s.view.HasNode(v):
 		return 0
-	case s.WeightEdges != "":
+	case s.settings.WeightEdges != "":
 		return float64(s.counts[v])
-	case s.Weight == "":
+	case s.settings.Weight == "":
 		return 1
 	}
 	if value := s.view.Attr(v, s.column); value.Type == event.TypeNumber && value.Number >= lightest {
@@ -91,8 +91,8 @@ func (s *source) follow(change *graph.Change) []int32 {
 
 // appendLinks appends the edges that form the hierarchy. An undirected edge leads both ways.
 func (s *source) appendLinks(links []link, edges iter.Seq[graph.Edge]) []link {
-	down := !s.Reverse || !s.view.Directed()
-	up := s.Reverse || !s.view.Directed()
+	down := !s.settings.Reverse || !s.view.Directed()
+	up := s.settings.Reverse || !s.view.Directed()
 	for e := range edges {
 		if e.Src == e.Dst || e.Label == s.counted {
 			continue

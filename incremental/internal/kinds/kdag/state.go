@@ -4,18 +4,18 @@ import "github.com/abridge-graph/abridge/incremental/internal/codec"
 
 // state saves the selector, or loads it over a hierarchy with nothing picked.
 func (s *selector) state(c *codec.Codec) {
-	picks := s.picks
+	picks := s.cover.picks
 	codec.Slice(c, &picks)
 	codec.Slice(c, &s.gains)
 	c.Bool(&s.exact)
 	codec.Int(c, &s.floor)
-	for v := range s.nodes {
-		codec.Int(c, &s.nodes[v].bound)
-		c.Bool(&s.nodes[v].tight)
+	for v := range s.hierarchy.nodes {
+		codec.Int(c, &s.hierarchy.nodes[v].bound)
+		c.Bool(&s.hierarchy.nodes[v].tight)
 	}
-	codec.Each(c, &s.noted, func(entry *noted) {
+	codec.Each(c, &s.cache, func(entry *knownGains) {
 		codec.Int(c, &entry.node)
-		codec.Each(c, &entry.notes, func(n *note) {
+		codec.Each(c, &entry.gains, func(n *knownGain) {
 			codec.Int(c, &n.gain)
 			codec.Int(c, &n.after)
 			codec.Int(c, &n.idle)
@@ -24,13 +24,13 @@ func (s *selector) state(c *codec.Codec) {
 	if !c.Loading() {
 		return
 	}
-	for v := range s.nodes {
-		s.consider(int32(v), &s.nodes[v])
+	for v := range s.hierarchy.nodes {
+		s.listIfContender(int32(v), &s.hierarchy.nodes[v])
 	}
-	for i, entry := range s.noted {
-		s.nodes[entry.node].notes = int32(i + 1)
+	for i, entry := range s.cache {
+		s.hierarchy.nodes[entry.node].cached = int32(i + 1)
 	}
 	for _, v := range picks {
-		s.take(v)
+		s.cover.take(v)
 	}
 }

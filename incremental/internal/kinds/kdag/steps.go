@@ -33,6 +33,7 @@ func (s *stacks) distanceAfter(n *node, picks int32) int32 {
 	return found.distance
 }
 
+// insertStep adds a step in the order of ranks. The lowest of the node's own may spill.
 func (s *stacks) insertStep(n *node, carried step) {
 	for i := range n.steps {
 		if carried.rank > n.steps[i].rank {
@@ -91,7 +92,8 @@ func (s *stacks) unlink(slot *int32) step {
 }
 
 func (s *stacks) clearSteps(n *node) {
-	for n.steps = [2]step{}; n.spill != 0; {
+	n.steps = [2]step{}
+	for n.spill != 0 {
 		s.unlink(&n.spill)
 	}
 }

@@ -17,24 +17,24 @@ func rankedPicks(doc *summary.Document) ([]summary.Pick, error) {
 	return picks, err
 }
 
-// audit replays a document's picks in plain floating point, with none of the selector's state.
-type audit struct {
-	*hierarchy
+// checker replays a document's picks in plain floating point, with none of the selector's state.
+type checker struct {
+	hierarchy   *hierarchy
 	correlation func(int32) float64
 	distance    []int32
 	nearest     []int // the rank of the nearest pick, or 0
 }
 
-func (a *audit) take(v int32, rank int) (gain float64) {
-	a.walk(children, func(u int32, n *node, distance int32) bool {
-		if a.nearest[u] > 0 {
-			if distance >= a.distance[u] {
+func (c *checker) take(v int32, rank int) (gain float64) {
+	c.hierarchy.walk(children, func(u int32, n *node, distance int32) bool {
+		if c.nearest[u] > 0 {
+			if distance >= c.distance[u] {
 				return false
 			}
-			gain -= n.weight * a.correlation(a.distance[u])
+			gain -= n.weight * c.correlation(c.distance[u])
 		}
-		gain += n.weight * a.correlation(distance)
-		a.distance[u], a.nearest[u] = distance, rank
+		gain += n.weight * c.correlation(distance)
+		c.distance[u], c.nearest[u] = distance, rank
 		return true
 	}, v)
 	return gain
@@ -52,12 +52,12 @@ func verify(env kind.Env, doc *summary.Document, verdict *summary.Verdict) {
 		return
 	}
 	src := newSource(env)
-	if want := min(src.K, env.View.NodeCount()); len(picks) != want {
+	if want := min(src.settings.K, env.View.NodeCount()); len(picks) != want {
 		verdict.Fault("there are %d picks, not %d", len(picks), want)
 	}
-	a := &audit{hierarchy: src.hierarchy(), correlation: correlation(src.Correlation, env.View.NodeCount())}
-	a.distance = make([]int32, len(a.nodes))
-	a.nearest = make([]int, len(a.nodes))
+	a := &checker{hierarchy: src.hierarchy(), correlation: correlation(src.settings.Correlation, env.View.NodeCount())}
+	a.distance = make([]int32, len(a.hierarchy.nodes))
+	a.nearest = make([]int, len(a.hierarchy.nodes))
 	gains := make([]float64, len(picks))
 	for i, pick := range picks {
 		v := env.View.FindNode(pick.Node)
@@ -68,21 +68,21 @@ func verify(env kind.Env, doc *summary.Document, verdict *summary.Verdict) {
 		gains[i] = a.take(v, pick.Rank)
 	}
 	score := a.checkFigures(doc, picks, gains, verdict)
-	verdict.Stat(doc, "cyclic", float64(len(a.onCycles(a.bottomUp()))))
+	verdict.Stat(doc, "cyclic", float64(len(a.hierarchy.onCycles(a.hierarchy.bottomUp()))))
 	checkAgainstGreedy(env, doc, score, verdict)
 }
 
-func (a *audit) checkFigures(doc *summary.Document, picks []summary.Pick, gains []float64, verdict *summary.Verdict) (score float64) {
+func (c *checker) checkFigures(doc *summary.Document, picks []summary.Pick, gains []float64, verdict *summary.Verdict) (score float64) {
 	var total, reached, coverage, steps float64
 	byRank := make([]float64, len(picks)+1)
-	for v := range a.nodes {
-		weight, distance := a.nodes[v].weight, a.distance[v]
+	for v := range c.hierarchy.nodes {
+		weight, distance := c.hierarchy.nodes[v].weight, c.distance[v]
 		total += weight
-		byRank[a.nearest[v]] += weight
-		if a.nearest[v] == 0 {
+		byRank[c.nearest[v]] += weight
+		if c.nearest[v] == 0 {
 			continue
 		}
-		score = score + weight*a.correlation(distance)
+		score = score + weight*c.correlation(distance)
 		reached = reached + weight
 		steps = steps + weight*float64(distance)
 		if distance <= 1 {
@@ -112,10 +112,10 @@ func checkAgainstGreedy(env kind.Env, doc *summary.Document, score float64, verd
 	env.Tables = &table.Set{}
 	fresh := newTopK(env).(*topK)
 	fresh.Build()
-	greedy := fresh.figure(sum(fresh.gains))
+	greedy := fresh.measure.weightOf(sum(fresh.selector.gains))
 	verdict.Figure("greedy", greedy)
 	verdict.Figure("of_greedy", score/greedy)
-	promised := doc.Stats["exact"] != false && fresh.exact && fresh.source.Alpha == 1
+	promised := doc.Stats["exact"] != false && fresh.selector.exact && fresh.source.settings.Alpha == 1
 	if promised && score < greedy && !agrees(score, greedy, 0) {
 		verdict.Fault("the score is %v, but greedy reaches %v", score, greedy)
 	}

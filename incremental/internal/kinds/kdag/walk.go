@@ -25,7 +25,8 @@ func (h *hierarchy) walk(s side, visit func(v int32, n *node, distance int32) bo
 			queue = h.expand(queue, lists)
 		}
 	}
-	h.queue, h.lists, h.work = queue, lists, h.work+int64(len(queue))
+	h.queue, h.lists = queue, lists
+	h.work += int64(len(queue))
 }
 
 // fetch brings nodes into the cache. With no branch on what they hold, the misses overlap.
@@ -65,6 +66,7 @@ func (h *hierarchy) enqueue(queue, next []int32) []int32 {
 	return queue[:end]
 }
 
+// forget clears the marks of the last walk, all at once if they are many.
 func (h *hierarchy) forget() {
 	if len(h.queue) > len(h.seen)/8 {
 		clear(h.seen)

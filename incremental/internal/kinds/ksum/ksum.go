@@ -1,5 +1,3 @@
-// Package ksum maintains k-summaries: at most k supernodes whose edge densities stand in for the adjacency matrix
-// with a small error. See Riondato, García-Soriano and Bonchi, "Graph Summarization with Quality Guarantees".
 package ksum
 
 import (
@@ -10,7 +8,7 @@ import (
 
 // Kind is the k-summary.
 var Kind = &kind.Kind{
-	Version: 1,
+	Version: 2,
 	Shape: func(s *config.Summary) graph.Shape {
 		return graph.Shape{Merged: true, Weighted: s.Settings.(*config.KSum).Weighted}
 	},
@@ -18,7 +16,7 @@ var Kind = &kind.Kind{
 		if env.Summary.Algorithm == "search" {
 			return newLive(env)
 		}
-		return &clustered{base: newBase(env), cluster: clusterings[env.Summary.Algorithm]}
+		return &clustered{summary: newKSummary(env), cluster: clusterings[env.Summary.Algorithm]}
 	},
 	Verify:    verify,
 	Report:    report,

@@ -11,22 +11,22 @@ import (
 
 // live is the algorithm search.
 type live struct {
-	base
-	search *search
-	// The work done and the largest ΣA² since the accounts were last computed afresh. They bound the drift.
-	balancedAt int64
-	peak       float64
+	summary kSummary
+	search  *search
+	// The work done and the largest ΣA² since the row sums were last computed afresh. They bound the drift.
+	recomputedAt int64
+	peak         float64
 }
 
 func newLive(env kind.Env) *live {
-	l := &live{base: newBase(env)}
-	l.search = newSearch(l.view, l.partition, l.settings, l.seed)
+	l := &live{summary: newKSummary(env)}
+	l.search = newSearch(l.summary.view, l.summary.partition, l.summary.settings, l.summary.seed)
 	return l
 }
 
 func (l *live) Build() {
-	l.weights.choose(l.view)
-	l.search.adopt(l.scratchSearch().build(l.weights.valuer()), l.weights.valuer())
+	l.summary.weights.choose(l.summary.view)
+	l.search.adopt(l.summary.scratchSearch().build(l.summary.weights.valuer()), l.summary.weights.valuer())
 	l.finish()
 }
 
@@ -34,68 +34,73 @@ func (l *live) Repair(change *graph.Change) {
 	if changes(change) == 0 {
 		return
 	}
-	if l.weights.follow(l.view, change) {
-		l.partition.ApplyEdges(change, l.weights.valuer())
+	if l.summary.weights.follow(l.summary.view, change) {
+		l.summary.partition.ApplyEdges(change, l.summary.weights.valuer())
 	} else {
-		l.weights.choose(l.view)
-		l.search.adopt(l.partition.Of, l.weights.valuer())
+		l.summary.weights.choose(l.summary.view)
+		l.search.adopt(l.summary.partition.Of, l.summary.weights.valuer())
 		l.peak = 0
 	}
 	l.search.repair(change)
 	l.finish()
 }
 
+// finish takes the errors and writes the tables.
 func (l *live) finish() {
 	squared := l.squaredError()
-	l.l2 = l.weights.weightOf(math.Sqrt(squared))
+	l.summary.l2 = l.summary.weights.weightOf(math.Sqrt(squared))
 	switch {
-	case !l.settings.Weighted:
-		l.l1 = 2 * squared
-	case l.settings.Norm == "l1":
-		l.rescan(l.matrix())
+	case !l.summary.settings.Weighted:
+		l.summary.l1 = 2 * squared // holds for any matrix of 0s and 1s
+	case l.summary.settings.Norm == "l1":
+		l.summary.rescan(l.summary.matrix())
 	default:
-		l.l1 = math.NaN()
+		l.summary.l1 = math.NaN()
 	}
 	l.publish()
 }
 
-// squaredError returns the squared l2 error, in values. It takes O(k) from the accounts while their rounding
+// squaredError returns the squared l2 error, in values. It takes O(k) from the row sums while their rounding
 // is far too small to show, and otherwise O(blocks), in integers.
 func (l *live) squaredError() float64 {
 	const (
-		leastShare    = 1e-3 // of ΣA² that the error must be, since the accounts give it as a difference
+		leastShare    = 1e-3 // of ΣA² that the error must be, since the row sums give it as a difference
 		stepsPerBlock = 2000 // between two fresh starts
 	)
 	s := l.search
-	squares := l.weights.squares.float()
-	s.catchUp()
+	squares := l.summary.weights.squares.float()
+	s.objective.catchUp()
 	l.peak = max(l.peak, squares)
-	if s.Len() == l.view.NodeCount() {
+	if s.partition.Len() == l.summary.view.NodeCount() {
 		return 0
 	}
-	if squared := squares - s.explained(); squared > leastShare*l.peak && s.work-l.balancedAt < stepsPerBlock*int64(l.superedges.Len()) {
+	squared := squares - s.objective.explained()
+	recent := s.objective.work-l.recomputedAt < stepsPerBlock*int64(l.summary.superedges.Len())
+	if recent && squared > leastShare*l.peak {
 		return squared
 	}
-	s.rebalance()
-	l.balancedAt, l.peak = s.work, squares
-	return s.unexplained(l.weights.squares)
+	s.objective.recompute()
+	l.recomputedAt, l.peak = s.objective.work, squares
+	return s.objective.unexplained(l.summary.weights.squares)
 }
 
 func (l *live) publish() {
-	blocks.Publish(l.partition, l.superedges, func(a int32, link blocks.Link) (superedge, bool) {
-		e := superedge{weight: l.weights.weightOf(float64(l.search.weight(a, link)))}
+	blocks.Publish(l.summary.partition, l.summary.superedges, func(a int32, link blocks.Link) (superedge, bool) {
+		e := superedge{weight: l.summary.weights.weightOf(float64(l.search.objective.weight(a, link)))}
 		if a == link.Other {
-			e.loops = l.weights.weightOf(float64(l.partition.Loops(a)))
+			e.loops = l.summary.weights.weightOf(float64(l.summary.partition.Loops(a)))
 		}
 		return e, e.weight != 0
 	})
 }
 
+func (l *live) Stats() map[string]any { return l.summary.stats() }
+
 func (l *live) State(c *codec.Codec) {
 	l.search.state(c)
-	l.weights.state(c)
-	codec.Int(c, &l.balancedAt)
-	for _, x := range [3]*float64{&l.peak, &l.l1, &l.l2} {
+	l.summary.weights.state(c)
+	codec.Int(c, &l.recomputedAt)
+	for _, x := range [3]*float64{&l.peak, &l.summary.l1, &l.summary.l2} {
 		c.Float(x)
 	}
 	if c.Loading() {

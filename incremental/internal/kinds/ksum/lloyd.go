@@ -9,7 +9,7 @@ import (
 // lloyd is the paper's S2L (section 6): k-means++ and then Lloyd's iteration on the rows, with medians in place
 // of means under l1. Seeding costs O(nk), and a round costs the coordinates that points and centres share.
 func lloyd(m *matrix, k int, p norm, random *rand.Rand) []int32 {
-	const rounds = 100
+	const rounds = 100 // a guard against cycling on ties; it settles long before
 	all := m.points(p)
 	cluster := all.seed(k, random).nearest
 	for range rounds {

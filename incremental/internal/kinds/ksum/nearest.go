@@ -8,14 +8,15 @@ import (
 )
 
 const (
-	// shortlistSize is how many supernodes are priced exactly.
-	shortlistSize = 2
-	// A link of the piece is followed if it has at least 1/notableShare of an average link's power, or if reading
+
+	// A link of the piece is followed if it has at least 1/notableShare of an average link's squares, or if reading
 	// the other end's links takes no more than its part of scanSteps.
 	notableShare = 4
 	scanSteps    = 800
 	// scanWindow is the most that is read of one supernode's links.
 	scanWindow = 512
+	// standIns is how many supernodes that share no neighbour with the piece are drawn, in search of the sparsest.
+	standIns = 4
 )
 
 // offer is a supernode to join, and the rise in the squared error.
@@ -28,35 +29,33 @@ var noOffer = offer{blocks.None, math.Inf(1)}
 
 // ranking is the scratch space of nearest.
 type ranking struct {
-	overlaps  []float64 // by supernode; zero between uses
-	scanned   [][]blocks.Link
-	shortlist []offer // cheapest first
+	overlaps []float64 // by supernode; zero between uses
+	scanned  [][]blocks.Link
+	// The two that look cheapest, which are then priced exactly. A third rarely wins.
+	first, second offer
 }
 
 // nearest returns the cheapest supernode that it finds for the piece to join, at its exact cost.
 //
 // It ranks supernodes by the distance between their mean rows and the piece's, as k-means would, reading
-// only the links that weigh in that distance. Then it prices the first few exactly.
+// only the links that weigh in that distance. Then it prices the first two exactly.
 func (s *search) nearest(x *piece) offer {
 	r := &s.ranking
-	r.overlaps = graph.Grown(r.overlaps, s.Limit())
+	r.overlaps = graph.Grown(r.overlaps, s.partition.Limit())
 	r.scanned = r.scanned[:0]
-	r.shortlist = r.shortlist[:0]
-	for range shortlistSize {
-		r.shortlist = append(r.shortlist, noOffer)
-	}
-	read := s.scan(x, x.out, s.In) + s.scan(x, x.in, s.Out)
-	s.work += int64(read)
-	if s.Len() <= 2*read+16 {
+	r.first, r.second = noOffer, noOffer
+	read := s.scan(x, x.out, s.partition.In) + s.scan(x, x.in, s.partition.Out)
+	s.objective.work += int64(read)
+	if s.partition.Len() <= 2*read+16 { // one pass over all supernodes is then the cheaper
 		s.rankAll(x)
 	} else {
 		s.rankScanned(x)
-		s.work += 3 * int64(read)
+		s.objective.work += 3 * int64(read)
 	}
 	best := noOffer
-	for _, o := range r.shortlist {
+	for _, o := range [2]offer{r.first, r.second} {
 		if o.target != blocks.None {
-			o.cost = s.joinCost(x, o.target)
+			o.cost = s.objective.joinCost(x, o.target)
 			if o.cost < best.cost {
 				best = o
 			}
@@ -68,10 +67,10 @@ func (s *search) nearest(x *piece) offer {
 // scan adds to each supernode's overlap with the piece, on one side. It returns the number of links read.
 func (s *search) scan(x *piece, links []blocks.Link, peersAt func(int32) []blocks.Link) (read int) {
 	overlaps := s.ranking.overlaps
-	power := (x.power + 2*x.inner*x.inner/x.size) / s.sides()
-	notable, perLink := power/(notableShare*float64(len(x.out)+len(x.in))), power/scanSteps
+	squares := (x.squares + 2*x.inner*x.inner/x.size) / s.objective.sides()
+	notable, perLink := squares/(notableShare*float64(len(x.out)+len(x.in))), squares/scanSteps
 	for _, link := range links {
-		shared, value := &s.accounts[link.Other], float64(link.Value)
+		shared, value := &s.objective.sums[link.Other], float64(link.Value)
 		if link.Other == x.home && x.links == nil {
 			value = x.inner
 		}
@@ -82,7 +81,7 @@ func (s *search) scan(x *piece, links []blocks.Link, peersAt func(int32) []block
 		}
 		if len(peers) > scanWindow {
 			peers = peers[s.random.IntN(len(peers)-scanWindow+1):][:scanWindow]
-		} else if !s.directed {
+		} else if !s.objective.directed {
 			overlaps[link.Other] += density * shared.inner / 2 // its link to itself holds the other half
 		}
 		for _, peer := range peers {
@@ -91,37 +90,38 @@ func (s *search) scan(x *piece, links []blocks.Link, peersAt func(int32) []block
 		s.ranking.scanned = append(s.ranking.scanned, peers)
 		read = read + len(peers)
 	}
-	s.work += 3 * int64(len(links))
+	s.objective.work += 3 * int64(len(links))
 	return read
 }
 
 // estimate returns the cost of joining a supernode, up to a constant, if no column changed.
-func (a *account) estimate(size, power, overlap float64) float64 {
-	return ((a.power+2*a.inner*a.inner*a.inverse)*a.inverse*size - power - overlap) / (size + a.size)
+func (a *rowSums) estimate(size, squares, overlap float64) float64 {
+	return ((a.squares+2*a.inner*a.inner*a.inverse)*a.inverse*size - squares - overlap) / (size + a.size)
 }
 
+// rankAll ranks every supernode.
 func (s *search) rankAll(x *piece) {
 	r := &s.ranking
-	power := x.power + 2*x.inner*x.inner/x.size
-	twice := 2 * s.sides()
+	squares := x.squares + 2*x.inner*x.inner/x.size
+	twice := 2 * s.objective.sides()
 	bar := math.Inf(1)
-	for _, c := range s.Supernodes() {
-		if cost := s.accounts[c].estimate(x.size, power, twice*r.overlaps[c]); cost < bar && c != x.home {
+	for _, c := range s.partition.Supernodes() {
+		if cost := s.objective.sums[c].estimate(x.size, squares, twice*r.overlaps[c]); cost < bar && c != x.home {
 			bar = r.admit(offer{c, cost})
 		}
 		r.overlaps[c] = 0
 	}
-	s.work += 3 * int64(s.Len())
+	s.objective.work += 3 * int64(s.partition.Len())
 }
 
 // rankScanned ranks the supernodes that share a neighbour with the piece, and a few that stand in for the rest.
 func (s *search) rankScanned(x *piece) {
 	r := &s.ranking
-	power := x.power + 2*x.inner*x.inner/x.size
-	twice := 2 * s.sides()
+	squares := x.squares + 2*x.inner*x.inner/x.size
+	twice := 2 * s.objective.sides()
 	bar := math.Inf(1)
 	rank := func(c int32) {
-		if cost := s.accounts[c].estimate(x.size, power, twice*r.overlaps[c]); cost < bar && c != x.home {
+		if cost := s.objective.sums[c].estimate(x.size, squares, twice*r.overlaps[c]); cost < bar && c != x.home {
 			bar = r.admit(offer{c, cost})
 		}
 		r.overlaps[c] = 0
@@ -138,36 +138,33 @@ func (s *search) rankScanned(x *piece) {
 			rank(link.Other)
 		}
 	}
-	ids := s.Supernodes()
-	at := s.random.IntN(len(ids) - 4)
-	for _, c := range ids[at : at+4] {
-		if s.Size(s.faintest) == 0 || s.accounts[c].brightness() < s.accounts[s.faintest].brightness() {
-			s.faintest = c
+	ids := s.partition.Supernodes()
+	at := s.random.IntN(len(ids) - standIns)
+	for _, c := range ids[at : at+standIns] {
+		if s.partition.Size(s.sparsest) == 0 || s.objective.sums[c].squaredLength() < s.objective.sums[s.sparsest].squaredLength() {
+			s.sparsest = c
 		}
 		rank(c)
 	}
-	rank(s.faintest)
-	if s.lagging != blocks.None {
-		rank(s.lagging)
+	rank(s.sparsest)
+	if s.objective.lagging != blocks.None {
+		rank(s.objective.lagging)
 	}
 }
 
-// brightness is the squared length of the supernode's mean row and column.
-func (a *account) brightness() float64 {
-	return (a.power + 2*a.inner*a.inner*a.inverse) * a.inverse * a.inverse
+// squaredLength is the squared length of the supernode's mean row and column.
+func (a *rowSums) squaredLength() float64 {
+	return (a.squares + 2*a.inner*a.inner*a.inverse) * a.inverse * a.inverse
 }
 
-// admit puts an offer on the shortlist, and returns the cost that the next must beat.
+// admit takes an offer that is cheaper than the second, and returns the cost that the next must beat.
 func (r *ranking) admit(o offer) float64 {
-	at := len(r.shortlist) - 1
-	for _, listed := range r.shortlist {
-		if listed.target == o.target {
-			return r.shortlist[at].cost
-		}
+	switch {
+	case o.target == r.first.target || o.target == r.second.target:
+	case o.cost < r.first.cost:
+		r.first, r.second = o, r.first
+	default:
+		r.second = o
 	}
-	for ; at > 0 && o.cost < r.shortlist[at-1].cost; at-- {
-		r.shortlist[at] = r.shortlist[at-1]
-	}
-	r.shortlist[at] = o
-	return r.shortlist[len(r.shortlist)-1].cost
+	return r.second.cost
 }

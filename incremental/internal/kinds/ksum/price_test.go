@@ -37,9 +37,9 @@ func randomSearch(t *testing.T, random *rand.Rand, nodes, groups int, directed b
 func measured(s *search, m *matrix) float64 {
 	group := make([]int32, len(m.nodes))
 	for i, v := range m.nodes {
-		group[i] = s.Of(v)
+		group[i] = s.partition.Of(v)
 	}
-	_, l2 := newResidual(m, group, s.Limit()).norms()
+	_, l2 := newResidual(m, group, s.partition.Limit()).norms()
 	return l2 * l2
 }
 
@@ -50,18 +50,18 @@ func TestPricesAreTheChangeInError(t *testing.T) {
 		for step := range 200 {
 			var price float64
 			before := measured(s, m)
-			v, to := m.nodes[random.IntN(len(m.nodes))], s.Supernodes()[random.IntN(s.Len())]
-			switch x := s.nodePiece(v, &s.links); {
+			v, to := m.nodes[random.IntN(len(m.nodes))], s.partition.Supernodes()[random.IntN(s.partition.Len())]
+			switch x := s.objective.nodePiece(v, &s.links); {
 			case to == x.home:
-				price = -s.stayCost(&x)
+				price = -s.objective.stayCost(&x)
 				s.open()
-			case s.Len() > 8 && x.home != 0:
-				whole := s.supernodePiece(x.home)
-				price = s.joinCost(&whole, to)
-				s.unite(x.home, to)
+			case s.partition.Len() > 8 && x.home != 0:
+				whole := s.objective.supernodePiece(x.home)
+				price = s.objective.joinCost(&whole, to)
+				s.mergePair(x.home, to)
 			default:
-				price = s.joinCost(&x, to) - s.stayCost(&x)
-				s.move(&s.links, to)
+				price = s.objective.joinCost(&x, to) - s.objective.stayCost(&x)
+				s.objective.move(&s.links, to)
 			}
 			if rise := measured(s, m) - before; math.Abs(rise-price) > 1e-8 {
 				t.Fatalf("seed %d, step %d: the price was %v, but the error rose by %v", seed, step, price, rise)
@@ -75,13 +75,13 @@ func TestVisitsAndTradesNeverRaiseTheError(t *testing.T) {
 		s, m := randomSearch(t, rand.New(rand.NewPCG(seed, 0)), 60, 12, seed%2 == 0)
 		traded := false
 		s.minSize = 1 + int(seed%3)
-		s.enforceMinSize(s.Supernodes())
+		s.enforceMinSize(s.partition.Supernodes())
 		for i, v := range slices.Repeat(m.nodes, 2) {
 			before := measured(s, m)
 			gain, splitGain := s.visit(v, 0), s.trySplits(1, math.MaxInt32)
 			traded = traded || splitGain > 0
-			if fall := before - measured(s, m); gain < 0 || splitGain < 0 || math.Abs(fall-gain-splitGain) > 1e-3 || s.Len() > s.k {
-				t.Fatalf("seed %d, step %d: gains %v and %v, but the error fell by %v, with %d supernodes", seed, i, gain, splitGain, fall, s.Len())
+			if fall := before - measured(s, m); gain < 0 || splitGain < 0 || math.Abs(fall-gain-splitGain) > 1e-3 || s.partition.Len() > s.k {
+				t.Fatalf("seed %d, step %d: gains %v and %v, but the error fell by %v, with %d supernodes", seed, i, gain, splitGain, fall, s.partition.Len())
 			}
 		}
 		if !traded {

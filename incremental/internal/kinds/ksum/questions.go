@@ -123,7 +123,7 @@ func answerSize(_ kind.Env, doc *summary.Document, _ []string) (any, error) {
 
 func answerErrors(env kind.Env, doc *summary.Document, _ []string) (any, error) {
 	var verdict summary.Verdict
-	a := newAudit(env, doc, &verdict)
+	a := newChecker(env, doc, &verdict)
 	if a == nil {
 		return nil, fmt.Errorf("the document is not of this graph: %s", strings.Join(verdict.Faults, "; "))
 	}

@@ -8,10 +8,10 @@ import (
 
 // What a batch may spend on each of three tasks, in steps: so many for each change, and a minimum.
 const (
-	visitSteps   = 800
-	splitSteps   = 1100
-	priceSteps   = 200
-	minimumSteps = 100_000
+	visitSteps   = 800     // moving nodes, which takes about one visit of a node with few links
+	splitSteps   = 1100    // trying splits, without which early supernodes never give way to better ones
+	priceSteps   = 200     // renewing the prices of merges
+	minimumSteps = 100_000 // so that a trickle of changes still improves the summary
 )
 
 const (
@@ -33,99 +33,97 @@ type schedule struct {
 
 // repair follows a batch whose edges are in the blocks already.
 func (s *search) repair(change *graph.Change) {
-	s.changed = graph.Grown(s.changed, s.view.NodeLimit())
+	s.schedule.changed = graph.Grown(s.schedule.changed, s.view.NodeLimit())
 	for _, v := range change.RemovedNodes {
-		s.Gather(v, &s.links)
-		s.move(&s.links, blocks.None)
+		s.partition.Gather(v, &s.links)
+		s.objective.move(&s.links, blocks.None)
 	}
-	before := s.work
+	before := s.objective.work
 	for _, v := range change.AddedNodes {
 		s.place(v)
 	}
-	placing := s.work - before
-	s.enforceMinSize(s.Resized())
+	placing := s.objective.work - before
+	s.enforceMinSize(s.partition.Resized())
 
 	for _, edges := range [3][]graph.Edge{change.Added, change.Removed, change.Reweighted} {
 		for _, e := range edges {
-			s.notice(e.Src)
-			s.notice(e.Dst)
+			s.noteChangeAt(e.Src)
+			s.noteChangeAt(e.Dst)
 		}
 	}
-	if s.Len() == 0 {
+	if s.partition.Len() == 0 {
 		return
 	}
 	count := int64(changes(change))
 	s.misfits = s.misfits[:0]
-	s.spend(&s.priceDebt, count*priceSteps, s.priceMerges)
-	s.spend(&s.visitDebt, max(count*visitSteps/2, count*visitSteps-placing), s.visitNodes)
-	s.spend(&s.splitDebt, count*splitSteps, func(steps int64) { s.trySplits(len(s.misfits), steps) })
+	s.spend(&s.schedule.priceDebt, count*priceSteps, s.priceMerges)
+	s.spend(&s.schedule.visitDebt, max(count*visitSteps/2, count*visitSteps-placing), s.visitNodes)
+	s.spend(&s.schedule.splitDebt, count*splitSteps, func(steps int64) { s.trySplits(len(s.misfits), steps) })
 }
 
 // spend gives a task its steps, less what it overspent before.
 func (s *search) spend(debt *int64, steps int64, task func(steps int64)) {
 	steps += minimumSteps - *debt
-	before := s.work
+	before := s.objective.work
 	task(steps)
-	*debt = max(0, s.work-before-steps)
+	*debt = max(0, s.objective.work-before-steps)
 }
 
-func (s *search) notice(v int32) {
-	if s.changed[v] < 0 {
+// noteChangeAt counts a changed edge at a node, and queues the node once enough have changed.
+func (s *search) noteChangeAt(v int32) {
+	if s.schedule.changed[v] < 0 {
 		return
 	}
-	s.changed[v]++
-	if int(s.changed[v])*revisitShare >= s.degree(v) {
-		s.changed[v] = -1
-		s.waiting = append(s.waiting, v)
+	s.schedule.changed[v]++
+	if int(s.schedule.changed[v])*revisitShare >= s.objective.degree(v) {
+		s.schedule.changed[v] = -1
+		s.schedule.waiting = append(s.schedule.waiting, v)
 	}
 }
 
 // visitNodes visits the nodes that wait, and then others in turn, since supernodes drift too.
 func (s *search) visitNodes(steps int64) {
-	end := s.work + steps
+	end := s.objective.work + steps
 	visit := func(v int32) {
-		s.work++
+		s.objective.work++
 		if s.view.HasNode(v) {
 			s.visit(v, moveMargin)
 		}
 	}
-	for ; len(s.waiting) > 0 && s.work < end; s.waiting = s.waiting[1:] {
-		s.changed[s.waiting[0]] = 0
-		visit(s.waiting[0])
+	for ; len(s.schedule.waiting) > 0 && s.objective.work < end; s.schedule.waiting = s.schedule.waiting[1:] {
+		s.schedule.changed[s.schedule.waiting[0]] = 0
+		visit(s.schedule.waiting[0])
 	}
-	for left := len(s.changed); left > 0 && s.work < end; left-- {
-		s.nextNode = (s.nextNode + 1) % int32(len(s.changed))
-		visit(s.nextNode)
+	for left := len(s.schedule.changed); left > 0 && s.objective.work < end; left-- {
+		s.schedule.nextNode = (s.schedule.nextNode + 1) % int32(len(s.schedule.changed))
+		visit(s.schedule.nextNode)
 	}
 }
 
 // priceMerges renews the supernodes' merge prices in turn. The queue finds those that rose, but not those that fell.
 func (s *search) priceMerges(steps int64) {
-	for end, left := s.work+steps, s.Len(); left > 0 && s.work < end; left-- {
-		s.nextSupernode = (s.nextSupernode + 1) % int32(s.Len())
-		s.priceMerge(s.Supernodes()[s.nextSupernode])
+	for end, left := s.objective.work+steps, s.partition.Len(); left > 0 && s.objective.work < end; left-- {
+		s.schedule.nextSupernode = (s.schedule.nextSupernode + 1) % int32(s.partition.Len())
+		s.priceMerge(s.partition.Supernodes()[s.schedule.nextSupernode])
 	}
 }
 
 // state saves or loads the search, between batches.
 func (s *search) state(c *codec.Codec) {
-	s.State(c)
-	codec.Each(c, &s.accounts, func(a *account) {
-		for _, x := range [4]*float64{&a.power, &a.inner, &a.size, &a.inverse} {
+	s.partition.State(c)
+	codec.Each(c, &s.objective.sums, func(a *rowSums) {
+		for _, x := range [4]*float64{&a.squares, &a.inner, &a.size, &a.inverse} {
 			c.Float(x)
 		}
 	})
-	codec.Each(c, &s.merges.offers, func(o *offer) {
-		codec.Int(c, &o.target)
-		c.Float(&o.cost)
-	})
-	for _, list := range []*[]int32{&s.merges.position, &s.merges.order, &s.changed, &s.waiting} {
+	s.merges.costs.State(c)
+	for _, list := range []*[]int32{&s.merges.targets, &s.schedule.changed, &s.schedule.waiting} {
 		codec.Slice(c, list)
 	}
-	for _, x := range []*int32{&s.lagging, &s.faintest, &s.lastPlaced, &s.nextNode, &s.nextSupernode} {
+	for _, x := range []*int32{&s.objective.lagging, &s.sparsest, &s.lastPlaced, &s.schedule.nextNode, &s.schedule.nextSupernode} {
 		codec.Int(c, x)
 	}
-	for _, x := range []*int64{&s.work, &s.visitDebt, &s.splitDebt, &s.priceDebt} {
+	for _, x := range []*int64{&s.objective.work, &s.schedule.visitDebt, &s.schedule.splitDebt, &s.schedule.priceDebt} {
 		codec.Int(c, x)
 	}
 	c.Rand(s.source)

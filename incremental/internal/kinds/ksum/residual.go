@@ -7,9 +7,9 @@ import (
 
 // residual is a matrix less its summary: the lifted matrix, in which each entry is the mean of its block.
 type residual struct {
-	*matrix
-	group []int32 // by row, from 0
-	sizes []int
+	matrix *matrix
+	group  []int32 // by row, from 0
+	sizes  []int
 	// blocks holds each block that has an entry, in both orders.
 	blocks [][]blockSum
 }
@@ -78,7 +78,7 @@ func (r *residual) norms() (l1, l2 float64) {
 			density[sum.other] = sum.density
 		}
 		for _, i := range members {
-			for _, e := range r.rows[i] {
+			for _, e := range r.matrix.rows[i] {
 				miss := e.value - density[r.group[e.column]]
 				l1 = l1 + math.Abs(miss)
 				squares = squares + square(miss)
@@ -91,17 +91,17 @@ func (r *residual) norms() (l1, l2 float64) {
 // cutNorm estimates the largest |sum of the residual over S × T|, from below: the value is that of a real pair
 // of sets. For a fixed T the best S is the rows with a positive sum, and so it alternates, from several starts.
 func (r *residual) cutNorm(seed uint64) (best float64) {
-	const starts, rounds = 16, 30
+	const starts, rounds = 16, 30 // half of the starts seek each sign; most settle in a few rounds
 	random := rand.New(rand.NewPCG(seed, 2))
-	chosen := make([]float64, len(r.rows))
+	chosen := make([]float64, len(r.matrix.rows))
 	for start := range starts {
 		for i := range chosen {
 			chosen[i] = float64(random.IntN(2))
 		}
 		sign, reached := float64(1-start%2*2), -1.0
 		for range rounds {
-			r.respond(chosen, sign, false)
-			sum := r.respond(chosen, sign, true)
+			r.bestResponse(chosen, sign, false)
+			sum := r.bestResponse(chosen, sign, true)
 			best = max(best, sum)
 			if sum <= reached*(1+1e-4) {
 				break
@@ -112,8 +112,8 @@ func (r *residual) cutNorm(seed uint64) (best float64) {
 	return best
 }
 
-// respond replaces a set of columns by the best set of rows for it, or the reverse, and returns their signed sum.
-func (r *residual) respond(chosen []float64, sign float64, reverse bool) (total float64) {
+// bestResponse replaces a set of columns by the best set of rows for it, or the reverse, and returns their signed sum.
+func (r *residual) bestResponse(chosen []float64, sign float64, reverse bool) (total float64) {
 	counts := make([]float64, len(r.sizes))
 	expected := make([]float64, len(r.sizes))
 	for i, x := range chosen {
@@ -128,9 +128,9 @@ func (r *residual) respond(chosen []float64, sign float64, reverse bool) (total 
 			}
 		}
 	}
-	lines := r.rows
+	lines := r.matrix.rows
 	if reverse {
-		lines = r.columns
+		lines = r.matrix.columns
 	}
 	for i, actual := range lines.times(chosen, 1) {
 		chosen[i] = 0

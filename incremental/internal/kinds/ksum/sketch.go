@@ -27,6 +27,7 @@ func sketchSquare(m *matrix, k int, _ norm, random *rand.Rand) []int32 {
 	return newSketch(timesSquare(stableMatrix(len(m.rows)*width, normL1, random), width), rowSums, normL1).cluster(k, random)
 }
 
+// sketchWidth is the O(log n) projections of Theorem 3. With 8 for each bit of n, distances are within a factor of 2.
 func sketchWidth(points int) int { return 8 * bits.Len(uint(points)) }
 
 // stableMatrix draws from the p-stable distribution: Cauchy's for l1, and Gauss's for l2. A row times such a
@@ -97,8 +98,8 @@ func (s *sketch) distance(i, j int32) float64 {
 	return max(s.floor(i, j), float64(math.Float32frombits(uint32(logs/uint64(len(x))))))
 }
 
-// approach tells every point its distance from a new centre.
-func (s *sketch) approach(drawn *sample, centre int32) {
+// offerCentre tells every point its distance from a new centre.
+func (s *sketch) offerCentre(drawn *sample, centre int32) {
 	for i, now := range drawn.distance {
 		if s.floor(int32(i), centre) < now {
 			drawn.offer(i, s.distance(int32(i), centre))
@@ -109,8 +110,8 @@ func (s *sketch) approach(drawn *sample, centre int32) {
 // cluster samples O(k) points adaptively (Aggarwal, Deshpande and Kannan), weighs each by the points nearest to it,
 // picks k centres among them, and gives each point its nearest centre.
 func (s *sketch) cluster(k int, random *rand.Rand) []int32 {
-	const oversampling = 3
-	drawn := adaptiveSample(len(s.heights), oversampling*k, random, s.approach)
+	const oversampling = 3 // onlineMedian is quadratic in the sample, which keeps this small
+	drawn := adaptiveSample(len(s.heights), oversampling*k, random, s.offerCentre)
 	weights := make([]float64, len(drawn.centres))
 	for _, c := range drawn.nearest {
 		weights[c]++
@@ -119,7 +120,7 @@ func (s *sketch) cluster(k int, random *rand.Rand) []int32 {
 	final := &sample{nearest: drawn.nearest, distance: slices.Repeat([]float64{math.Inf(1)}, len(s.heights))}
 	for _, pick := range picks {
 		final.centres = append(final.centres, drawn.centres[pick])
-		s.approach(final, drawn.centres[pick])
+		s.offerCentre(final, drawn.centres[pick])
 	}
 	return final.nearest
 }

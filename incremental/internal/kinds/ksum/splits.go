@@ -2,6 +2,7 @@ package ksum
 
 import (
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
@@ -13,11 +14,11 @@ const tradeMargin = 1.02
 
 // splitBar returns the gain that a split needs, going by the prices in the queue.
 func (s *search) splitBar() float64 {
-	if s.Len() < s.k {
+	if s.partition.Len() < s.k {
 		return 0
 	}
 	if a := s.firstMerge(); a != blocks.None {
-		return tradeMargin * s.merges.offers[a].cost
+		return tradeMargin * s.merges.offer(a).cost
 	}
 	return math.Inf(1)
 }
@@ -25,40 +26,19 @@ func (s *search) splitBar() float64 {
 // trade keeps the split of fresh from home if there is room, or a merge that costs less than the split
 // gained. Otherwise it undoes the split. It returns the net gain.
 func (s *search) trade(home, fresh int32, gain float64) float64 {
-	if s.Len() <= s.k {
+	if s.partition.Len() <= s.k {
 		return gain
 	}
 	a, o := s.cheapestMerge(gain / tradeMargin)
 	if a == blocks.None {
-		s.merge(home, fresh)
+		s.objective.merge(home, fresh)
 		return 0
 	}
-	s.unite(a, o.target)
+	s.mergePair(a, o.target)
 	return gain - o.cost
 }
 
-// pool is the members of one supernode that a split considers, in the order in which they were met.
-type pool struct {
-	nodes  []int32
-	listed []bool // by node
-}
-
-func (p *pool) add(v int32) {
-	if !p.listed[v] {
-		p.listed[v] = true
-		p.nodes = append(p.nodes, v)
-	}
-}
-
-func (p *pool) reset(nodeLimit int) {
-	for _, v := range p.nodes {
-		p.listed[v] = false
-	}
-	p.nodes = p.nodes[:0]
-	p.listed = graph.Grown(p.listed, nodeLimit)
-}
-
-// A split tries poolBase nodes, and poolGrowth more for each that joins.
+// A split tries poolBase nodes, and poolGrowth more for each that joins, so one that fails is cheap.
 const (
 	poolBase   = 32
 	poolGrowth = 4
@@ -67,22 +47,22 @@ const (
 // trySplit grows a new supernode around a node, drawn in proportion to how badly it fits, out of the
 // members of its own. It returns the net gain, which is 0 if the split was undone.
 func (s *search) trySplit() float64 {
-	s.work += updateSteps
-	mark := s.random.Float64() * s.misfits[len(s.misfits)-1].total
-	seed := s.misfits[sort.Search(len(s.misfits)-1, func(i int) bool { return s.misfits[i].total > mark })].node
-	home := s.Of(seed)
-	if s.Size(home)/2 < s.minSize {
+	s.objective.work += updateSteps
+	seed := s.drawMisfit()
+	home := s.partition.Of(seed)
+	if s.partition.Size(home)/2 < s.minSize {
 		return 0
 	}
 	bar := s.splitBar()
-	x := s.nodePiece(seed, &s.links)
-	gain := s.stayCost(&x) - x.noise()
-	fresh := s.spare()
-	s.move(&s.links, fresh)
+	x := s.objective.nodePiece(seed, &s.links)
+	gain := s.objective.stayCost(&x) - x.noise()
+	fresh := s.objective.spare()
+	s.objective.move(&s.links, fresh)
 	gain += s.grow(seed, home, fresh)
+	// A split that is halfway to its bar gets two more passes over the pool.
 	for pass := 0; pass < 2 && gain > bar/2; pass++ {
 		more := 0.0
-		for _, v := range s.pool.nodes {
+		for _, v := range s.pool.List() {
 			more += s.exchange(v, home, fresh)
 		}
 		gain += more
@@ -91,7 +71,7 @@ func (s *search) trySplit() float64 {
 		}
 	}
 	if gain <= bar {
-		s.merge(home, fresh)
+		s.objective.merge(home, fresh)
 		return 0
 	}
 	s.merges.forget(fresh)
@@ -99,28 +79,35 @@ func (s *search) trySplit() float64 {
 	return s.trade(home, fresh, gain)
 }
 
+// drawMisfit returns a visited node, with a chance in proportion to what it would gain by standing alone.
+func (s *search) drawMisfit() int32 {
+	last := len(s.misfits) - 1
+	mark := s.random.Float64() * s.misfits[last].total
+	at := sort.Search(last, func(i int) bool { return s.misfits[i].total > mark })
+	return s.misfits[at].node
+}
+
 // grow offers the nodes around those in fresh to join them, and returns the gain. Both halves end with minSize members.
 func (s *search) grow(seed, home, fresh int32) (gain float64) {
-	s.pool.reset(s.view.NodeLimit())
-	s.pool.add(seed)
+	s.pool.Reset()
+	s.pool.Add(seed)
 	s.recruit(seed, home)
-	if members := s.Members(home); len(members) <= poolBase {
+	if members := s.partition.Members(home); len(members) <= poolBase {
 		for _, v := range members {
-			s.pool.add(v)
+			s.pool.Add(v)
 		}
 	}
 	next := 1
-	for ; next < len(s.pool.nodes) && next < poolBase+poolGrowth*s.Size(fresh); next++ {
-		v := s.pool.nodes[next]
+	for ; next < s.pool.Len() && next < poolBase+poolGrowth*s.partition.Size(fresh); next++ {
+		v := s.pool.List()[next]
 		gain += s.exchange(v, home, fresh)
-		if s.Of(v) == fresh && len(s.pool.nodes) < next+poolBase {
+		if s.partition.Of(v) == fresh && s.pool.Len() < next+poolBase {
 			s.recruit(v, home)
 		}
 	}
-	for _, v := range s.pool.nodes[next:] {
-		s.pool.listed[v] = false
-	}
-	s.pool.nodes = s.pool.nodes[:next]
+	tried := slices.Clone(s.pool.List()[:next])
+	s.pool.Reset()
+	s.pool.AddAll(tried)
 	return gain + s.fill(home, fresh)
 }
 
@@ -136,11 +123,11 @@ func (s *search) recruit(v, home int32) {
 			arcs = arcs[s.random.IntN(len(arcs)-window+1):][:window]
 		}
 		for _, arc := range arcs {
-			if s.Of(arc.Node) == home {
-				s.pool.add(arc.Node)
+			if s.partition.Of(arc.Node) == home {
+				s.pool.Add(arc.Node)
 			}
 		}
-		s.work += int64(len(arcs)) * arcSteps
+		s.objective.work += int64(len(arcs)) * arcSteps
 	}
 }
 
@@ -148,7 +135,7 @@ func (s *search) recruit(v, home int32) {
 func (s *search) randomSide(v int32) []graph.Arc {
 	out := s.view.Out(v)
 	in := s.view.In(v)
-	if s.directed && len(in) > 0 && s.random.IntN(len(out)+len(in)) >= len(out) {
+	if s.objective.directed && len(in) > 0 && s.random.IntN(len(out)+len(in)) >= len(out) {
 		return in
 	}
 	return out
@@ -156,22 +143,25 @@ func (s *search) randomSide(v int32) []graph.Arc {
 
 // exchange moves a node from one half of a split to the other if that pays, and returns the gain.
 func (s *search) exchange(v, home, fresh int32) float64 {
-	to := home + fresh - s.Of(v)
-	if s.Size(s.Of(v)) <= s.minSize {
+	to := fresh
+	if s.partition.Of(v) == fresh {
+		to = home
+	}
+	if s.partition.Size(s.partition.Of(v)) <= s.minSize {
 		return 0
 	}
-	x := s.nodePiece(v, &s.links)
-	gain := s.stayCost(&x) - s.joinCost(&x, to) - x.noise()
+	x := s.objective.nodePiece(v, &s.links)
+	gain := s.objective.stayCost(&x) - s.objective.joinCost(&x, to) - x.noise()
 	if gain <= 0 {
 		return 0
 	}
-	s.move(&s.links, to)
+	s.objective.move(&s.links, to)
 	return gain
 }
 
 // trySplits tries up to count splits, for about the given number of steps.
 func (s *search) trySplits(count int, steps int64) (gain float64) {
-	for end := s.work + steps; count > 0 && s.work < end && len(s.misfits) > 0 && s.k > 1; count-- {
+	for end := s.objective.work + steps; count > 0 && s.objective.work < end && len(s.misfits) > 0 && s.k > 1; count-- {
 		gain += s.trySplit()
 	}
 	return gain

@@ -15,11 +15,14 @@ func swapSearch(m *matrix, k int, p norm, random *rand.Rand) []int32 {
 		centres = append(centres, all.rows[centre])
 	}
 	n := len(all.rows)
-	s := &swapper{points: all, centres: newPoints(centres, len(all.byCoordinate), p), first: newRanks(n), second: newRanks(n), distances: make([]float64, n)}
+	s := &swapper{
+		points: all, centres: newPoints(centres, len(all.byCoordinate), p),
+		first: newRanks(n), second: newRanks(n), distances: make([]float64, n),
+	}
 	for i := range n {
 		s.rank(i)
 	}
-	for range 4*k + 100 {
+	for range 4*k + 100 { // a few tries for each centre, and enough for a small k
 		candidate := drawInProportion(s.first.distance, random)
 		if candidate < 0 {
 			break
@@ -39,8 +42,9 @@ func newRanks(points int) ranks {
 	return ranks{make([]int32, points), make([]float64, points)}
 }
 
+// swapper is the state of swapSearch.
 type swapper struct {
-	*points
+	points        *points
 	centres       *points
 	first, second ranks
 	distances     []float64 // from the candidate
@@ -58,7 +62,7 @@ func (s *swapper) offer(i int, c int32, distance float64) {
 
 // try prices the swap of the candidate for every centre at once, and makes the best if it lowers the cost.
 func (s *swapper) try(candidate int32) {
-	s.distancesFrom(candidate, s.distances)
+	s.points.distancesFrom(candidate, s.distances)
 	gain := 0.0
 	losses := make([]float64, len(s.centres.rows))
 	for i, distance := range s.distances {
@@ -74,7 +78,7 @@ func (s *swapper) try(candidate int32) {
 }
 
 func (s *swapper) swap(c, candidate int32) {
-	s.centres.replace(c, s.rows[candidate], s.lengths[candidate])
+	s.centres.replace(c, s.points.rows[candidate], s.points.lengths[candidate])
 	for i, distance := range s.distances {
 		if s.first.centre[i] == c || s.second.centre[i] == c {
 			s.rank(i)
@@ -87,9 +91,9 @@ func (s *swapper) swap(c, candidate int32) {
 // rank finds a point's two nearest centres, in O(k + the coordinates that it shares with them).
 func (s *swapper) rank(i int) {
 	s.first.distance[i], s.second.distance[i] = math.Inf(1), math.Inf(1)
-	s.centres.addSavings(s.rows[i])
+	s.centres.addSavings(s.points.rows[i])
 	for c, saving := range s.centres.savings {
-		s.offer(i, int32(c), max(0, s.lengths[i]+s.centres.lengths[c]-saving))
+		s.offer(i, int32(c), max(0, s.points.lengths[i]+s.centres.lengths[c]-saving))
 	}
 	clear(s.centres.savings)
 }

@@ -18,9 +18,11 @@ type sandwich struct {
 }
 
 type bidirectional struct {
-	*search
-	known []sandwich
-	slack float64 // the ε within which an instance may be skipped
+	search  *search
+	lattice *lattice.Lattice
+	sets    *frontier.Sets
+	known   []sandwich
+	slack   float64 // the ε within which an instance may be skipped
 }
 
 // meet is BiQGen (Figure 6). It works from both ends of the lattice in turn, and skips an instance when
@@ -30,9 +32,11 @@ type bidirectional struct {
 // each turn follows a chain of open instances from its end and verifies the middle one: whether that has
 // too few matches or too many, half of the chain and all beyond it is settled.
 func (s *search) meet(root answer) {
-	b := bidirectional{search: s, known: slices.Repeat([]sandwich{{false, s.scored[0].Diversity, s.fullCoverage(), root}}, len(s.instances))}
-	if s.K == 0 { // with k, the least ε is asked for, so nothing better may be skipped
-		b.slack = s.Epsilon
+	widest := sandwich{diversity: s.found.scored[0].Diversity, coverage: s.problem.fullCoverage(), within: root}
+	b := bidirectional{search: s, lattice: s.problem.lattice, sets: s.index.Sets}
+	b.known = slices.Repeat([]sandwich{widest}, len(s.matches.instances))
+	if s.problem.settings.K == 0 { // with k, the least ε is asked for, so nothing better may be skipped
+		b.slack = s.problem.settings.Epsilon
 	}
 	b.settleAlike(lattice.Loosest, root)
 	for loose, tight := lattice.Loosest, lattice.Instance(len(b.known)-1); ; {
@@ -42,12 +46,12 @@ func (s *search) meet(root answer) {
 		if loose > tight {
 			return
 		}
-		b.probe(b.middle(loose, s.lattice.Children))
+		b.probe(b.middle(loose, s.problem.lattice.Children))
 		for loose <= tight && !b.open(tight) {
 			tight--
 		}
 		if loose <= tight {
-			b.probe(b.middle(tight, s.lattice.Parents))
+			b.probe(b.middle(tight, s.problem.lattice.Parents))
 		}
 	}
 }
@@ -55,9 +59,10 @@ func (s *search) meet(root answer) {
 // open reports whether the instance has yet to be verified, after trying to prune it (the paper's SPrune).
 func (b *bidirectional) open(q lattice.Instance) bool {
 	known := &b.known[q]
-	if corner := (pareto.Point{Instance: q, Diversity: known.diversity, Coverage: known.coverage}); !known.settled && b.archive.Covers(corner, b.slack) {
+	corner := pareto.Point{Instance: q, Diversity: known.diversity, Coverage: known.coverage}
+	if !known.settled && b.search.archive.Covers(corner, b.slack) {
 		known.settled = true
-		b.corners = append(b.corners, corner)
+		b.search.found.corners = append(b.search.found.corners, corner)
 	}
 	return !known.settled
 }
@@ -81,29 +86,30 @@ func (b *bidirectional) middle(q lattice.Instance, neighbours func(lattice.Insta
 	}
 }
 
-// spread calls narrow on q, and on the neighbours of every instance for which it returns true.
-func (b *bidirectional) spread(q lattice.Instance, neighbours func(lattice.Instance) iter.Seq[lattice.Instance], narrow func(lattice.Instance, *sandwich) bool) {
+// propagate calls narrow on q, and on the neighbours of every instance for which it returns true.
+func (b *bidirectional) propagate(q lattice.Instance, neighbours func(lattice.Instance) iter.Seq[lattice.Instance], narrow func(lattice.Instance, *sandwich) bool) {
 	if narrow(q, &b.known[q]) {
 		for next := range neighbours(q) {
-			b.spread(next, neighbours, narrow)
+			b.propagate(next, neighbours, narrow)
 		}
 	}
 }
 
+// probe verifies an instance, and narrows the sandwiches above and below it.
 func (b *bidirectional) probe(q lattice.Instance) {
-	matched, coverage := b.verify(q, b.known[q].within)
+	matched, coverage := b.search.verify(q, b.known[q].within)
 	if coverage == infeasible {
 		b.ruleOut(q)
 		return
 	}
-	b.spread(q, b.lattice.Parents, func(_ lattice.Instance, known *sandwich) bool {
+	b.propagate(q, b.lattice.Parents, func(_ lattice.Instance, known *sandwich) bool {
 		lower := coverage < known.coverage
 		known.coverage = min(known.coverage, coverage)
 		return lower
 	})
 	if coverage > 0 {
-		diversity := b.scored[len(b.scored)-1].Diversity
-		b.spread(q, b.lattice.Children, func(_ lattice.Instance, known *sandwich) bool {
+		diversity := b.search.found.scored[len(b.search.found.scored)-1].Diversity
+		b.propagate(q, b.lattice.Children, func(_ lattice.Instance, known *sandwich) bool {
 			lower := known.coverage != infeasible && diversity < known.diversity
 			if lower {
 				known.diversity, known.within = diversity, matched
@@ -114,8 +120,9 @@ func (b *bidirectional) probe(q lattice.Instance) {
 	b.settleAlike(q, matched)
 }
 
+// ruleOut settles an infeasible instance and all that refine it.
 func (b *bidirectional) ruleOut(q lattice.Instance) {
-	b.spread(q, b.lattice.Children, func(_ lattice.Instance, known *sandwich) bool {
+	b.propagate(q, b.lattice.Children, func(_ lattice.Instance, known *sandwich) bool {
 		fresh := known.coverage != infeasible
 		known.settled, known.coverage = true, infeasible
 		return fresh
@@ -125,15 +132,15 @@ func (b *bidirectional) ruleOut(q lattice.Instance) {
 // settleAlike settles a feasible instance, and by template refinement those under it that keep all of
 // its matches or none.
 func (b *bidirectional) settleAlike(q lattice.Instance, matched answer) {
-	e := b.extentOf(matched)
-	b.spread(q, b.lattice.Children, func(next lattice.Instance, known *sandwich) bool {
+	e := b.search.extentOf(matched)
+	b.propagate(q, b.lattice.Children, func(next lattice.Instance, known *sandwich) bool {
 		switch {
 		case known.settled:
 			return false
-		case next == q || b.index.Has(e.all, int(next)):
+		case next == q || b.sets.Has(e.all, int(next)):
 			known.settled = true
 			return true
-		case e.some != frontier.Empty && !b.index.Has(e.some, int(next)):
+		case e.some != frontier.Empty && !b.sets.Has(e.some, int(next)):
 			b.ruleOut(next)
 		}
 		return false

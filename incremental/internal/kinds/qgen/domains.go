@@ -23,7 +23,8 @@ type drift struct{ left int }
 
 func (d *drift) restart(size int) { d.left = size / 2 }
 
-func (d *drift) due(changes int) bool {
+// count takes note of changes, and reports whether the work is due.
+func (d *drift) count(changes int) bool {
 	d.left -= changes
 	return changes > 0 && d.left <= 0
 }
@@ -43,7 +44,7 @@ type domains struct {
 
 func givenValues(p *problem) map[string][]event.Value {
 	values := map[string][]event.Value{}
-	for name, given := range p.Values {
+	for name, given := range p.settings.Values {
 		values[name] = valuesOf(given)
 	}
 	return values
@@ -58,9 +59,9 @@ func valuesOf(list []any) (values []event.Value) {
 
 // follow reports whether the values changed.
 func (d *domains) follow(p *problem, change *graph.Change) bool {
-	due := d.nodes.due(nodeChanges(change))
-	if d.readsDegrees && d.edges.due(len(change.Added)+len(change.Removed)) {
-		due = true
+	due := d.nodes.count(nodeChanges(change))
+	if d.readsDegrees {
+		due = d.edges.count(len(change.Added)+len(change.Removed)) || due
 	}
 	if !due {
 		return false
@@ -74,7 +75,7 @@ func (d *domains) derive(p *problem) {
 	d.values = givenValues(p)
 	d.nodes.restart(p.env.View.NodeCount())
 	d.edges.restart(p.env.View.EdgeCount())
-	given := lattice.New(&p.Template, d.values)
+	given := lattice.New(&p.settings.Template, d.values)
 	open := slices.DeleteFunc(slices.Clone(given.Variables), func(x *lattice.Variable) bool { return len(x.Values) > 0 })
 	size := func(count int) float64 {
 		size := float64(given.Size)
@@ -144,7 +145,7 @@ func quantiles(seen []frequency, count int) (values []event.Value) {
 	if nodes[event.TypeText] > nodes[common] {
 		common = event.TypeText
 	}
-	seen := slices.DeleteFunc(seen, func(f frequency) bool { return f.value.Type != common })
+	seen = slices.DeleteFunc(seen, func(f frequency) bool { return f.value.Type != common })
 	below := 0
 	for i, f := range seen {
 		below += f.nodes
@@ -163,7 +164,7 @@ func (d *domains) state(c *codec.Codec, p *problem) {
 	if c.Loading() {
 		d.values = map[string][]event.Value{}
 	}
-	for _, x := range lattice.New(&p.Template, nil).Variables {
+	for _, x := range lattice.New(&p.settings.Template, nil).Variables {
 		if x.IsEdge() {
 			continue
 		}

@@ -27,7 +27,7 @@ const infeasible = -1
 
 // fullCoverage is the paper's C.
 func (p *problem) fullCoverage() (wanted int) {
-	for _, g := range p.Groups {
+	for _, g := range p.settings.Groups {
 		wanted += g.Min
 	}
 	return wanted
@@ -36,8 +36,8 @@ func (p *problem) fullCoverage() (wanted int) {
 // coverage is C less the matches that the groups have above their minimums, and at least 0.
 func (p *problem) coverage(c counts) int {
 	coverage := 0
-	for i := range p.Groups {
-		least := p.Groups[i].Min
+	for i := range p.settings.Groups {
+		least := p.settings.Groups[i].Min
 		if c[i] < least {
 			return infeasible
 		}
@@ -52,7 +52,7 @@ type query struct {
 	counts counts
 }
 
-func (p *problem) query(q lattice.Instance, c counts, diversity float64) query {
+func (p *problem) newQuery(q lattice.Instance, c counts, diversity float64) query {
 	return query{pareto.Point{Instance: q, Diversity: diversity, Coverage: p.coverage(c)}, c}
 }
 
@@ -87,9 +87,9 @@ type outcome struct {
 func (p *problem) conclude(found findings) outcome {
 	front := pareto.Front(pointsOf(found.scored))
 	targets := pareto.Front(slices.Concat(front, found.corners))
-	chosen, k := front, p.K
+	chosen, k := front, p.settings.K
 	if k == 0 && p.env.Summary.Algorithm != "kung" {
-		fewest, _ := pareto.Fewest(front, targets, p.Epsilon) // nil, so that all stay, if rounding denies a cover
+		fewest, _ := pareto.Fewest(front, targets, p.settings.Epsilon) // nil, so that all stay, if rounding denies a cover
 		k = len(fewest)
 	}
 	if 0 < k && k < len(front) {
@@ -135,7 +135,7 @@ func (p *problem) stats(o *outcome) map[string]any {
 // shortfall returns how many matches each group lacks, leaving out those that lack none.
 func (p *problem) shortfall(c counts) map[string]int {
 	lacking := map[string]int{}
-	for i, g := range p.Groups {
+	for i, g := range p.settings.Groups {
 		if c[i] < g.Min {
 			lacking[g.Name] = g.Min - c[i]
 		}
@@ -148,7 +148,7 @@ func (p *problem) epsilonIndicator(reached float64) float64 {
 	if reached == 0 {
 		return 1
 	}
-	return 1 - reached/p.Epsilon
+	return 1 - reached/p.settings.Epsilon
 }
 
 // rIndicator is the paper's I_R: the set's best diversity and best coverage, each as a share of the most
@@ -165,5 +165,5 @@ func (p *problem) rIndicator(queries []query, topDiversity float64) float64 {
 		diversity = max(diversity, share(q.Diversity, topDiversity))
 		coverage = max(coverage, share(float64(q.Coverage), float64(p.fullCoverage())))
 	}
-	return (float64((1-p.Preference)*diversity) + float64(p.Preference*coverage)) / 2
+	return (float64((1-p.settings.Preference)*diversity) + float64(p.settings.Preference*coverage)) / 2
 }

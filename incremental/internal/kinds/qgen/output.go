@@ -62,7 +62,7 @@ func (o output) setQueries(p *problem, queries []query) {
 
 func (p *problem) byGroup(c counts) map[string]int {
 	named := map[string]int{}
-	for i, g := range p.Groups {
+	for i, g := range p.settings.Groups {
 		named[g.Name] = c[i]
 	}
 	return named

@@ -74,11 +74,11 @@ func answerMatches(env kind.Env, doc *summary.Document, args []string) (any, err
 		return nil, fmt.Errorf("query %d does not fit these settings: %w", row.ID, err)
 	}
 	answer := matchesAnswer{[]matchedNode{}}
-	groups := match.CompileGroups(env.View, p.Groups)
+	groups := match.CompileGroups(env.View, p.settings.Groups)
 	for _, v := range p.matchesOf(instance) {
 		m := matchedNode{Node: env.View.Name(v)}
 		if group := groups.Of(v); group >= 0 {
-			m.Group = p.Groups[group].Name
+			m.Group = p.settings.Groups[group].Name
 		}
 		answer.Matches = append(answer.Matches, m)
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	roundSize   = 1024 // new instances in a round
+	roundSize   = 1024 // new instances in a round; a set of them fills two cache lines
 	firstRounds = 4    // with no earlier sample to build on
 	nearMisses  = 16   // instances with the least excess, around which a round draws besides the best
 )
@@ -44,7 +44,7 @@ func (g *generator) resample(found findings, rounds int) findings {
 			for _, q := range g.sampler.instances {
 				verified[q] = true
 			}
-			seeds = g.census.tally.tightest()
+			seeds = g.matches.board.tightest()
 		}
 		sample := map[lattice.Instance]bool{lattice.Loosest: true}
 		for _, p := range g.survivors(found) {
@@ -54,42 +54,42 @@ func (g *generator) resample(found findings, rounds int) findings {
 			seeds = append(seeds, p.Instance)
 		}
 		for range roundSize {
-			sample[draw(g.lattice, random, seeds)] = true
+			sample[draw(g.problem.lattice, random, seeds)] = true
 		}
 		g.sampler.instances = slices.Sorted(maps.Keys(sample))
-		g.takeCensus()
+		g.findMatches()
 		fresh := g.explore()
 		found.scored = append(found.scored, slices.DeleteFunc(fresh.scored, func(q query) bool { return verified[q.Instance] })...)
 		maps.Copy(verified, sample)
 		found.loosest, found.verified = fresh.loosest, len(verified)
 	}
-	g.sampler.drift.restart(g.env.View.NodeCount() + g.env.View.EdgeCount())
+	g.sampler.drift.restart(g.problem.env.View.NodeCount() + g.problem.env.View.EdgeCount())
 	return found
 }
 
 // survivors returns the instances that go on into the next round: those that would be published now,
 // and those that OnlineQGen keeps or holds in its window. As the graph moves, any of them may be needed.
 func (g *generator) survivors(found findings) []pareto.Point {
-	stream := pareto.NewOnline(g.K, g.Window, g.Epsilon)
+	stream := pareto.NewOnline(g.problem.settings.K, g.problem.settings.Window, g.problem.settings.Epsilon)
 	for _, q := range found.scored {
 		stream.Offer(q.Point)
 	}
-	return slices.Concat(pointsOf(g.conclude(found).queries), stream.Kept, stream.Window)
+	return slices.Concat(pointsOf(g.problem.conclude(found).queries), stream.Kept, stream.Window)
 }
 
 // tightest returns the feasible instances with the fewest matches in the groups. Until some instance has
 // coverage, these alone show where to look.
-func (t *tally) tightest() (instances []lattice.Instance) {
+func (b *scoreboard) tightest() (instances []lattice.Instance) {
 	var positions []int
-	for position := range t.instances {
-		if t.coverage(t.countsAt(position)) != infeasible {
+	for position := range b.matches.instances {
+		if b.problem.coverage(b.countsAt(position)) != infeasible {
 			positions = append(positions, position)
 		}
 	}
-	grouped := func(position int) int { return t.countsAt(position)[:len(t.groups)].total() }
+	grouped := func(position int) int { return b.countsAt(position)[:len(b.population.groups)].total() }
 	slices.SortStableFunc(positions, func(a, b int) int { return cmp.Compare(grouped(a), grouped(b)) })
 	for _, position := range positions[:min(len(positions), nearMisses)] {
-		instances = append(instances, t.instances[position])
+		instances = append(instances, b.matches.instances[position])
 	}
 	return instances
 }

@@ -8,11 +8,15 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen/pareto"
 )
 
-// search is one run of a batch algorithm over a census of the whole lattice, where an instance's
+// search is one run of a batch algorithm over the match sets of the whole lattice, where an instance's
 // position is its number. Verifying an instance costs a test of each cohort that a looser one matches.
 type search struct {
-	*census
-	findings
+	problem    *problem
+	population *population
+	matches    *matchSets
+	index      *frontier.Index
+
+	found   findings
 	archive pareto.Archive
 }
 
@@ -24,11 +28,11 @@ type cohortNodes struct {
 	nodes []int32
 }
 
-func runSearch(c *census, algorithm string) findings {
-	s := &search{census: c}
+func runSearch(c *matchSets, algorithm string) findings {
+	s := &search{problem: c.problem, population: c.population, matches: c, index: c.index}
 	root, coverage := s.verify(lattice.Loosest, c.cohorts())
 	if coverage == infeasible {
-		return s.findings // so is every other instance
+		return s.found // so is every other instance
 	}
 	switch algorithm {
 	case "rf":
@@ -40,16 +44,16 @@ func runSearch(c *census, algorithm string) findings {
 			s.verify(q, root)
 		}
 	}
-	return s.findings
+	return s.found
 }
 
-func (c *census) cohorts() (all answer) {
+func (m *matchSets) cohorts() (all answer) {
 	known := map[cohort]*cohortNodes{}
-	for v, matches := range c.index.Matches() {
+	for v, matches := range m.index.Matches() {
 		if matches == frontier.Empty {
 			continue
 		}
-		key := cohort{matches, c.groupOf[v]}
+		key := cohort{matches, m.population.groupOf[v]}
 		own := known[key]
 		if own == nil {
 			own = &cohortNodes{cohort: key}
@@ -64,27 +68,27 @@ func (c *census) cohorts() (all answer) {
 // verify finds an instance's matches among those of a looser one (the paper's incVerify), and scores
 // it if it is feasible. One with no coverage needs no score, since the loosest is at least as good.
 func (s *search) verify(q lattice.Instance, within answer) (matched answer, coverage int) {
-	s.verified++
-	found := make(counts, len(s.groups)+1)
+	s.found.verified++
+	found := make(counts, len(s.population.groups)+1)
 	for _, c := range within {
-		if s.index.Has(c.matches, int(q)) {
+		if s.index.Sets.Has(c.matches, int(q)) {
 			matched = append(matched, c)
 			found[c.group] += len(c.nodes)
 		}
 	}
 	if q == lattice.Loosest {
-		s.loosest = found
+		s.found.loosest = found
 	}
-	coverage = s.coverage(found)
+	coverage = s.problem.coverage(found)
 	if coverage > 0 || coverage == 0 && q == lattice.Loosest {
-		values := s.measure.NewSet()
+		values := s.population.measure.NewSet()
 		for _, c := range matched {
 			for _, v := range c.nodes {
-				s.measure.Change(values, v, true)
+				s.population.measure.Change(values, v, true)
 			}
 		}
-		scored := s.query(q, found, s.measure.Score(values))
-		s.scored = append(s.scored, scored)
+		scored := s.problem.newQuery(q, found, s.population.measure.Score(values))
+		s.found.scored = append(s.found.scored, scored)
 		s.archive.Add(scored.Point)
 	}
 	return matched, coverage
@@ -99,7 +103,7 @@ func (s *search) extentOf(matched answer) (e extent) {
 		if i == 0 {
 			e.all = c.matches
 		}
-		e = extent{s.index.And(e.all, c.matches), s.index.Or(e.some, c.matches)}
+		e = extent{s.index.Sets.And(e.all, c.matches), s.index.Sets.Or(e.some, c.matches)}
 	}
 	return e
 }
@@ -107,23 +111,26 @@ func (s *search) extentOf(matched answer) (e extent) {
 // refine is RfQGen (Figure 3): depth first from the loosest instance, turning back where one is infeasible
 // or has full coverage. Binding variables in a fixed order reaches each instance once, after its parents.
 func (s *search) refine(root answer, coverage int) {
-	promising := make([]bool, len(s.instances))
-	full := s.fullCoverage()
+	promising := make([]bool, len(s.matches.instances))
+	full := s.problem.fullCoverage()
 	var explore func(q lattice.Instance, first int, matched answer, e extent)
 	explore = func(q lattice.Instance, first int, matched answer, e extent) {
 		promising[q] = true
-		for i, x := range slices.Backward(s.lattice.Variables[first:]) {
+		for i, x := range slices.Backward(s.problem.lattice.Variables[first:]) {
 			for child := range x.Refinements(q) {
-				hopeless := !s.index.Has(e.some, int(child))
-				for parent := range s.lattice.Parents(child) {
+				hopeless := !s.index.Sets.Has(e.some, int(child))
+				for parent := range s.problem.lattice.Parents(child) {
 					hopeless = hopeless || !promising[parent]
 				}
 				if hopeless {
 					continue
 				}
-				if s.index.Has(e.all, int(child)) {
+				if s.index.Sets.Has(e.all, int(child)) {
 					explore(child, first+i, matched, e)
-				} else if fewer, coverage := s.verify(child, matched); coverage != infeasible && coverage < full {
+					continue
+				}
+				fewer, coverage := s.verify(child, matched)
+				if coverage != infeasible && coverage < full {
 					explore(child, first+i, fewer, s.extentOf(fewer))
 				}
 			}

@@ -21,7 +21,7 @@ func problemOf(env kind.Env, doc *summary.Document) (*problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	values := givenValues(&p)
+	values := givenValues(p)
 	for _, x := range variables {
 		if values[x.Name] == nil {
 			values[x.Name] = valuesOf(x.Values)
@@ -30,8 +30,8 @@ func problemOf(env kind.Env, doc *summary.Document) (*problem, error) {
 			}
 		}
 	}
-	p.lattice = lattice.New(&p.Template, values)
-	return &p, nil
+	p.lattice = lattice.New(&p.settings.Template, values)
+	return p, nil
 }
 
 // matchesOf finds an instance's matches by plain backtracking, with no use of frontiers.
@@ -48,11 +48,11 @@ func (p *problem) matchesOf(q lattice.Instance) (nodes []int32) {
 func (p *population) evaluate(q lattice.Instance) query {
 	found := make(counts, len(p.groups)+1)
 	values := p.measure.NewSet()
-	for _, v := range p.matchesOf(q) {
+	for _, v := range p.problem.matchesOf(q) {
 		found[p.groupOf[v]]++
 		p.measure.Change(values, v, true)
 	}
-	return p.query(q, found, p.measure.Score(values))
+	return p.problem.newQuery(q, found, p.measure.Score(values))
 }
 
 func verify(env kind.Env, doc *summary.Document, verdict *summary.Verdict) {
@@ -67,10 +67,10 @@ func verify(env kind.Env, doc *summary.Document, verdict *summary.Verdict) {
 		return
 	}
 	all := newPopulation(p)
-	queries := verifyQueries(&all, rows, verdict)
+	queries := verifyQueries(all, rows, verdict)
 	loosest := all.evaluate(lattice.Loosest)
-	if p.K > 0 && len(rows) > p.K {
-		verdict.Fault("there are %d queries, and k is %d", len(rows), p.K)
+	if p.settings.K > 0 && len(rows) > p.settings.K {
+		verdict.Fault("there are %d queries, and k is %d", len(rows), p.settings.K)
 	}
 	feasible := loosest.Coverage != infeasible
 	if feasible != (len(rows) > 0) || doc.Stats["feasible"] != feasible {
@@ -96,22 +96,22 @@ func verify(env kind.Env, doc *summary.Document, verdict *summary.Verdict) {
 
 func verifyQueries(all *population, rows []summary.Query, verdict *summary.Verdict) (queries []query) {
 	for _, row := range rows {
-		instance, err := all.lattice.Find(row.Bindings)
+		instance, err := all.problem.lattice.Find(row.Bindings)
 		if err != nil {
 			verdict.Fault("query %d: %v", row.ID, err)
 			continue
 		}
 		q := all.evaluate(instance)
 		if q.Coverage == infeasible {
-			verdict.Fault("query %d is not feasible: its groups lack %v", row.ID, all.shortfall(q.counts))
+			verdict.Fault("query %d is not feasible: its groups lack %v", row.ID, all.problem.shortfall(q.counts))
 			continue
 		}
-		if row.Matches != q.counts.total() || !maps.Equal(row.Groups, all.byGroup(q.counts)) || row.Coverage != q.Coverage ||
+		if row.Matches != q.counts.total() || !maps.Equal(row.Groups, all.problem.byGroup(q.counts)) || row.Coverage != q.Coverage ||
 			pareto.Exceeds(row.Diversity, q.Diversity) || pareto.Exceeds(q.Diversity, row.Diversity) {
 			verdict.Fault("query %d claims %d matches %v, coverage %d and diversity %v, but the graph gives %d %v, %d and %v", row.ID,
-				row.Matches, row.Groups, row.Coverage, row.Diversity, q.counts.total(), all.byGroup(q.counts), q.Coverage, q.Diversity)
+				row.Matches, row.Groups, row.Coverage, row.Diversity, q.counts.total(), all.problem.byGroup(q.counts), q.Coverage, q.Diversity)
 		}
-		if row.Cypher != all.cypher(instance) {
+		if row.Cypher != all.problem.cypher(instance) {
 			verdict.Fault("query %d has Cypher that does not follow from its bindings", row.ID)
 		}
 		if slices.ContainsFunc(queries, func(other query) bool { return q.Needs(other.Point) == 0 || other.Needs(q.Point) == 0 }) {
@@ -127,7 +127,7 @@ func verifyQueries(all *population, rows []summary.Query, verdict *summary.Verdi
 func (p *problem) verifyEpsilon(doc *summary.Document, chosen []pareto.Point, loosest pareto.Point, verdict *summary.Verdict) {
 	front := []pareto.Point{loosest}
 	if !p.sampled() {
-		front = pareto.Front(pointsOf(runSearch(newCensus(p, p.lattice.All(), false), "kung").scored))
+		front = pareto.Front(pointsOf(runSearch(newMatchSets(p, p.lattice.All(), false), "kung").scored))
 	}
 	needed := pareto.Epsilon(chosen, front)
 	if !p.sampled() {
@@ -142,7 +142,7 @@ func (p *problem) verifyEpsilon(doc *summary.Document, chosen []pareto.Point, lo
 	if needed > claimed+1e-6 {
 		verdict.Fault("stats.epsilon is %v, but the queries need %v", claimed, needed)
 	}
-	if p.K == 0 && claimed > p.Epsilon+1e-6 {
-		verdict.Fault("stats.epsilon is %v; without k it must be at most %v", claimed, p.Epsilon)
+	if p.settings.K == 0 && claimed > p.settings.Epsilon+1e-6 {
+		verdict.Fault("stats.epsilon is %v; without k it must be at most %v", claimed, p.settings.Epsilon)
 	}
 }

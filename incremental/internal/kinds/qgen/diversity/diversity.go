@@ -61,9 +61,10 @@ func (m *Measure) NewSet() *Set { return &Set{counts: make([]histogram, len(m.at
 
 // Change adds a node to a set or removes it, with the values that Read last found.
 func (m *Measure) Change(s *Set, v int32, add bool) {
-	s.size--
 	if add {
-		s.size += 2
+		s.size++
+	} else {
+		s.size--
 	}
 	for i, a := range m.attrs {
 		s.counts[i].change(a.keys[v], add)

@@ -39,7 +39,10 @@ func (t *editTable) likeness(bins []bin) (sum float64) {
 			var edits int
 			if known != nil && known[earlier] > 0 {
 				edits = int(known[earlier] - 1)
-			} else if edits = p.distance(t.texts[earlier]); known != nil {
+			} else {
+				edits = p.distance(t.texts[earlier])
+			}
+			if known != nil {
 				known[earlier] = uint8(edits + 1)
 			}
 			length := max(p.length, len(t.texts[earlier]))

@@ -51,7 +51,7 @@ func (x *Index) fit(u int, v int32) Set {
 // inRange returns those of the instances in which v passes the range variables of template node u.
 func (x *Index) inRange(u int, v int32, set Set) Set {
 	for i := 0; i < len(x.tests[u]) && set != Empty; i++ {
-		set = x.And(set, x.passed(&x.tests[u][i], v))
+		set = x.Sets.And(set, x.passed(&x.tests[u][i], v))
 	}
 	return set
 }
@@ -80,5 +80,5 @@ func (x *Index) where(holds func(lattice.Instance) bool) Set {
 			positions = append(positions, position)
 		}
 	}
-	return x.Of(positions)
+	return x.Sets.Of(positions)
 }

@@ -39,7 +39,7 @@ func (f fixture) apply(t testing.TB, events []event.Event) []Move {
 	defer f.view.Settle()
 	change := f.view.Follow()
 	touched := new(Touched)
-	touched.Reset(f.view, change)
+	touched.Reset(change)
 	return f.Repair(change, touched)
 }
 
@@ -109,8 +109,8 @@ func TestFrontiersAgreeWithBacktracking(t *testing.T) {
 		held := map[[2]int]bool{} // by the moves alone
 		for batch := range 20 {
 			for _, move := range f.apply(t, randomEvents(random, nodes, first+random.IntN(8), &inserted)) {
-				for position := range f.Positions(f.Or(move.Gained, move.Lost)) {
-					held[[2]int{int(move.Node), position}] = f.Has(move.Gained, position)
+				for position := range f.Sets.Positions(f.Sets.Or(move.Gained, move.Lost)) {
+					held[[2]int{int(move.Node), position}] = f.Sets.Has(move.Gained, position)
 				}
 			}
 			if first = 1; batch%7 == 6 {
@@ -125,7 +125,7 @@ func TestFrontiersAgreeWithBacktracking(t *testing.T) {
 				matcher := match.NewMatcher(f.view, f.lattice.Pattern(q))
 				for v := range f.view.NodeLimit() {
 					want := f.view.HasNode(int32(v)) && matcher.Matches(int32(v))
-					if held[[2]int{v, position}] != want || slices.ContainsFunc(indexes, func(x *Index) bool { return x.Has(x.matches[v], position) != want }) {
+					if held[[2]int{v, position}] != want || slices.ContainsFunc(indexes, func(x *Index) bool { return x.Sets.Has(x.matches[v], position) != want }) {
 						t.Fatalf("seed %d, batch %d: %+v with %v should give %v at node %d", seed, batch, template, f.lattice.Bindings(q), want, v)
 					}
 				}

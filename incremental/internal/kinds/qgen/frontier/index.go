@@ -22,7 +22,7 @@ const (
 
 // Index holds the frontiers. They depend on the view and the instances alone, so it has no state to save.
 type Index struct {
-	*Sets
+	Sets *Sets
 	// Steps counts the arcs looked at.
 	Steps int
 
@@ -45,8 +45,8 @@ type Index struct {
 	tidyWords int   // the size of the sets at which Tidy acts
 	fetched   Set   // keeps fetchEnds' loads from being optimised away
 
-	searcher
-	repairer
+	searcher searcher
+	repairer repairer
 }
 
 // New computes the frontiers over the instances, of which the first must be the loosest.
@@ -74,7 +74,7 @@ func New(view *graph.View, l *lattice.Lattice, instances []lattice.Instance) *In
 		x.fetchNeighbours(some)
 		for _, v := range some {
 			for _, s := range x.shapes {
-				x.reach[v] = x.Or(x.reach[v], x.search(s, v, x.constants[s.instances]))
+				x.reach[v] = x.Sets.Or(x.reach[v], x.search(s, v, x.constants[s.instances]))
 			}
 			x.matches[v] = x.inRange(0, v, x.reach[v])
 			x.Tidy()
@@ -88,7 +88,7 @@ func (x *Index) Matches() []Set { return x.matches }
 
 // Tidy frees unused sets once they outweigh the rest. It ends the life of every Set that the caller holds.
 func (x *Index) Tidy() {
-	if len(x.words) < x.tidyWords {
+	if len(x.Sets.words) < x.tidyWords {
 		return
 	}
 	lists := append([][]Set{x.constants, x.reach, x.matches}, x.fits...)
@@ -100,8 +100,8 @@ func (x *Index) Tidy() {
 			lists = append(lists, t.passes)
 		}
 	}
-	x.keepOnly(lists)
-	x.tidyWords = 2*len(x.words) + slackWords + len(x.matches)
+	x.Sets.keepOnly(lists)
+	x.tidyWords = 2*len(x.Sets.words) + slackWords + len(x.matches)
 }
 
 // catchUp makes room for new nodes and edges, and looks up labels that events have used since.
@@ -136,7 +136,7 @@ func (x *Index) buildBound(b *branch, nodes []int32) {
 			arcs := x.arcs(b.via, v)
 			for _, arc := range arcs {
 				if c := candidates[arc.Node]; c != Empty && x.carries(b.via, arc.Edge) {
-					bound = x.Or(bound, c)
+					bound = x.Sets.Or(bound, c)
 				}
 			}
 			b.bound[v] = bound
@@ -165,7 +165,7 @@ func (x *Index) fetchEnds(l link, nodes []int32, sets []Set) {
 // fetchNeighbours reads what the first steps of the searches from some nodes will need.
 func (x *Index) fetchNeighbours(nodes []int32) {
 	for _, s := range x.shapes {
-		for _, b := range s.steps[0].below {
+		for _, b := range s.steps[0].branch.below {
 			x.fetchEnds(b.via, nodes, x.fits[b.node])
 			for _, child := range b.below {
 				x.fetchEnds(b.via, nodes, child.bound)
@@ -181,7 +181,7 @@ func (x *Index) candidate(b *branch, v int32) Set {
 		if set == Empty {
 			break
 		}
-		set = x.And(set, child.bound[v])
+		set = x.Sets.And(set, child.bound[v])
 	}
 	return set
 }

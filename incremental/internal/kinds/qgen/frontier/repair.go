@@ -42,17 +42,17 @@ type repairer struct {
 // they reach the output, a search settles them.
 func (x *Index) Repair(change *graph.Change, touched *Touched) []Move {
 	x.catchUp()
-	x.merged = graph.Grown(x.merged, len(x.matches))
-	x.moves = x.moves[:0]
-	x.reached = append(x.reached[:0], touched.Nodes(x.byDegree[0])...)
+	x.repairer.merged = graph.Grown(x.repairer.merged, len(x.matches))
+	x.repairer.moves = x.repairer.moves[:0]
+	x.repairer.reached = append(x.repairer.reached[:0], touched.Nodes(x.byDegree[0])...)
 	x.findRefits(touched)
 	x.mark(change, true)
 
-	x.gaining = false
+	x.repairer.gaining = false
 	for _, s := range x.shapes {
-		x.sow(s, change.Removed) // by the fits from before the batch
+		x.raiseDoubts(s, change.Removed) // by the fits from before the batch
 	}
-	for u, refits := range x.refits {
+	for u, refits := range x.repairer.refits {
 		for _, r := range refits {
 			x.fits[u][r.node] = r.after
 		}
@@ -61,49 +61,52 @@ func (x *Index) Repair(change *graph.Change, touched *Touched) []Move {
 		x.raiseBound(b, change.Added)
 	}
 	for _, s := range x.shapes {
-		x.gaining = false
+		x.repairer.gaining = false
 		x.climb(s)
-		x.gaining = true
-		x.sow(s, change.Added)
+		x.repairer.gaining = true
+		x.raiseDoubts(s, change.Added)
 		x.climb(s)
-		x.settle(s)
+		x.resolve(s)
 	}
 
-	for _, v := range x.reached {
+	for _, v := range x.repairer.reached {
 		if before, after := x.matches[v], x.inRange(0, v, x.reach[v]); before != after {
 			x.matches[v] = after
-			x.moves = append(x.moves, Move{v, x.Minus(after, before), x.Minus(before, after)})
+			x.repairer.moves = append(x.repairer.moves, Move{v, x.Sets.Minus(after, before), x.Sets.Minus(before, after)})
 		}
 	}
 	x.mark(change, false)
-	if len(x.hints) > 1024+len(x.matches)/4 {
-		clear(x.hints)
+	// Hints for hubs that are gone would pile up.
+	if len(x.searcher.hints) > 1024+len(x.matches)/4 {
+		clear(x.searcher.hints)
 	}
-	return x.moves
+	return x.repairer.moves
 }
 
+// findRefits lists the nodes that now fit a template node in other instances than before.
 func (x *Index) findRefits(touched *Touched) {
-	x.refits = graph.Grown(x.refits, len(x.fits))
+	x.repairer.refits = graph.Grown(x.repairer.refits, len(x.fits))
 	for u, fits := range x.fits {
-		x.refits[u] = x.refits[u][:0]
+		x.repairer.refits[u] = x.repairer.refits[u][:0]
 		for _, v := range touched.Nodes(x.byDegree[u]) {
 			if after := x.fit(u, v); after != fits[v] {
-				x.refits[u] = append(x.refits[u], refit{v, fits[v], after})
+				x.repairer.refits[u] = append(x.repairer.refits[u], refit{v, fits[v], after})
 			}
 		}
 	}
 }
 
+// mark sets or clears the flags on the batch's refitted nodes and added edges.
 func (x *Index) mark(change *graph.Change, changed bool) {
-	x.refitted = graph.Grown(x.refitted, len(x.matches))
-	x.added = graph.Grown(x.added, x.view.EdgeLimit())
-	for _, refits := range x.refits {
+	x.repairer.refitted = graph.Grown(x.repairer.refitted, len(x.matches))
+	x.repairer.added = graph.Grown(x.repairer.added, x.view.EdgeLimit())
+	for _, refits := range x.repairer.refits {
 		for _, r := range refits {
-			x.refitted[r.node] = changed
+			x.repairer.refitted[r.node] = changed
 		}
 	}
 	for _, e := range change.Added {
-		x.added[e.ID] = changed
+		x.repairer.added[e.ID] = changed
 	}
 }
 
@@ -126,15 +129,15 @@ func (x *Index) along(l link, edges []graph.Edge, visit func(from, to int32)) {
 func (x *Index) raiseBound(b *branch, added []graph.Edge) {
 	b.risen = b.risen[:0]
 	raise := func(v int32, set Set) {
-		if raised := x.Or(b.bound[v], set); raised != b.bound[v] {
+		if raised := x.Sets.Or(b.bound[v], set); raised != b.bound[v] {
 			b.bound[v] = raised
 			b.risen = append(b.risen, v)
 		}
 	}
 	x.along(b.via, added, func(from, to int32) { raise(from, x.candidate(b, to)) })
 	var grown []int32
-	for _, r := range x.refits[b.node] {
-		if x.Minus(r.after, r.before) != Empty {
+	for _, r := range x.repairer.refits[b.node] {
+		if x.Sets.Minus(r.after, r.before) != Empty {
 			grown = append(grown, r.node)
 		}
 	}
@@ -163,38 +166,38 @@ func (x *Index) parents(b *branch, v int32, visit func(int32)) {
 // narrow returns the doubted instances that are still in doubt with the step at v.
 func (x *Index) narrow(s *step, v int32, set Set) Set {
 	switch {
-	case s.parent == nil && !x.gaining:
-		return x.And(set, x.reach[v])
+	case s.parent == nil && !x.repairer.gaining:
+		return x.Sets.And(set, x.reach[v])
 	case s.parent == nil:
-		set = x.Minus(set, x.reach[v])
+		set = x.Sets.Minus(set, x.reach[v])
 	}
 	if set == Empty {
 		return Empty
 	}
-	return x.And(set, x.candidate(s.branch, v))
+	return x.Sets.And(set, x.candidate(s.branch, v))
 }
 
-func note(doubts *[]doubt, v int32, set Set) {
+func addDoubt(doubts *[]doubt, v int32, set Set) {
 	if set != Empty {
 		*doubts = append(*doubts, doubt{v, set})
 	}
 }
 
-// sow raises a doubt wherever one of the edges, or a refitted node, can be part of a match of the shape.
-func (x *Index) sow(shape *shape, edges []graph.Edge) {
+// raiseDoubts raises a doubt wherever one of the edges, or a refitted node, can be part of a match of the shape.
+func (x *Index) raiseDoubts(shape *shape, edges []graph.Edge) {
 	all := x.constants[shape.instances]
 	for _, s := range shape.steps {
-		for _, r := range x.refits[s.node] {
-			changed := x.Minus(r.before, r.after)
-			if x.gaining {
-				changed = x.Minus(r.after, r.before)
+		for _, r := range x.repairer.refits[s.branch.node] {
+			changed := x.Sets.Minus(r.before, r.after)
+			if x.repairer.gaining {
+				changed = x.Sets.Minus(r.after, r.before)
 			}
-			note(&s.atNode, r.node, x.narrow(s, r.node, x.And(all, changed)))
+			addDoubt(&s.atNode, r.node, x.narrow(s, r.node, x.Sets.And(all, changed)))
 		}
 		for _, l := range s.loops {
 			x.along(l, edges, func(from, to int32) {
 				if from == to {
-					note(&s.atNode, to, x.narrow(s, to, all))
+					addDoubt(&s.atNode, to, x.narrow(s, to, all))
 				}
 			})
 		}
@@ -202,27 +205,28 @@ func (x *Index) sow(shape *shape, edges []graph.Edge) {
 			t := &s.ties[i]
 			x.along(t.link, edges, func(from, to int32) {
 				if set := x.narrow(s, to, x.narrow(t.from, from, all)); set != Empty && from != to {
-					x.sowEdge(shape, s, t, from, to, set)
+					x.raiseDoubtsAtEdge(shape, s, t, from, to, set)
 				}
 			})
 		}
 	}
 }
 
-func (x *Index) sowEdge(shape *shape, s *step, t *tie, from, to int32, set Set) {
+// raiseDoubtsAtEdge puts the doubt about one edge at the end from which it has the least way to climb.
+func (x *Index) raiseDoubtsAtEdge(shape *shape, s *step, t *tie, from, to int32, set Set) {
 	if t.from.parent == s.parent {
 		// Had an edge to the common parent gone too, it would raise its own doubt.
-		x.corners(t.apex, from, to, set, func(v int32, set Set) { note(&s.parent.atNode, v, set) })
+		x.corners(t.apex, from, to, set, func(v int32, set Set) { addDoubt(&s.parent.atNode, v, set) })
 		return
 	}
 	set = x.attainable(shape, s, t, from, to, set)
 	switch {
 	case t.from == s.parent:
-		note(&s.atParent, from, set)
+		addDoubt(&s.atParent, from, set)
 	case x.fanIn(t.from, from) < x.fanIn(s, to):
-		note(&t.from.atNode, from, set)
+		addDoubt(&t.from.atNode, from, set)
 	default:
-		note(&s.atNode, to, set)
+		addDoubt(&s.atNode, to, set)
 	}
 }
 
@@ -230,13 +234,13 @@ func (x *Index) sowEdge(shape *shape, s *step, t *tie, from, to int32, set Set) 
 // foresee neither cycles nor repeated nodes, and a search that fails reads whole lists.
 func (x *Index) attainable(shape *shape, s *step, t *tie, from, to int32, set Set) (left Set) {
 	switch {
-	case !x.gaining || set == Empty:
+	case !x.repairer.gaining || set == Empty:
 		return set
 	case t.apex != nil:
-		x.corners(t.apex, from, to, set, func(_ int32, set Set) { left = x.Or(left, set) })
+		x.corners(t.apex, from, to, set, func(_ int32, set Set) { left = x.Sets.Or(left, set) })
 		return left
-	case t == &s.ties[0] && s.spares > 0 && len(x.arcs(s.via, from)) >= max(hubDegree, 4*len(x.view.Out(to))+4*len(x.view.In(to))):
-		return x.hangs(shape, s, from, to, set)
+	case t == &s.ties[0] && s.spares > 0 && len(x.arcs(s.branch.via, from)) >= max(hubDegree, 4*len(x.view.Out(to))+4*len(x.view.In(to))):
+		return x.canHang(shape, s, from, to, set)
 	default:
 		return set
 	}
@@ -249,10 +253,12 @@ func (x *Index) corners(a *apex, earlier, later int32, set Set, visit func(int32
 	other := later
 	arcs, longer := x.arcs(near, earlier), x.arcs(far, later)
 	if len(longer) < len(arcs) {
-		arcs, longer, near, far, other = longer, arcs, far, near, earlier
+		arcs, longer = longer, arcs
+		near, far = far, near
+		other = earlier
 	}
 	x.Steps += len(arcs)
-	for _, arc := range x.sift(arcs, longer, &x.sifted[0]) {
+	for _, arc := range x.sift(arcs, longer, &x.searcher.sifted[0]) {
 		if left := x.narrow(a.step, arc.Node, set); left != Empty && x.carries(near, arc.Edge) && x.linked(far, other, arc.Node) {
 			visit(arc.Node, left)
 		}
@@ -264,7 +270,7 @@ func (x *Index) fanIn(s *step, v int32) int {
 	if s.parent == nil {
 		return 0
 	}
-	return len(x.arcs(s.via.reversed(), v))
+	return len(x.arcs(s.branch.via.reversed(), v))
 }
 
 // climb carries the shape's doubts up to the output.
@@ -272,14 +278,14 @@ func (x *Index) climb(shape *shape) {
 	for _, s := range slices.Backward(shape.steps[1:]) {
 		x.drain(&s.atNode, func(v int32, set Set) {
 			x.parents(s.branch, v, func(parent int32) {
-				note(&s.atParent, parent, x.attainable(shape, s, &s.ties[0], parent, v, x.narrow(s.parent, parent, set)))
+				addDoubt(&s.atParent, parent, x.attainable(shape, s, &s.ties[0], parent, v, x.narrow(s.parent, parent, set)))
 			})
 		})
 		x.drain(&s.atParent, func(v int32, set Set) {
 			if s.spares > 0 && x.fanIn(s.parent, v) > 2*s.spares {
-				set = x.Minus(set, x.spare(shape, s, v, set))
+				set = x.Sets.Minus(set, x.spare(shape, s, v, set))
 			}
-			note(&s.parent.atNode, v, set)
+			addDoubt(&s.parent.atNode, v, set)
 		})
 	}
 }
@@ -287,25 +293,26 @@ func (x *Index) climb(shape *shape) {
 // drain empties a list of doubts, and calls visit once for each node in it.
 func (x *Index) drain(doubts *[]doubt, visit func(int32, Set)) {
 	for _, d := range *doubts {
-		x.merged[d.node] = x.Or(x.merged[d.node], d.set)
+		x.repairer.merged[d.node] = x.Sets.Or(x.repairer.merged[d.node], d.set)
 	}
 	for _, d := range *doubts {
-		if set := x.merged[d.node]; set != Empty {
-			x.merged[d.node] = Empty
+		if set := x.repairer.merged[d.node]; set != Empty {
+			x.repairer.merged[d.node] = Empty
 			visit(d.node, set)
 		}
 	}
 	*doubts = (*doubts)[:0]
-	if cap(*doubts) > 1<<18 {
+	if cap(*doubts) > 1<<18 { // keep no megabytes from one large batch
 		*doubts = nil
 	}
 }
 
-func (x *Index) settle(s *shape) {
+// resolve searches again at each node where a doubt has reached the output.
+func (x *Index) resolve(s *shape) {
 	x.drain(&s.steps[0].atNode, func(v int32, doubted Set) {
-		if found := x.search(s, v, doubted); found != x.And(x.reach[v], doubted) {
-			x.reach[v] = x.Or(x.Minus(x.reach[v], doubted), found)
-			x.reached = append(x.reached, v)
+		if found := x.search(s, v, doubted); found != x.Sets.And(x.reach[v], doubted) {
+			x.reach[v] = x.Sets.Or(x.Sets.Minus(x.reach[v], doubted), found)
+			x.repairer.reached = append(x.repairer.reached, v)
 		}
 	})
 }

@@ -9,6 +9,7 @@ import (
 const (
 	// hubDegree is the length of a list of arcs from which it pays to avoid reading all of it.
 	hubDegree = 48
+	// sieveSize keeps the sieve in the first-level cache.
 	sieveSize = 4096
 )
 
@@ -49,16 +50,16 @@ type attempt struct {
 // search returns those of the wanted instances, all of one shape, that match with their output at v.
 func (x *Index) search(s *shape, v int32, wanted Set) Set {
 	root := s.steps[0]
-	wanted = x.And(wanted, x.candidate(root.branch, v))
-	if wanted == Empty || !x.looped(root, v) {
+	wanted = x.Sets.And(wanted, x.candidate(root.branch, v))
+	if wanted == Empty || !x.hasLoops(root, v) {
 		return Empty
 	}
-	x.shape, x.image[0] = s, v
+	x.searcher.shape, x.searcher.image[0] = s, v
 	found, _ := x.extend(1, wanted)
 	return found
 }
 
-func (x *Index) looped(s *step, v int32) bool {
+func (x *Index) hasLoops(s *step, v int32) bool {
 	for _, l := range s.loops {
 		if !x.linked(l, v, v) {
 			return false
@@ -70,13 +71,13 @@ func (x *Index) looped(s *step, v int32) bool {
 // extend places the steps from the given one on. It returns the wanted instances for which that can be
 // done, and the earlier steps that are to blame for the others.
 func (x *Index) extend(index int, wanted Set) (Set, blame) {
-	if index == len(x.shape.steps) || x.top != nil && index == x.top.end {
-		if x.sparing {
-			x.spent = append(x.spent, x.image[x.top.index:index]...)
+	if index == len(x.searcher.shape.steps) || x.searcher.top != nil && index == x.searcher.top.end {
+		if x.searcher.sparing {
+			x.searcher.spent = append(x.searcher.spent, x.searcher.image[x.searcher.top.index:index]...)
 		}
 		return wanted, 0
 	}
-	s := x.shape.steps[index]
+	s := x.searcher.shape.steps[index]
 	a := attempt{open: wanted}
 	if len(s.ties) == 1 {
 		x.hang(s, &a)
@@ -88,9 +89,9 @@ func (x *Index) extend(index int, wanted Set) (Set, blame) {
 
 // hang places a step that is tied to its parent alone, and lowers the bound if that promised too much.
 func (x *Index) hang(s *step, a *attempt) {
-	parent := x.image[s.parent.index]
+	parent := x.searcher.image[s.parent.index]
 	a.blame = 1 << s.parent.index
-	switch arcs := x.arcs(s.via, parent); {
+	switch arcs := x.arcs(s.branch.via, parent); {
 	case len(arcs) < hubDegree:
 		x.scanBestFirst(s, a, arcs)
 	case s.depth > 1:
@@ -98,8 +99,8 @@ func (x *Index) hang(s *step, a *attempt) {
 	default:
 		x.scan(s, a, &s.ties[0], arcs, nil)
 	}
-	if x.top == nil && a.open != Empty {
-		s.bound[parent] = x.Minus(s.bound[parent], x.Minus(a.open, a.seen))
+	if x.searcher.top == nil && a.open != Empty {
+		s.branch.bound[parent] = x.Sets.Minus(s.branch.bound[parent], x.Sets.Minus(a.open, a.seen))
 	}
 }
 
@@ -109,14 +110,14 @@ func (x *Index) close(s *step, a *attempt) {
 	var arcs, longer []graph.Arc
 	for i := range s.ties {
 		t := &s.ties[i]
-		if list := x.arcs(t.link, x.image[t.from.index]); i == 0 || len(list) < len(arcs) {
+		if list := x.arcs(t.link, x.searcher.image[t.from.index]); i == 0 || len(list) < len(arcs) {
 			along, arcs, longer = t, list, arcs
 		} else {
 			longer = list
 		}
 		a.blame |= 1 << t.from.index
 	}
-	x.scan(s, a, along, x.sift(arcs, longer, &x.sifted[s.index]), nil)
+	x.scan(s, a, along, x.sift(arcs, longer, &x.searcher.sifted[s.index]), nil)
 }
 
 // sift drops most of the arcs whose node a longer list lacks, if reading that list costs less than
@@ -126,16 +127,16 @@ func (x *Index) sift(arcs, longer []graph.Arc, buffer *[]graph.Arc) []graph.Arc 
 		return arcs
 	}
 	for _, arc := range longer {
-		x.sieve[uint32(arc.Node)%sieveSize] = true
+		x.searcher.sieve[uint32(arc.Node)%sieveSize] = true
 	}
 	kept := (*buffer)[:0]
 	for _, arc := range arcs {
-		if x.sieve[uint32(arc.Node)%sieveSize] {
+		if x.searcher.sieve[uint32(arc.Node)%sieveSize] {
 			kept = append(kept, arc)
 		}
 	}
 	for _, arc := range longer {
-		x.sieve[uint32(arc.Node)%sieveSize] = false
+		x.searcher.sieve[uint32(arc.Node)%sieveSize] = false
 	}
 	*buffer = kept
 	return kept
@@ -146,7 +147,11 @@ func (x *Index) sift(arcs, longer []graph.Arc, buffer *[]graph.Arc) []graph.Arc 
 func (x *Index) scan(s *step, a *attempt, along *tie, arcs []graph.Arc, useful *[]graph.Arc) {
 	for i := len(arcs) - 1; i >= 0 && a.open != Empty; i-- {
 		x.Steps++
-		if fit := x.And(a.open, x.fits[s.node][arcs[i].Node]); fit != Empty && x.try(s, a, along, arcs[i]) && useful != nil {
+		if x.Sets.And(a.open, x.fits[s.branch.node][arcs[i].Node]) == Empty {
+			continue
+		}
+		matched := x.try(s, a, along, arcs[i])
+		if matched && useful != nil {
 			*useful = append(*useful, arcs[i])
 		}
 	}
@@ -157,7 +162,8 @@ func (x *Index) scan(s *step, a *attempt, along *tie, arcs []graph.Arc, useful *
 func (x *Index) scanBestFirst(s *step, a *attempt, arcs []graph.Arc) {
 	for i, arc := range arcs {
 		x.Steps++
-		if x.And(a.open, x.fits[s.node][arc.Node]) == a.open && (s.below == nil || x.And(a.open, x.candidate(s.branch, arc.Node)) == a.open) {
+		fits := x.Sets.And(a.open, x.fits[s.branch.node][arc.Node]) == a.open
+		if fits && (s.branch.below == nil || x.Sets.And(a.open, x.candidate(s.branch, arc.Node)) == a.open) {
 			x.try(s, a, &s.ties[0], arc)
 			x.scan(s, a, &s.ties[0], arcs[i+1:], nil)
 			arcs = arcs[:i]
@@ -167,12 +173,13 @@ func (x *Index) scanBestFirst(s *step, a *attempt, arcs []graph.Arc) {
 	x.scan(s, a, &s.ties[0], arcs, nil)
 }
 
+// scanHub tries the hints first, and learns new ones if they are not enough.
 func (x *Index) scanHub(s *step, a *attempt, arcs []graph.Arc) {
-	key := hintKey{s.branch, x.image[s.parent.index]}
-	hints := x.hints[key]
+	key := hintKey{s.branch, x.searcher.image[s.parent.index]}
+	hints := x.searcher.hints[key]
 	for i := len(hints) - 1; i >= 0 && a.open != Empty; i-- {
 		x.Steps++
-		if x.And(a.open, x.fits[s.node][hints[i].Node]) != Empty && x.leads(s.via, key.hub, hints[i]) {
+		if x.Sets.And(a.open, x.fits[s.branch.node][hints[i].Node]) != Empty && x.stillLeads(s.branch.via, key.hub, hints[i]) {
 			x.try(s, a, &s.ties[0], hints[i])
 		}
 	}
@@ -181,12 +188,12 @@ func (x *Index) scanHub(s *step, a *attempt, arcs []graph.Arc) {
 			hints = nil
 		}
 		x.scan(s, a, &s.ties[0], arcs, &hints)
-		x.hints[key] = hints
+		x.searcher.hints[key] = hints
 	}
 }
 
-// leads reports whether the arc still runs from the node as the link does.
-func (x *Index) leads(l link, from int32, arc graph.Arc) bool {
+// stillLeads reports whether the arc still runs from the node as the link does.
+func (x *Index) stillLeads(l link, from int32, arc graph.Arc) bool {
 	if !x.view.HasEdge(arc.Edge) {
 		return false
 	}
@@ -200,21 +207,22 @@ func (x *Index) try(s *step, a *attempt, along *tie, arc graph.Arc) bool {
 	return x.carries(along.link, arc.Edge) && x.usable(arc.Edge) && x.place(s, a, along, arc.Node)
 }
 
+// place puts the step at v and extends the match from there. It reports whether any instance matched.
 func (x *Index) place(s *step, a *attempt, along *tie, v int32) bool {
-	wanted := x.And(a.open, x.candidate(s.branch, v))
+	wanted := x.Sets.And(a.open, x.candidate(s.branch, v))
 	if wanted == Empty {
 		return false
 	}
-	a.seen = x.Or(a.seen, wanted)
-	if !x.free(s, a, v) || !x.looped(s, v) {
+	a.seen = x.Sets.Or(a.seen, wanted)
+	if !x.free(s, a, v) || !x.hasLoops(s, v) {
 		return false
 	}
 	for i := range s.ties {
-		if t := &s.ties[i]; t != along && !x.linked(t.link, x.image[t.from.index], v) {
+		if t := &s.ties[i]; t != along && !x.linked(t.link, x.searcher.image[t.from.index], v) {
 			return false
 		}
 	}
-	x.image[s.index] = v
+	x.searcher.image[s.index] = v
 	found, blamed := x.extend(s.index+1, wanted)
 	if found != wanted {
 		a.blame |= blamed
@@ -223,51 +231,52 @@ func (x *Index) place(s *step, a *attempt, along *tie, v int32) bool {
 	if blamed&(1<<s.index) == 0 {
 		settled = wanted // no other node here would fare better: conflict-directed backjumping
 	}
-	a.found = x.Or(a.found, found)
-	a.open = x.Minus(a.open, settled)
+	a.found = x.Sets.Or(a.found, found)
+	a.open = x.Sets.Minus(a.open, settled)
 	return found != Empty
 }
 
 // free reports whether the step may take v, and blames the step that holds it if there is one.
 func (x *Index) free(s *step, a *attempt, v int32) bool {
-	if holder := slices.Index(x.image[:s.index], v); holder >= 0 {
+	if holder := slices.Index(x.searcher.image[:s.index], v); holder >= 0 {
 		a.blame |= 1 << holder
 		return false
 	}
-	return !x.sparing || !x.refitted[v] && !slices.Contains(x.spent[:x.barred], v)
+	return !x.searcher.sparing || !x.repairer.refitted[v] && !slices.Contains(x.searcher.spent[:x.searcher.barred], v)
 }
 
-func (x *Index) usable(edge int32) bool { return !x.sparing || !x.added[edge] }
+// usable reports whether the search may take the edge: a spare copy has none that the batch added.
+func (x *Index) usable(edge int32) bool { return !x.searcher.sparing || !x.repairer.added[edge] }
 
 // spare returns those of the wanted instances for which enough disjoint copies of the step's branch hang
 // from v, made only of what the batch left alone. For them no change within the branch can matter to a
 // match through v: before and after, one of the copies can stand in.
 func (x *Index) spare(shape *shape, s *step, v int32, wanted Set) Set {
 	x.isolate(shape, s, v)
-	x.sparing, x.spent = true, x.spent[:0]
+	x.searcher.sparing, x.searcher.spent = true, x.searcher.spent[:0]
 	for round := 0; round < s.spares && wanted != Empty; round++ {
-		x.barred = len(x.spent)
+		x.searcher.barred = len(x.searcher.spent)
 		wanted, _ = x.extend(s.index, wanted)
 	}
-	x.top, x.sparing = nil, false
+	x.searcher.top, x.searcher.sparing = nil, false
 	return wanted
 }
 
-// hangs returns those of the wanted instances in which the step's branch can hang from parent through v.
-func (x *Index) hangs(shape *shape, s *step, parent, v int32, wanted Set) Set {
+// canHang returns those of the wanted instances in which the step's branch can hang from parent through v.
+func (x *Index) canHang(shape *shape, s *step, parent, v int32, wanted Set) Set {
 	a := attempt{open: wanted}
 	x.isolate(shape, s, parent)
 	x.place(s, &a, &s.ties[0], v)
-	x.top = nil
+	x.searcher.top = nil
 	return a.found
 }
 
 // isolate limits the next search to a branch that no cycle joins to the rest.
 func (x *Index) isolate(shape *shape, s *step, parent int32) {
 	for i := range s.index {
-		x.image[i] = graph.None
+		x.searcher.image[i] = graph.None
 	}
-	x.shape = shape
-	x.top = s
-	x.image[s.parent.index] = parent
+	x.searcher.shape = shape
+	x.searcher.top = s
+	x.searcher.image[s.parent.index] = parent
 }

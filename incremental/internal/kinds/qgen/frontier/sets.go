@@ -4,6 +4,8 @@ import (
 	"iter"
 	"math/bits"
 	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/splitmix"
 )
 
 // Set names a set of tracked instances, by their positions. Equal sets have equal names.
@@ -111,11 +113,9 @@ func (s *Sets) Minus(a, b Set) Set {
 	return s.apply(minus, a, b)
 }
 
-const golden = 0x9e3779b97f4a7c15
-
 func (s *Sets) apply(op operation, a, b Set) Set {
 	operands := uint64(op)<<62 | uint64(a)<<31 | uint64(b)
-	m := &s.memos[operands*golden>>32*uint64(len(s.memos))>>32]
+	m := &s.memos[operands*splitmix.Golden>>32*uint64(len(s.memos))>>32]
 	if m.operands != operands {
 		*m = memo{operands, s.compute(op, a, b)}
 	}
@@ -176,10 +176,10 @@ func (s *Sets) intern(words []uint64) Set {
 func (s *Sets) slot(words []uint64) *Set {
 	var hash uint64
 	for i, word := range words {
-		high, low := bits.Mul64(word^uint64(i+1)*golden, golden)
+		high, low := bits.Mul64(word^uint64(i+1)*splitmix.Golden, splitmix.Golden)
 		hash += high ^ low
 	}
-	for at := hash * golden >> 32; ; at++ {
+	for at := hash * splitmix.Golden >> 32; ; at++ {
 		if slot := &s.slots[at&uint64(len(s.slots)-1)]; *slot == Empty || slices.Equal(s.wordsOf(*slot), words) {
 			return slot
 		}

@@ -36,7 +36,7 @@ type shape struct {
 
 // step is a template node's place in a shape.
 type step struct {
-	*branch
+	branch     *branch
 	index, end int // the step and those under it are steps[index:end]
 	depth      int
 	parent     *step
@@ -54,16 +54,17 @@ type step struct {
 // tie is an edge from an earlier step.
 type tie struct {
 	from *step
-	link
+	link link
 	apex *apex // nil unless the edge is a side of a triangle
 }
 
 // apex is the third corner of a triangle, with the links to it from a tie's earlier and later ends.
 type apex struct {
-	*step
+	step                   *step
 	fromEarlier, fromLater link
 }
 
+// planner turns one choice of the edges into a shape.
 type planner struct {
 	index  *Index
 	edges  map[int]match.Edge // those of the shape
@@ -117,7 +118,9 @@ func (p *planner) spanningTree() *branch {
 		for u := range p.placed {
 			if links := p.links(tree[i].node, u); !reached[u] && links != nil {
 				child := &branch{node: u, via: links[0]}
-				reached[u], tree, tree[i].below = true, append(tree, child), append(tree[i].below, child)
+				reached[u] = true
+				tree[i].below = append(tree[i].below, child)
+				tree = append(tree, child)
 			}
 		}
 	}
@@ -156,6 +159,7 @@ func (p *planner) place(b *branch, parent *step) *branch {
 	return s.branch
 }
 
+// share returns the known branch that equals b, or else adds b.
 func (x *Index) share(b *branch) *branch {
 	for _, known := range x.branches {
 		if known.node == b.node && known.via == b.via && slices.Equal(known.below, b.below) {
@@ -166,12 +170,13 @@ func (x *Index) share(b *branch) *branch {
 	return b
 }
 
+// tie lists the edges from earlier steps to a step, and its loops.
 func (p *planner) tie(s *step) {
-	s.loops = p.links(s.node, s.node)
+	s.loops = p.links(s.branch.node, s.branch.node)
 	for _, from := range p.shape.steps[:s.index] {
-		for _, l := range p.links(from.node, s.node) {
+		for _, l := range p.links(from.branch.node, s.branch.node) {
 			t := tie{from, l, p.apex(from, s)}
-			if from == s.parent && l == s.via {
+			if from == s.parent && l == s.branch.via {
 				s.ties = slices.Insert(s.ties, 0, t)
 			} else {
 				s.ties = append(s.ties, t)
@@ -183,19 +188,22 @@ func (p *planner) tie(s *step) {
 // apex prefers the two steps' common parent, whose links are then those of the tree.
 func (p *planner) apex(earlier, later *step) *apex {
 	if earlier.parent == later.parent {
-		return &apex{later.parent, earlier.via.reversed(), later.via.reversed()}
+		return &apex{later.parent, earlier.branch.via.reversed(), later.branch.via.reversed()}
 	}
 	for _, s := range p.shape.steps {
-		if a, b := p.links(earlier.node, s.node), p.links(later.node, s.node); s != earlier && s != later && a != nil && b != nil {
+		a := p.links(earlier.branch.node, s.branch.node)
+		b := p.links(later.branch.node, s.branch.node)
+		if s != earlier && s != later && a != nil && b != nil {
 			return &apex{s, a[0], b[0]}
 		}
 	}
 	return nil
 }
 
+// spares returns step.spares: one copy, and one more for each other step that could take a node of the branch.
 func (p *planner) spares(top *step) int {
 	inside := func(s *step) bool { return top.index <= s.index && s.index < top.end }
-	label := func(s *step) string { return p.index.lattice.Fixed.Nodes[s.node].Label }
+	label := func(s *step) string { return p.index.lattice.Fixed.Nodes[s.branch.node].Label }
 	spares := 1
 	for _, s := range p.shape.steps {
 		for _, t := range s.ties {

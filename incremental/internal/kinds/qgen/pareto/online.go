@@ -32,7 +32,8 @@ func (o *Online) Epsilon() float64 { return math.Expm1(math.Ldexp(o.side, o.doub
 
 // Offer takes the stream's next point.
 func (o *Online) Offer(p Point) {
-	for o.update(p); o.k > 0 && len(o.Kept) > o.k; {
+	o.update(p)
+	for o.k > 0 && len(o.Kept) > o.k {
 		o.doublings++
 		again := slices.Concat(o.Kept, o.Window)
 		o.Kept, o.Window = nil, nil

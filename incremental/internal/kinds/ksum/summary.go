@@ -15,7 +15,7 @@ type superedge struct{ weight, loops float64 }
 
 func writeSuperedge(row *table.Row, e superedge) {
 	if e.weight == math.Trunc(e.weight) && math.Abs(e.weight) < largestValue {
-		row.Int("weight", int64(e.weight)) // the same text, sooner
+		row.Int("weight", int64(e.weight)) // prints as the float would, and faster
 	} else {
 		row.Float("weight", e.weight)
 	}
@@ -24,8 +24,8 @@ func writeSuperedge(row *table.Row, e superedge) {
 	}
 }
 
-// base is what all algorithms keep.
-type base struct {
+// kSummary is the partition with its errors and tables, which all algorithms keep.
+type kSummary struct {
 	view       *graph.View
 	settings   *config.KSum
 	seed       uint64
@@ -35,39 +35,39 @@ type base struct {
 	l1, l2     float64 // l1 is NaN when it is not kept
 }
 
-func newBase(env kind.Env) base {
+func newKSummary(env kind.Env) kSummary {
 	settings := env.Summary.Settings.(*config.KSum)
-	return base{
+	return kSummary{
 		view: env.View, settings: settings, seed: env.Seed, weights: weights{weighted: settings.Weighted},
 		partition: blocks.New(env.View, env.Tables), superedges: table.New(env.Tables, blocks.Superedges(writeSuperedge)),
 	}
 }
 
-func (b *base) Stats() map[string]any {
+func (k *kSummary) stats() map[string]any {
 	return map[string]any{
-		"l1": b.l1, "l2": b.l2, "supernodes": b.partition.Len(), "superedges": b.superedges.Len(),
-		"directed": b.view.Directed(), "weighted": b.settings.Weighted, "part": b.settings.Part,
+		"l1": k.l1, "l2": k.l2, "supernodes": k.partition.Len(), "superedges": k.superedges.Len(),
+		"directed": k.view.Directed(), "weighted": k.settings.Weighted, "part": k.settings.Part,
 	}
 }
 
 // scratchSearch returns a search on a partition of its own, which publishes nothing.
-func (b *base) scratchSearch() *search {
-	return newSearch(b.view, blocks.New(b.view, new(table.Set)), b.settings, b.seed)
+func (k *kSummary) scratchSearch() *search {
+	return newSearch(k.view, blocks.New(k.view, new(table.Set)), k.settings, k.seed)
 }
 
 // matrix returns the matrix that is summarized, in values.
-func (b *base) matrix() *matrix { return newMatrix(b.view, b.settings, b.weights.scaled) }
+func (k *kSummary) matrix() *matrix { return newMatrix(k.view, k.settings, k.weights.scaled) }
 
 // rescan sums the partition's blocks from the matrix, and takes both errors from them, in O(edges).
-func (b *base) rescan(m *matrix) *residual {
+func (k *kSummary) rescan(m *matrix) *residual {
 	group := make([]int32, len(m.nodes))
 	for i, v := range m.nodes {
-		group[i] = b.partition.Of(v)
+		group[i] = k.partition.Of(v)
 	}
-	r := newResidual(m, group, b.partition.Limit())
+	r := newResidual(m, group, k.partition.Limit())
 	l1, l2 := r.norms()
-	b.l1 = b.weights.weightOf(l1)
-	b.l2 = b.weights.weightOf(l2)
+	k.l1 = k.weights.weightOf(l1)
+	k.l2 = k.weights.weightOf(l2)
 	return r
 }
 

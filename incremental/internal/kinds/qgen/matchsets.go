@@ -12,18 +12,18 @@ import (
 
 // population holds the group and the values of each node with the output's label.
 type population struct {
-	*problem
+	problem *problem
 	measure *diversity.Measure
 	groups  match.Groups
 	labeled *match.Matcher
 	groupOf []int32 // by node; len(groups) for none
 }
 
-func newPopulation(p *problem) population {
+func newPopulation(p *problem) *population {
 	view := p.env.View
-	output := match.Node{Label: p.Template.Nodes[0].Label}
-	all := population{
-		problem: p, measure: diversity.New(view, p.QGen), groups: match.CompileGroups(view, p.Groups),
+	output := match.Node{Label: p.settings.Template.Nodes[0].Label}
+	all := &population{
+		problem: p, measure: diversity.New(view, p.settings), groups: match.CompileGroups(view, p.settings.Groups),
 		labeled: match.NewMatcher(view, &match.Pattern{Nodes: []match.Node{output}, Wild: true}),
 		groupOf: make([]int32, view.NodeLimit()),
 	}
@@ -35,7 +35,7 @@ func newPopulation(p *problem) population {
 
 // read takes note of a node. One that left the population keeps its group, so that it can be uncounted.
 func (p *population) read(v int32, holders func() []*diversity.Set) {
-	member := p.env.View.HasNode(v) && p.labeled.Fits(0, v)
+	member := p.problem.env.View.HasNode(v) && p.labeled.Fits(0, v)
 	p.measure.Read(v, member, holders)
 	if member {
 		p.groupOf[v] = int32(p.groups.Of(v))
@@ -45,38 +45,40 @@ func (p *population) read(v int32, holders func() []*diversity.Set) {
 	}
 }
 
-// census knows which of the instances match at each node.
-type census struct {
-	population
+// matchSets knows which of the instances match at each node.
+type matchSets struct {
+	problem      *problem
+	population   *population
 	instances    []lattice.Instance // in rising order, the loosest first
 	index        *frontier.Index
-	tally        *tally // nil unless every instance's counts are kept current
-	readsDegrees bool   // a group, diversity or relevance does
+	board        *scoreboard // nil unless every instance's counts are kept current
+	readsDegrees bool        // a group, diversity or relevance does
 	touched      frontier.Touched
 }
 
-func newCensus(p *problem, instances []lattice.Instance, live bool) *census {
-	c := &census{
-		population: newPopulation(p), instances: instances, index: frontier.New(p.env.View, p.lattice, instances),
+func newMatchSets(p *problem, instances []lattice.Instance, live bool) *matchSets {
+	c := &matchSets{
+		problem: p, population: newPopulation(p), instances: instances, index: frontier.New(p.env.View, p.lattice, instances),
 	}
-	c.readsDegrees = c.groups.UsesDegree() || slices.ContainsFunc(p.Diversity, lattice.IsDegree) || lattice.IsDegree(p.Relevance)
+	c.readsDegrees = c.population.groups.UsesDegree() ||
+		slices.ContainsFunc(p.settings.Diversity, lattice.IsDegree) || lattice.IsDegree(p.settings.Relevance)
 	if live {
-		c.tally = newTally(c)
+		c.board = newScoreboard(c)
 	}
 	return c
 }
 
-func (c *census) follow(change *graph.Change) {
-	c.touched.Reset(c.env.View, change)
-	c.groupOf = graph.Grown(c.groupOf, c.env.View.NodeLimit())
-	if c.tally == nil {
-		for _, v := range c.touched.Nodes(c.readsDegrees) {
-			c.read(v, func() []*diversity.Set { return nil })
+func (m *matchSets) follow(change *graph.Change) {
+	m.touched.Reset(change)
+	m.population.groupOf = graph.Grown(m.population.groupOf, m.problem.env.View.NodeLimit())
+	if m.board == nil {
+		for _, v := range m.touched.Nodes(m.readsDegrees) {
+			m.population.read(v, func() []*diversity.Set { return nil })
 		}
-		c.index.Repair(change, &c.touched)
+		m.index.Repair(change, &m.touched)
 		return
 	}
-	c.tally.follow(change)
+	m.board.follow(change)
 }
 
 // cohort names the nodes of one group that match the same instances.
