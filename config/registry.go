@@ -19,11 +19,14 @@ type Registry struct {
 
 // Protobuf names the message that a topic's records hold.
 type Protobuf struct {
-	File       string   `yaml:"file"`        // a .proto file, or a descriptor set as protoc and buf write it
-	Imports    []string `yaml:"imports"`     // where a .proto file's imports are, beside its own folder
-	Message    string   `yaml:"message"`     // empty: the only message of the file
-	KeyMessage string   `yaml:"key_message"` // empty: keys are not Protobuf
+	File       string   `yaml:"file"`                  // a .proto file, or a descriptor set as protoc and buf write it
+	Imports    []string `yaml:"imports,omitempty"`     // where a .proto file's imports are, beside its own folder
+	Message    string   `yaml:"message,omitempty"`     // empty: the only message of the file
+	KeyMessage string   `yaml:"key_message,omitempty"` // empty: keys are not Protobuf
 }
+
+// String returns the settings as one line of YAML.
+func (p *Protobuf) String() string { return oneLine(p) }
 
 func (k *Kafka) validateSchemas(s scope) {
 	if k.Registry != nil {

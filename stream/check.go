@@ -124,6 +124,9 @@ func (c *checker) readFiles(ctx context.Context) ([]suggest.Source, error) {
 func (c *checker) readTopics(ctx context.Context) (sources []suggest.Source, err error) {
 	ctx, cancel := context.WithTimeout(ctx, checkPatience)
 	defer cancel()
+	if err := c.checkSchemas(ctx); err != nil {
+		return nil, err
+	}
 	client, err := connect(ctx, c.cfg, c.Log)
 	embedded := len(c.cfg.Kafka.Brokers) == 0
 	if err != nil && embedded && ctx.Err() == nil {
@@ -147,6 +150,9 @@ func (c *checker) readTopics(ctx context.Context) (sources []suggest.Source, err
 			return nil, fmt.Errorf("the input topic %q does not exist; create it, or mend its name in the settings", input.Topic)
 		} else if err != nil {
 			return nil, cmp.Or(client.Trouble(), err)
+		}
+		if err := topic.Transcode(ctx, c.cfg, input, c.Log); err != nil {
+			return nil, err
 		}
 		source := topic.Read(intake.Decoder(input, c.Log), c.cfg.Limits.Record, c.visit)
 		if guess := topic.Guess(); source.Bad > 0 && input.Mapping == nil && guess != nil {

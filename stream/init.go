@@ -88,6 +88,9 @@ func initFromTopics(ctx context.Context, settings *config.Config, opts InitOptio
 		if err != nil {
 			return nil, err
 		}
+		if err := topic.Transcode(ctx, settings, inputs[i], opts.Log); err != nil {
+			return nil, err
+		}
 		if inputs[i].Mapping == nil {
 			inputs[i].Mapping = topic.Guess()
 		}

@@ -43,7 +43,11 @@ func Record(ctx context.Context, cfg *config.Config, out io.Writer, opts RecordO
 	defer client.Close()
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	r := &recorder{cfg: cfg, opts: opts, client: client, out: bufio.NewWriterSize(out, 1<<16), records: intake.NewRecords(cfg, log, new(intake.Tally))}
+	records, err := intake.NewRecords(cfg, log, new(intake.Tally))
+	if err != nil {
+		return 0, err
+	}
+	r := &recorder{cfg: cfg, opts: opts, client: client, out: bufio.NewWriterSize(out, 1<<16), records: records}
 	if cfg.Graph.PerKey {
 		r.graph = cmp.Or(opts.Graph, cfg.Graph.Name)
 	}
@@ -76,7 +80,7 @@ func (r *recorder) recordRange(ctx context.Context) error {
 	}
 	source := r.client.Source(ctx, kafka.SourceOptions{Topics: intake.TopicNames(r.cfg), Resume: from, Until: until})
 	for chunk := range source.Chunks() {
-		if err := errors.Join(r.write(chunk.Partition, chunk.Records), r.out.Flush()); err != nil {
+		if err := errors.Join(r.write(ctx, chunk.Partition, chunk.Records), r.out.Flush()); err != nil {
 			return err
 		}
 	}
@@ -86,9 +90,12 @@ func (r *recorder) recordRange(ctx context.Context) error {
 	return errors.Join(source.Err(), ctx.Err())
 }
 
-func (r *recorder) write(from kafka.Partition, records []kafka.Record) error {
+func (r *recorder) write(ctx context.Context, from kafka.Partition, records []kafka.Record) error {
+	if err := r.records.Await(ctx, from.Topic, records, nil); err != nil {
+		return err
+	}
 	for i := range records {
-		if r.records.GraphKey(&records[i]) != r.graph {
+		if r.records.GraphKey(from.Topic, &records[i]) != r.graph {
 			continue
 		}
 		r.events.Reset()
@@ -159,7 +166,7 @@ func (r *recorder) recordBatches(ctx context.Context) error {
 					Topics: []string{span.Topic}, Only: func(p kafka.Partition) bool { return p == partition }, From: map[kafka.Partition]int64{partition: span.From},
 				})}
 			}
-			err := cursors[partition].advance(span.To, func(records []kafka.Record) error { return r.write(partition, records) })
+			err := cursors[partition].advance(span.To, func(records []kafka.Record) error { return r.write(ctx, partition, records) })
 			if err = cmp.Or(err, ctx.Err()); err != nil {
 				return err
 			}

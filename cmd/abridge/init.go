@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/stream"
 )
 
@@ -17,6 +18,8 @@ func (a *app) initCommand() *cobra.Command {
 		opts          stream.InitOptions
 		topic, output string
 		brokers       []string
+		registry      string
+		protobuf      config.Protobuf
 		force         bool
 	)
 	command := &cobra.Command{
@@ -47,6 +50,12 @@ With --config and no files, it samples the input topics of those settings.`,
 			if brokers != nil {
 				cfg.Kafka.Brokers = brokers
 			}
+			if registry != "" {
+				cfg.Kafka.Registry = &config.Registry{URL: registry}
+			}
+			if protobuf.File != "" || protobuf.Message != "" {
+				cfg.Kafka.Protobuf = &protobuf
+			}
 			opts.Files, opts.Stdin, opts.Report, opts.Log = args, a.stdin, a.stderr, a.log
 			text, err := stream.Init(command.Context(), cfg, opts)
 			if err != nil {
@@ -64,6 +73,9 @@ With --config and no files, it samples the input topics of those settings.`,
 	flags := command.Flags()
 	flags.StringVar(&topic, "topic", "", "the input topic, which is sampled if no files are named")
 	flags.StringSliceVar(&brokers, "brokers", nil, "the brokers, as `HOST:PORT,...` (default: the embedded one)")
+	flags.StringVar(&registry, "registry", "", "the schema registry's `URL`, for Avro, Protobuf and JSON Schema records")
+	flags.StringVar(&protobuf.File, "proto", "", "a .proto or descriptor `FILE`, for Protobuf records that no registry knows")
+	flags.StringVar(&protobuf.Message, "proto-message", "", "the `NAME` of the records' message, if that file has several")
 	flags.IntVar(&opts.Sample, "sample", 500_000, "look at the first `N` records of each file or topic")
 	flags.StringVarP(&output, "output", "o", "", "write the settings to `FILE`")
 	flags.BoolVar(&force, "force", false, "replace that file if it exists")

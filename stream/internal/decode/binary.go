@@ -31,7 +31,7 @@ func isBinary(text string) bool {
 
 // binaryError names the most likely format of a record that is not text.
 func binaryError(text string) error {
-	const remedy = "only JSON and plain text are read; convert the topic to JSON, as Kafka Connect's JsonConverter does"
+	const remedy = "set kafka.registry to read it by its schema, or kafka.protobuf for Protobuf that no registry knows"
 	body, format := unframe(text), "binary, such as Avro or Protobuf"
 	switch {
 	case strings.HasPrefix(text, "\xff\xfe"), strings.HasPrefix(text, "\xfe\xff"):

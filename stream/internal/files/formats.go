@@ -49,7 +49,7 @@ func certainIf(condition bool) match {
 // formats returns the table. Among equal matches the first wins.
 func formats() []*format {
 	return []*format{
-		&matrixMarketFormat, &konectFormat, &jsonFormat, &jsonLinesFormat, &graphMLFormat, &nTriplesFormat, &oboFormat, &tableFormat,
+		&matrixMarketFormat, &konectFormat, &jsonFormat, &jsonLinesFormat, &graphMLFormat, &nTriplesFormat, &oboFormat, &tableFormat, &avroFormat,
 	}
 }
 

@@ -185,7 +185,6 @@ func refuseBinary(head string) error {
 		{"\xd0\xcf\x11\xe0", "a spreadsheet; save the sheet as CSV"},
 		{"\xfd7zXZ", "compressed with xz; pipe it in through xzcat"},
 		{"PAR1\x15", "Parquet; export it as CSV or JSON lines"},
-		{"Obj\x01", "Avro; export it as JSON lines"},
 		{"SQLite format 3\x00", "an SQLite database; export its tables as CSV"},
 	} {
 		if strings.HasPrefix(head, known[0]) {

@@ -12,6 +12,7 @@ import (
 	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/stream/internal/decode"
 	"github.com/abridge-graph/abridge/stream/internal/kafka"
+	"github.com/abridge-graph/abridge/stream/internal/transcode"
 )
 
 // Records turns the input topics' records into events. It is not safe for concurrent use.
@@ -20,15 +21,16 @@ type Records struct {
 	log      *slog.Logger
 	tally    *Tally
 	decoders map[string]*decode.Decoder
+	readers  map[string]*transcode.Reader // of the topics that may have schemas
 }
 
 // NewRecords returns a decoder for each input topic's mapping.
-func NewRecords(cfg *config.Config, log *slog.Logger, tally *Tally) *Records {
+func NewRecords(cfg *config.Config, log *slog.Logger, tally *Tally) (*Records, error) {
 	r := &Records{cfg: cfg, log: log, tally: tally, decoders: map[string]*decode.Decoder{}}
 	for _, in := range cfg.InputTopics() {
 		r.decoders[in.Topic] = Decoder(in, log)
 	}
-	return r
+	return r, r.loadSchemas()
 }
 
 // Decoder returns a decoder for the topic's records, which logs its notices.
@@ -50,11 +52,12 @@ func TopicNames(cfg *config.Config) (names []string) {
 const maxKeyBytes = 200
 
 // GraphKey returns the name of the record's graph, or "" if there is only one graph.
-func (r *Records) GraphKey(record *kafka.Record) string {
+func (r *Records) GraphKey(topic string, record *kafka.Record) string {
 	if !r.cfg.Graph.PerKey {
 		return ""
 	}
-	return cmp.Or(string(record.Key), r.cfg.Graph.Name)
+	key, _ := r.keyText(topic, record) // Decode reports the fault
+	return cmp.Or(string(key), r.cfg.Graph.Name)
 }
 
 // Decode appends the record's events. For a bad record it follows on_error: it returns dead letters,
@@ -80,19 +83,23 @@ func (r *Records) Decode(events *event.Batch, from kafka.Partition, record *kafk
 }
 
 func (r *Records) decode(events *event.Batch, topic string, record *kafka.Record) error {
+	key, keyErr := r.keyText(topic, record)
+	value, valueErr := r.valueText(topic, record)
 	switch {
-	case record.Value == nil:
+	case keyErr != nil || valueErr != nil:
+		return cmp.Or(valueErr, keyErr)
+	case value == nil:
 		return nil
 	case len(record.Value) > int(r.cfg.Limits.Record):
 		return fmt.Errorf("the record is %d bytes long; limits.record is %v", len(record.Value), r.cfg.Limits.Record)
-	case r.cfg.Graph.PerKey && len(record.Key) > maxKeyBytes:
-		return fmt.Errorf("the key names the graph, and is %d bytes long; the limit is %d", len(record.Key), maxKeyBytes)
-	case r.cfg.Graph.PerKey && !utf8.Valid(record.Key):
+	case r.cfg.Graph.PerKey && len(key) > maxKeyBytes:
+		return fmt.Errorf("the key names the graph, and is %d bytes long; the limit is %d", len(key), maxKeyBytes)
+	case r.cfg.Graph.PerKey && !utf8.Valid(key):
 		return errors.New("the key names the graph, and is not valid UTF-8")
 	}
 	timestamp := int64(0)
 	if r.cfg.Graph.TTL > 0 {
 		timestamp = max(0, record.Time)
 	}
-	return r.decoders[topic].Record(events, record.Value, timestamp)
+	return r.decoders[topic].Record(events, value, timestamp)
 }

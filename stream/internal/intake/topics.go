@@ -132,7 +132,11 @@ func (t *Topics) Halted() error {
 
 // Read is a pipeline.Source.
 func (t *Topics) Read(ctx context.Context, batches chan<- *pipeline.Batch) error {
-	t.records = NewRecords(t.Config, t.Log, t.Tally)
+	records, err := NewRecords(t.Config, t.Log, t.Tally)
+	if err != nil {
+		return err
+	}
+	t.records = records
 	for {
 		err := t.readSource(ctx, batches)
 		if flushErr := t.flush(ctx, batches); flushErr != nil {
@@ -173,6 +177,9 @@ func (t *Topics) readSource(ctx context.Context, batches chan<- *pipeline.Batch)
 				return errors.Join(source.Err(), ctx.Err())
 			}
 			if err := t.awaitMemory(ctx, memory); err != nil {
+				return err
+			}
+			if err := t.awaitSchemas(ctx, &chunk, batches); err != nil {
 				return err
 			}
 			if flushed, err := t.take(ctx, &chunk, batches); err != nil {
@@ -239,7 +246,7 @@ func (t *Topics) begin() {
 }
 
 func (t *Topics) add(from kafka.Partition, record *kafka.Record) error {
-	f, key := &t.filling, t.records.GraphKey(record)
+	f, key := &t.filling, t.records.GraphKey(from.Topic, record)
 	events, known := f.spare, false
 	if last := len(f.Graphs) - 1; last >= 0 && f.Graphs[last].Key == key {
 		events, known = f.Graphs[last].Events, true

@@ -100,6 +100,7 @@ type Topic struct {
 type record struct {
 	kafka.Record
 	partition int
+	fault     error // why its schema could not read it
 }
 
 // maxTopicBytes bounds the memory of a topic's sample.
@@ -128,7 +129,7 @@ func FetchTopic(ctx context.Context, client *kafka.Client, name string, limit in
 			}
 			taken[chunk.ID]++
 			r.Key, r.Value = nil, slices.Clone(r.Value)
-			topic.records, bytes = append(topic.records, record{r, chunk.ID}), bytes+len(r.Value)
+			topic.records, bytes = append(topic.records, record{Record: r, partition: chunk.ID}), bytes+len(r.Value)
 		}
 		if taken[chunk.ID] == share || chunk.Next >= until[chunk.Partition] {
 			topic.cut = topic.cut || chunk.Next < until[chunk.Partition]
@@ -173,10 +174,10 @@ func (t *Topic) Read(decoder *decode.Decoder, recordLimit config.Size, visit Vis
 	source := Source{Name: t.name, Format: "a topic with " + count(t.partitions, "partition"), Cut: t.cut}
 	var events event.Batch
 	for _, r := range t.records {
-		var err error
+		err := r.fault
 		if len(r.Value) > int(recordLimit) {
 			err = fmt.Errorf("the record is over limits.record, %v", recordLimit)
-		} else {
+		} else if err == nil {
 			err = decoder.Record(&events, r.Value, r.Time)
 		}
 		if source.take(&events, visit); err != nil {

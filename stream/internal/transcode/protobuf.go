@@ -1,0 +1,237 @@
+package transcode
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+
+	"google.golang.org/protobuf/encoding/protowire"
+	"google.golang.org/protobuf/reflect/protoreflect"
+)
+
+var errWireType = errors.New("it is stored as another type than the schema says")
+
+// protoReader reads Protobuf's wire format: https://protobuf.dev/programming-guides/encoding/.
+//
+// Fields come in any order and may come twice, so a message is first scanned into a chain of values for each field,
+// and then written. Both lists are stacks that nested messages share.
+type protoReader struct {
+	out    *output
+	chains []protoChain
+	values []protoValue // the first is unused, so that 0 ends a chain
+}
+
+type protoChain struct{ first, last int32 }
+
+type protoValue struct {
+	number uint64
+	data   []byte
+	next   int32
+	packed bool // data holds several numbers
+}
+
+func (m *protoMessage) write(out *output, body []byte) error {
+	r := &m.reader
+	r.out, r.chains, r.values = out, r.chains[:0], append(r.values[:0], protoValue{})
+	return r.message(m, body)
+}
+
+func (r *protoReader) message(m *protoMessage, body []byte) error {
+	chainsBefore, valuesBefore := len(r.chains), len(r.values)
+	r.chains = append(r.chains, make([]protoChain, len(m.fields))...)
+	chains := r.chains[chainsBefore:] // only the scan writes to these, so they stay valid if the stack moves
+	err := r.scan(m, body, chains)
+	if err == nil && m.special != nil {
+		err = m.special(r, m, chains)
+	} else if err == nil {
+		err = r.object(m, chains)
+	}
+	r.chains, r.values = r.chains[:chainsBefore], r.values[:valuesBefore]
+	return err
+}
+
+func (r *protoReader) scan(m *protoMessage, body []byte, chains []protoChain) error {
+	for len(body) > 0 {
+		number, wire, size := protowire.ConsumeTag(body)
+		if size < 0 {
+			return protowire.ParseError(size)
+		}
+		body = body[size:]
+		value, size := consume(number, wire, body)
+		if size < 0 {
+			return protowire.ParseError(size)
+		}
+		body = body[size:]
+		place := m.place(number)
+		if place < 0 {
+			continue // a field of a later schema
+		}
+		field := &m.fields[place]
+		value.packed = wire != field.wire
+		if value.packed && (!field.repeated || wire != protowire.BytesType || field.message != nil) {
+			return inField(field.name, errWireType)
+		}
+		for _, rival := range field.rivals {
+			chains[rival] = protoChain{}
+		}
+		at, chain := int32(len(r.values)), &chains[place]
+		r.values = append(r.values, value)
+		if chain.first == 0 {
+			chain.first = at
+		} else {
+			r.values[chain.last].next = at
+		}
+		chain.last = at
+	}
+	return nil
+}
+
+// consume reads one value, and returns its size in bytes or a negative error code.
+func consume(number protowire.Number, wire protowire.Type, body []byte) (value protoValue, size int) {
+	switch wire {
+	case protowire.VarintType:
+		value.number, size = protowire.ConsumeVarint(body)
+	case protowire.BytesType:
+		value.data, size = protowire.ConsumeBytes(body)
+	case protowire.Fixed64Type:
+		value.number, size = protowire.ConsumeFixed64(body)
+	case protowire.Fixed32Type:
+		var bits uint32
+		bits, size = protowire.ConsumeFixed32(body)
+		value.number = uint64(bits)
+	case protowire.StartGroupType:
+		value.data, size = protowire.ConsumeGroup(number, body)
+	default:
+		size = protowire.ConsumeFieldValue(number, wire, body)
+	}
+	return value, size
+}
+
+func (r *protoReader) object(m *protoMessage, chains []protoChain) error {
+	if err := r.out.open('{'); err != nil {
+		return err
+	}
+	for i := range m.fields {
+		field := &m.fields[i]
+		r.out.raw(field.prefix)
+		if err := r.field(field, chains[i]); err != nil {
+			return inField(field.name, err)
+		}
+		r.out.comma()
+	}
+	r.out.close('}')
+	return nil
+}
+
+func (r *protoReader) field(f *protoField, chain protoChain) error {
+	switch {
+	case chain.first == 0:
+		r.out.raw(f.absent)
+		return nil
+	case f.isMap:
+		return r.list(f, chain, '{', '}')
+	case f.repeated:
+		return r.list(f, chain, '[', ']')
+	case f.message != nil && chain.first != chain.last:
+		// The parts of a message merge, which is what reading them as one does.
+		var whole []byte
+		for at := chain.first; at != 0; at = r.values[at].next {
+			whole = append(whole, r.values[at].data...)
+		}
+		return r.message(f.message, whole)
+	default:
+		return r.single(f, &r.values[chain.last])
+	}
+}
+
+func (r *protoReader) list(f *protoField, chain protoChain, opening, closing byte) error {
+	if err := r.out.open(opening); err != nil {
+		return err
+	}
+	for at := chain.first; at != 0; at = r.values[at].next {
+		if err := r.items(f, r.values[at]); err != nil {
+			return err
+		}
+		if err := r.out.room(); err != nil {
+			return err
+		}
+	}
+	r.out.close(closing)
+	return nil
+}
+
+// items writes the item or the packed items of one value, each with its comma.
+func (r *protoReader) items(f *protoField, value protoValue) error {
+	if !value.packed {
+		err := r.single(f, &value)
+		r.out.comma()
+		return err
+	}
+	for rest := value.data; len(rest) > 0; {
+		item, size := consume(0, f.wire, rest)
+		if size < 0 {
+			return protowire.ParseError(size)
+		}
+		rest = rest[size:]
+		f.writeNumber(r.out, item.number)
+		r.out.comma()
+	}
+	return nil
+}
+
+// writeMapEntry writes "key":value, where the key may be a number or a boolean.
+func writeMapEntry(r *protoReader, m *protoMessage, chains []protoChain) error {
+	start := len(r.out.text)
+	if err := r.field(&m.fields[0], chains[0]); err != nil {
+		return err
+	}
+	if r.out.text[start] != '"' {
+		r.out.text = append(slices.Insert(r.out.text, start, '"'), '"')
+	}
+	r.out.raw(":")
+	return r.field(&m.fields[1], chains[1])
+}
+
+func (r *protoReader) single(f *protoField, value *protoValue) error {
+	switch f.kind {
+	case protoreflect.StringKind:
+		return r.out.string(value.data)
+	case protoreflect.MessageKind, protoreflect.GroupKind:
+		return r.message(f.message, value.data)
+	case protoreflect.BytesKind:
+		r.out.bytes(value.data)
+	default:
+		f.writeNumber(r.out, value.number)
+	}
+	return nil
+}
+
+func (f *protoField) writeNumber(out *output, bits uint64) {
+	switch f.kind {
+	case protoreflect.Int64Kind, protoreflect.Sfixed64Kind:
+		out.integer(int64(bits))
+	case protoreflect.Int32Kind, protoreflect.Sfixed32Kind:
+		out.integer(int64(int32(bits)))
+	case protoreflect.Sint64Kind:
+		out.integer(protowire.DecodeZigZag(bits))
+	case protoreflect.Sint32Kind:
+		out.integer(protowire.DecodeZigZag(bits & math.MaxUint32))
+	case protoreflect.Uint32Kind, protoreflect.Fixed32Kind:
+		out.integer(int64(uint32(bits)))
+	case protoreflect.BoolKind:
+		out.boolean(bits != 0)
+	case protoreflect.FloatKind:
+		out.float(float64(math.Float32frombits(uint32(bits))), 32)
+	case protoreflect.DoubleKind:
+		out.float(math.Float64frombits(bits), 64)
+	case protoreflect.EnumKind:
+		if symbol, known := f.symbols[int32(bits)]; known {
+			out.raw(symbol)
+		} else {
+			out.integer(int64(int32(bits)))
+		}
+	default:
+		out.text = strconv.AppendUint(out.text, bits, 10)
+	}
+}
