@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// Literal is a test on one attribute of a node, written `attr op value`.
+// Literal is a test on one attribute of a node or an edge, written `attr op value`.
 type Literal struct {
 	Attr  string
 	Op    string // =, <, <=, > or >=

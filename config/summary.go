@@ -3,6 +3,7 @@ package config
 import (
 	"maps"
 	"slices"
+	"strings"
 )
 
 // Summary is one summary to maintain.
@@ -12,6 +13,9 @@ type Summary struct {
 	Algorithm  string   `yaml:"algorithm"`
 	NodeLabels []string `yaml:"node_labels"` // nil: all
 	EdgeLabels []string `yaml:"edge_labels"` // nil: all
+	// NodeWhere and EdgeWhere are literals that must all hold for a node, or for each of several parallel edges.
+	NodeWhere []Literal `yaml:"node_where" json:",omitempty"`
+	EdgeWhere []Literal `yaml:"edge_where" json:",omitempty"`
 	// Settings is *FGS, *QGen, *UDS, *KSum or *KDAG, as Kind says. In a file its keys stand beside those above.
 	Settings KindSettings `yaml:"-"`
 }
@@ -50,6 +54,13 @@ func (m *Summary) validate(s scope) {
 	}
 	s.at("node_labels").require(m.NodeLabels == nil || len(m.NodeLabels) > 0, "is empty, so no node is seen; leave it out to see all")
 	s.at("edge_labels").require(m.EdgeLabels == nil || len(m.EdgeLabels) > 0, "is empty, so no edge is seen; leave it out to see all")
+	for i, literal := range m.NodeWhere {
+		s.at("node_where").index(i).require(literal.Attr != "@in" && literal.Attr != "@out",
+			"cannot test %s, since degrees are counted within the view; test an attribute or @id", literal.Attr)
+	}
+	for i, literal := range m.EdgeWhere {
+		s.at("edge_where").index(i).require(!strings.HasPrefix(literal.Attr, "@"), "cannot test %s; test an attribute of the edge, or weight", literal.Attr)
+	}
 	if s.at("algorithm").oneOf(m.Algorithm, m.Settings.algorithms()...) {
 		m.Settings.validate(s, m.Algorithm)
 	}

@@ -29,7 +29,7 @@ type Engine struct {
 	messageSize int
 	seq, events int64
 	graph       *graph.Graph
-	views       map[string]*graph.View // by viewKey
+	views       map[string]*graph.View // by Spec.Key
 	summaries   []*maintained
 	unloaded    []error
 }
@@ -97,7 +97,7 @@ func (e *Engine) accepts(cfg *config.Config) error {
 func (e *Engine) attachViews() {
 	used := map[string]*graph.View{}
 	view := func(spec graph.Spec) *graph.View {
-		key := viewKey(spec)
+		key := spec.Key()
 		if e.views[key] == nil {
 			e.views[key] = e.graph.NewView(spec)
 		}
@@ -108,10 +108,6 @@ func (e *Engine) attachViews() {
 		m.plain, m.view = view(m.plainSpec()), view(m.spec())
 	}
 	e.views = used
-}
-
-func viewKey(spec graph.Spec) string {
-	return fmt.Sprintf("%q %q %v", slices.Sorted(slices.Values(spec.NodeLabels)), slices.Sorted(slices.Values(spec.EdgeLabels)), spec.Shape)
 }
 
 func (e *Engine) find(name string) *maintained {

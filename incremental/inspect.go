@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/abridge-graph/abridge/config"
-	"github.com/abridge-graph/abridge/incremental/internal/kind"
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
 
@@ -69,8 +68,8 @@ func (e *Engine) Warnings() []string {
 	var warnings []string
 	nodeLabels, edgeLabels, attrs := e.graph.Names()
 	for _, m := range e.summaries {
-		check := func(what string, known []string, named ...[]string) {
-			for _, name := range slices.Compact(slices.Sorted(slices.Values(slices.Concat(named...)))) {
+		check := func(what string, known, named []string) {
+			for _, name := range slices.Compact(slices.Sorted(slices.Values(named))) {
 				if name == "" || slices.Contains(known, name) {
 					continue
 				}
@@ -81,13 +80,11 @@ func (e *Engine) Warnings() []string {
 				warnings = append(warnings, warning)
 			}
 		}
-		var named kind.Names
-		if m.kind.Names != nil {
-			named = m.kind.Names(m.settings)
-		}
-		check("node label", nodeLabels, named.NodeLabels, m.settings.NodeLabels)
-		check("edge label", edgeLabels, named.EdgeLabels, m.settings.EdgeLabels)
+		named := namesIn(m.settings)
+		check("node label", nodeLabels, named.NodeLabels)
+		check("edge label", edgeLabels, named.EdgeLabels)
 		check("attribute", append([]string{"@id", "@in", "@out"}, attrs...), named.Attrs)
+		check("edge attribute", append([]string{"weight"}, e.graph.EdgeAttrNames()...), named.EdgeAttrs)
 	}
 	return warnings
 }

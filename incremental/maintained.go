@@ -8,8 +8,10 @@ import (
 	"runtime/debug"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
+	"github.com/abridge-graph/abridge/incremental/internal/match"
 	"github.com/abridge-graph/abridge/incremental/internal/table"
 )
 
@@ -49,7 +51,19 @@ func newMaintained(cfg *config.Config, settings *config.Summary) (*maintained, e
 }
 
 func (m *maintained) plainSpec() graph.Spec {
-	return graph.Spec{NodeLabels: m.settings.NodeLabels, EdgeLabels: m.settings.EdgeLabels}
+	return graph.Spec{
+		NodeLabels: m.settings.NodeLabels, EdgeLabels: m.settings.EdgeLabels,
+		NodeWhere: viewTests(m.settings.NodeWhere), EdgeWhere: viewTests(m.settings.EdgeWhere),
+	}
+}
+
+func viewTests(literals []config.Literal) []graph.Test {
+	var tests []graph.Test
+	for _, literal := range literals {
+		op, want := match.ParseOp(literal.Op), event.ValueOf(literal.Value)
+		tests = append(tests, graph.Test{Attr: literal.Attr, Text: literal.String(), Holds: func(have event.Value) bool { return op.Holds(have, want) }})
+	}
+	return tests
 }
 
 func (m *maintained) spec() graph.Spec {

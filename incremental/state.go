@@ -11,8 +11,8 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
-// stateVersion numbers the layout of a saved engine, and of the graph within it.
-const stateVersion = 1
+// stateVersion numbers the layout of a saved engine, and of the graph within it. Version 1 has no parallel edges.
+const stateVersion = 2
 
 // Save returns the engine's whole state: the graph, the views and every working summary.
 func (e *Engine) Save() []byte {
@@ -49,12 +49,17 @@ func (e *Engine) saveGraphs(c *codec.Codec) {
 
 func (e *Engine) ownState(c *codec.Codec) {
 	version := stateVersion
-	if codec.Int(c, &version); version != stateVersion {
-		panic(fmt.Sprintf("its version is %d, and this build reads %d", version, stateVersion))
+	codec.Int(c, &version)
+	if version < 1 || version > stateVersion {
+		panic(fmt.Sprintf("its version is %d, and this build reads up to %d", version, stateVersion))
 	}
 	codec.Int(c, &e.seq)
 	codec.Int(c, &e.events)
-	e.graph.State(c)
+	if version == 1 {
+		e.graph.PlainState(c)
+	} else {
+		e.graph.State(c)
+	}
 }
 
 // save returns nothing for a summary that has failed.
@@ -136,7 +141,7 @@ func Load(cfg *config.Config, saved []byte) (*Engine, error) {
 func (e *Engine) Unloaded() []error { return e.unloaded }
 
 func (e *Engine) loadView(spec graph.Spec, saved map[string][]byte) bool {
-	key := viewKey(spec)
+	key := spec.Key()
 	if state, ok := saved[key]; ok && e.views[key] == nil {
 		if view, err := e.graph.LoadView(spec, state); err == nil {
 			e.views[key] = view

@@ -28,10 +28,10 @@ func (e *Engine) attach(cfg *config.Config, doc *summary.Document) (*maintained,
 	if err != nil {
 		return nil, err
 	}
-	if m.plain = e.views[viewKey(m.plainSpec())]; m.plain == nil {
+	if m.plain = e.views[m.plainSpec().Key()]; m.plain == nil {
 		m.plain = e.graph.NewView(m.plainSpec())
 	}
-	if m.view = e.views[viewKey(m.spec())]; m.kind.Shape == nil {
+	if m.view = e.views[m.spec().Key()]; m.kind.Shape == nil {
 		m.view = m.plain
 	} else if m.view == nil {
 		m.view = e.graph.NewView(m.spec())

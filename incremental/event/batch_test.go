@@ -11,6 +11,9 @@ var samples = []Event{
 	{Src: "042", Dst: "42", Label: "knows", HasWeight: true, Weight: -0.5, HasTime: true, Time: -1500},
 	{Op: DeleteEdge, Src: "a", Dst: strings.Repeat("é", 200)},
 	{Op: SetNode, Node: "ana", Attrs: []Attr{{"age", Number(34)}, {"city", Text("")}, {"flag", Bool(true)}, {"gone", Value{}}}},
+	{Edge: "t1", Src: "a", Dst: "b", FormerSrc: "a", FormerDst: "c", Attrs: []Attr{{"channel", Text("card")}}},
+	{Src: "a", Dst: "b", Attrs: []Attr{{"km", Number(3)}}},
+	{Op: DeleteEdge, Edge: "t1"},
 	{Op: DeleteNode, Node: "ana"},
 	{Op: ClearEdges, Label: "knows"},
 }
@@ -51,6 +54,8 @@ func TestInvalidEventsAreRefused(t *testing.T) {
 	for want, e := range map[string]Event{
 		"dst is missing":     {Src: "a"},
 		"the limit is 16384": {Src: strings.Repeat("a", MaxIDBytes+1), Dst: "b"},
+		"src is missing":     {Edge: "t1", Dst: "b"},
+		"edge is not valid":  {Op: DeleteEdge, Edge: "\xff"},
 		"not valid UTF-8":    {Op: SetNode, Node: "\xff"},
 		"weight":             {Src: "a", Dst: "b", HasWeight: true, Weight: math.NaN()},
 		`"x" is not a fin`:   {Op: SetNode, Node: "a", Attrs: []Attr{{"x", Number(math.Inf(1))}}},

@@ -10,7 +10,7 @@ import (
 // pageSize keeps an attribute that few nodes have from costing a slot for every node.
 const pageSize = 128
 
-// column holds one attribute's values by node. Most attributes have few distinct values, so the first
+// column holds one attribute's values by node, or by parallel edge. Most attributes have few distinct values, so the first
 // of those are kept once, and cost a node one byte.
 type column struct {
 	pages  []*page

@@ -9,6 +9,9 @@ const (
 	declared = 1 << 1 // a node event named the node
 	touched  = 1 << 2 // this batch made or altered it
 	edited   = 1 << 3 // this batch changed the node's label or attributes
+
+	regrouped     = 1 << 4 // this batch changed the edge's parallel edges
+	beganAsBundle = 1 << 5 // with regrouped: it had some before the batch
 )
 
 // edgeSet is a set of edges keyed by (src, label, dst), with adjacency lists. A deleted edge keeps

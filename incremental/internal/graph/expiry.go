@@ -41,8 +41,10 @@ func (x *expiry) see(e int32, at int64) {
 	heap.Fix(x, int(x.place[e])-1)
 }
 
+func (x *expiry) has(e int32) bool { return int(e) < len(x.place) && x.place[e] != 0 }
+
 func (x *expiry) forget(e int32) {
-	if int(e) < len(x.place) && x.place[e] != 0 {
+	if x.has(e) {
 		heap.Remove(x, int(x.place[e])-1)
 	}
 }

@@ -33,8 +33,11 @@ func (g *Graph) NewView(spec Spec) *View {
 // emptyView returns a view with its nodes, and with no edges if it keeps its own.
 func (g *Graph) emptyView(spec Spec) *View {
 	w := &View{graph: g, spec: spec, edges: g.edges}
-	if spec.Merged || spec.NodeLabels != nil || spec.EdgeLabels != nil {
+	if spec.Merged || spec.NodeLabels != nil || spec.EdgeLabels != nil || len(spec.NodeWhere)+len(spec.EdgeWhere) > 0 {
 		w.edges = newEdgeSet(g.rules.Directed && !spec.Undirected)
+	}
+	if spec.Singly {
+		g.parallels.keepBefore = true
 	}
 	w.catchUp()
 	for v := range w.member {
@@ -51,12 +54,25 @@ func (w *View) catchUp() {
 	g := w.graph
 	w.nodeLabel.extend(g.nodeLabels.names, w.spec.NodeLabels)
 	w.edgeLabel.extend(g.edgeLabels.names, w.spec.EdgeLabels)
-	if w.member = Grown(w.member, len(g.nodes.names)); w.derived() {
+	w.nodeColumns, w.edgeColumns = w.nodeColumns[:0], w.edgeColumns[:0]
+	for _, test := range w.spec.NodeWhere {
+		w.nodeColumns = append(w.nodeColumns, w.FindColumn(test.Attr))
+	}
+	for _, test := range w.spec.EdgeWhere {
+		w.edgeColumns = append(w.edgeColumns, w.FindEdgeColumn(test.Attr))
+	}
+	w.member = Grown(w.member, len(g.nodes.names))
+	if w.derived() {
 		w.edges.growNodes(len(w.member))
 	}
 }
 
 func (w *View) admits(v int32) bool {
+	for i, test := range w.spec.NodeWhere {
+		if !test.Holds(w.Attr(v, w.nodeColumns[i])) {
+			return false
+		}
+	}
 	return w.graph.nodes.state[v]&alive != 0 && w.nodeLabel[w.graph.nodes.labels[v]]
 }
 
@@ -75,12 +91,15 @@ func (w *View) Follow() *Change {
 	if w.derived() {
 		w.mirrorAll(g.edges.born)
 		w.mirrorAll(g.edges.altered)
-		// A change of label takes a node's older edges in or out with it.
+		// A change of label or attributes takes a node's older edges in or out with it.
 		for _, v := range slices.Concat(w.change.AddedNodes[fresh:], w.change.RemovedNodes) {
 			for _, arc := range slices.Concat(g.edges.out.lists[v], g.edges.in.lists[v]) {
 				w.mirror(g.edges.edge(arc.Edge), true)
 			}
 		}
+	}
+	if w.spec.Singly {
+		w.followSingles(fresh)
 	}
 	w.edges.net(&w.change)
 	return &w.change
@@ -122,6 +141,9 @@ func (w *View) mirror(e Edge, present bool) {
 		return
 	}
 	within := w.member[e.Src] && w.member[e.Dst]
+	if within && present && len(w.spec.EdgeWhere) > 0 {
+		e.Weight, present = w.passing(e.ID)
+	}
 	if w.spec.Merged {
 		e.Label = 0
 		if within && (!present || w.spec.Weighted) {
@@ -143,8 +165,11 @@ func (w *View) mirror(e Edge, present bool) {
 func (w *View) parallel(src, dst int32) (weight float64, found bool) {
 	all := w.graph.edges
 	count := func(e int32) {
-		if e != None && w.edgeLabel[all.label(e)] {
-			weight, found = weight+all.weight(e), true
+		if e == None {
+			return
+		}
+		if part, passes := w.passing(e); passes {
+			weight, found = weight+part, true
 		}
 	}
 	oneWay := func(src, dst int32) {
@@ -173,5 +198,8 @@ func (w *View) Settle() {
 		w.edges.settle()
 	}
 	c := &w.change
-	*c = Change{emptied(c.AddedNodes), emptied(c.RemovedNodes), emptied(c.EditedNodes), emptied(c.Added), emptied(c.Removed), emptied(c.Reweighted)}
+	*c = Change{
+		emptied(c.AddedNodes), emptied(c.RemovedNodes), emptied(c.EditedNodes),
+		emptied(c.Added), emptied(c.Removed), emptied(c.Reweighted), emptied(c.Came), emptied(c.Went),
+	}
 }

@@ -4,11 +4,7 @@
 // depend only on the batches applied, and survive saving and loading, so summaries may rely on them.
 package graph
 
-import (
-	"math"
-
-	"github.com/abridge-graph/abridge/incremental/event"
-)
+import "github.com/abridge-graph/abridge/incremental/event"
 
 // Rules say how events change a graph.
 type Rules struct {
@@ -23,17 +19,19 @@ type Graph struct {
 	rules      Rules
 	nodes      nodeSet
 	edges      *edgeSet
+	parallels  parallelSet
 	nodeLabels dictionary
 	edgeLabels dictionary
 	attrNames  dictionary
 	columns    []column
-	clock      int64 // the latest event time
-	expiry     expiry
+	clock      int64  // the latest event time
+	expiry     expiry // of the plain edges
 }
 
 // New returns an empty graph.
 func New(rules Rules) *Graph {
 	g := &Graph{rules: rules, edges: newEdgeSet(rules.Directed), clock: noTime}
+	g.parallels.edges = g.edges
 	g.nodes.index.slots = make([]nameSlot, 8)
 	g.nodeLabels.intern("")
 	g.edgeLabels.intern("")
@@ -44,11 +42,16 @@ func New(rules Rules) *Graph {
 func (g *Graph) Rules() Rules { return g.rules }
 
 // SetRules changes how later events apply. The direction cannot change. When expiry is switched on,
-// the edges already there count as seen at the latest event time.
+// the edges already there count as seen at the latest event time. Parallel edges follow a new rule for weights
+// with the next batch.
 func (g *Graph) SetRules(sumWeights bool, ttl int64) {
+	if sumWeights != g.rules.SumWeights {
+		g.parallels.reweighAll = true
+	}
 	was := g.rules.TTL
-	if g.rules.SumWeights, g.rules.TTL = sumWeights, ttl; ttl == 0 {
-		g.expiry = expiry{}
+	g.rules.SumWeights, g.rules.TTL = sumWeights, ttl
+	if ttl == 0 {
+		g.expiry, g.parallels.expiry = expiry{}, expiry{}
 	} else if was == 0 {
 		g.seeAll()
 	}
@@ -62,28 +65,36 @@ func (g *Graph) Names() (nodeLabels, edgeLabels, attrs []string) {
 	return g.nodeLabels.names, g.edgeLabels.names, g.attrNames.names
 }
 
+// EdgeAttrNames returns the names of the attributes that events have given edges. They are read-only.
+func (g *Graph) EdgeAttrNames() []string { return g.parallels.attrNames.names }
+
 // Apply makes the batch's changes.
 func (g *Graph) Apply(batch *event.Batch) {
 	window := make([]edgeEvent, 0, windowSize)
 	for e := range batch.All() {
-		isEdge := e.Op == event.InsertEdge || e.Op == event.DeleteEdge
-		if isEdge {
-			window = window[:len(window)+1]
-			window[len(window)-1].Event = *e
+		plain := (e.Op == event.InsertEdge || e.Op == event.DeleteEdge) && e.Edge == "" && len(e.Attrs) == 0
+		if plain {
+			window = append(window, edgeEventOf(e))
 		}
-		if len(window) == windowSize || !isEdge && len(window) > 0 {
+		if len(window) == windowSize || !plain && len(window) > 0 {
 			g.applyWindow(window)
 			window = window[:0]
 		}
-		if !isEdge {
+		if !plain {
 			g.applyOther(e)
 		}
 	}
 	g.applyWindow(window)
+	g.parallels.reweigh(g.rules.SumWeights)
 }
 
 func (g *Graph) applyOther(e *event.Event) {
-	switch g.tick(e); e.Op {
+	g.tick(e.HasTime, e.Time)
+	switch e.Op {
+	case event.InsertEdge:
+		g.insertDetailed(e)
+	case event.DeleteEdge:
+		g.deleteIdentified(e)
 	case event.SetNode:
 		g.setNode(e)
 	case event.DeleteNode:
@@ -99,14 +110,15 @@ func (g *Graph) applyOther(e *event.Event) {
 
 // Settle ends the batch: the numbers of removed nodes and edges become free for reuse.
 func (g *Graph) Settle() {
+	g.parallels.settle()
 	g.edges.settle()
 	g.nodes.settle()
 }
 
 // tick moves the clock event by event, so that expiry does not depend on where batches end.
-func (g *Graph) tick(e *event.Event) {
-	if e.HasTime && e.Time > g.clock {
-		g.advance(e.Time)
+func (g *Graph) tick(hasTime bool, time int64) {
+	if hasTime && time > g.clock {
+		g.advance(time)
 	}
 }
 
@@ -121,16 +133,39 @@ func (g *Graph) advance(to int64) {
 }
 
 func (g *Graph) seeAll() {
+	if g.clock == noTime {
+		return
+	}
 	for e, state := range g.edges.state {
-		if state&alive != 0 && g.clock != noTime {
+		if state&alive != 0 && !g.parallels.isBundle(int32(e)) {
 			g.expiry.see(int32(e), g.clock)
 		}
 	}
+	for p := range g.parallels.all() {
+		g.parallels.expiry.see(p, g.clock)
+	}
+}
+
+// see records that an event wrote a plain or a parallel edge. One that is too late expires at once.
+func (g *Graph) see(x *expiry, edge int32, e *edgeEvent) {
+	if g.rules.TTL == 0 || g.clock == noTime {
+		return
+	}
+	at := g.clock
+	if e.hasTime {
+		at = e.time
+	}
+	x.see(edge, at)
+	g.expire()
 }
 
 func (g *Graph) expire() {
-	for e := g.expiry.due(g.clock - g.rules.TTL); e != None; e = g.expiry.due(g.clock - g.rules.TTL) {
+	deadline := g.clock - g.rules.TTL
+	for e := g.expiry.due(deadline); e != None; e = g.expiry.due(deadline) {
 		g.removeEdge(e)
+	}
+	for p := g.parallels.expiry.due(deadline); p != None; p = g.parallels.expiry.due(deadline) {
+		g.removeParallel(p)
 	}
 }
 
@@ -142,41 +177,64 @@ func (g *Graph) insertNode(name string, key uint64, v int32) int32 {
 	return v
 }
 
+// insertEnds returns the edge between the event's ends, and whether it had to be added.
+func (g *Graph) insertEnds(e *edgeEvent) (edge int32, added bool) {
+	src, dst := g.insertNode(e.srcName, e.srcKey, e.src), g.insertNode(e.dstName, e.dstKey, e.dst)
+	return g.edges.insert(src, g.edgeLabels.intern(e.label), dst)
+}
+
 func (g *Graph) insertEdge(e *edgeEvent) {
-	src, dst := g.insertNode(e.Src, e.srcKey, e.src), g.insertNode(e.Dst, e.dstKey, e.dst)
-	edge, added := g.edges.insert(src, g.edgeLabels.intern(e.Label), dst)
-	weight := 1.0
-	if e.HasWeight {
-		weight = e.Weight
+	edge, added := g.insertEnds(e)
+	if !added && g.parallels.isBundle(edge) {
+		g.see(&g.parallels.expiry, g.writeAnonymous(edge, e), e)
+	} else {
+		g.writePlain(edge, added, e)
 	}
-	if g.rules.SumWeights && !added {
-		g.edges.setWeight(edge, max(-math.MaxFloat64, min(math.MaxFloat64, g.edges.weight(edge)+weight)))
-	} else if e.HasWeight {
-		g.edges.setWeight(edge, weight)
+}
+
+func (g *Graph) writePlain(edge int32, added bool, e *edgeEvent) {
+	if !added {
+		g.edges.setWeight(edge, g.repeated(g.edges.weight(edge), e))
+	} else if e.hasWeight {
+		g.edges.setWeight(edge, e.weight)
 	}
-	if g.rules.TTL > 0 && g.clock != noTime {
-		at := g.clock
-		if e.HasTime {
-			at = e.Time
-		}
-		g.expiry.see(edge, at)
-		g.expire()
+	g.see(&g.expiry, edge, e)
+}
+
+// repeated returns the weight of an edge without an id when an event gives it again.
+func (g *Graph) repeated(weight float64, e *edgeEvent) float64 {
+	switch {
+	case g.rules.SumWeights:
+		return bounded(weight + e.weight)
+	case e.hasWeight:
+		return e.weight
 	}
+	return weight
 }
 
 func (g *Graph) deleteEdge(e *edgeEvent) {
-	src, label, dst := e.src, g.edgeLabels.recent(e.Label), e.dst
+	src, dst := e.src, e.dst
 	if src == None || dst == None {
-		src, dst = g.nodes.find(e.Src), g.nodes.find(e.Dst)
+		src, dst = g.nodes.find(e.srcName), g.nodes.find(e.dstName)
 	}
-	if src != None && label != None && dst != None {
-		if edge := g.edges.find(src, label, dst); edge != None {
-			g.removeEdge(edge)
-		}
+	if edge := g.findEdge(src, g.edgeLabels.recent(e.label), dst); edge != None {
+		g.removeEdge(edge)
 	}
 }
 
+// findEdge returns None if any part of the key is None.
+func (g *Graph) findEdge(src, label, dst int32) int32 {
+	if src == None || label == None || dst == None {
+		return None
+	}
+	return g.edges.find(src, label, dst)
+}
+
+// removeEdge removes an edge with all its parallel edges, and the ends that only it kept in the graph.
 func (g *Graph) removeEdge(e int32) {
+	for g.parallels.isBundle(e) {
+		g.parallels.remove(g.parallels.latest.get(e))
+	}
 	g.edges.remove(e)
 	g.expiry.forget(e)
 	for _, v := range g.edges.ends[2*e : 2*e+2] {

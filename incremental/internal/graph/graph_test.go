@@ -18,13 +18,42 @@ import (
 	"github.com/abridge-graph/abridge/internal/testing/enginetest"
 )
 
-var specs = []graph.Spec{
-	{},
-	{NodeLabels: []string{"x", ""}},
-	{EdgeLabels: []string{"p"}},
-	{Shape: graph.Shape{Merged: true, Weighted: true}},
-	{NodeLabels: []string{"x"}, EdgeLabels: []string{"p", ""}, Shape: graph.Shape{Merged: true, Undirected: true, NoLoops: true}},
-	{Shape: graph.Shape{Merged: true, Undirected: true, Weighted: true}},
+// viewCase is a view as the reference and as the graph take it.
+type viewCase struct {
+	config.Summary
+	shape graph.Shape
+}
+
+var (
+	byCard    = []config.Literal{{Attr: "channel", Op: "=", Value: "card"}}
+	heavy     = []config.Literal{{Attr: "weight", Op: ">=", Value: 1.0}, {Attr: "weight", Op: "<", Value: 3.0}}
+	highScore = []config.Literal{{Attr: "score", Op: ">", Value: 2.0}, {Attr: "@id", Op: "<=", Value: "n7"}}
+
+	specs = []viewCase{
+		{},
+		{Summary: config.Summary{NodeLabels: []string{"x", ""}}},
+		{Summary: config.Summary{EdgeLabels: []string{"p"}}},
+		{shape: graph.Shape{Merged: true, Weighted: true}},
+		{config.Summary{NodeLabels: []string{"x"}, EdgeLabels: []string{"p", ""}}, graph.Shape{Merged: true, Undirected: true, NoLoops: true}},
+		{shape: graph.Shape{Merged: true, Undirected: true, Weighted: true}},
+		{shape: graph.Shape{Singly: true}},
+		{config.Summary{NodeWhere: highScore, EdgeWhere: heavy, EdgeLabels: []string{"p", "q"}}, graph.Shape{Singly: true}},
+		{config.Summary{NodeLabels: []string{"x", ""}, EdgeWhere: byCard}, graph.Shape{Singly: true}},
+		{config.Summary{EdgeWhere: byCard}, graph.Shape{Merged: true, Undirected: true, Weighted: true}},
+		{config.Summary{EdgeWhere: heavy}, graph.Shape{Merged: true}},
+	}
+)
+
+func (c viewCase) spec() graph.Spec {
+	tests := func(literals []config.Literal) (tests []graph.Test) {
+		for i, literal := range literals {
+			tests = append(tests, graph.Test{Attr: literal.Attr, Holds: func(have event.Value) bool {
+				return enginetest.Holds(literals[i:i+1], func(string) event.Value { return have })
+			}})
+		}
+		return tests
+	}
+	return graph.Spec{NodeLabels: c.NodeLabels, EdgeLabels: c.EdgeLabels, NodeWhere: tests(c.NodeWhere), EdgeWhere: tests(c.EdgeWhere), Shape: c.shape}
 }
 
 func keyOf(view *graph.View, e graph.Edge) enginetest.Edge {
@@ -56,11 +85,18 @@ func shaped(view *enginetest.View, shape graph.Shape) map[enginetest.Edge]float6
 
 // follower knows a view only through its changes.
 type follower struct {
-	nodes map[string]enginetest.Node
-	edges map[enginetest.Edge]float64
+	nodes   map[string]enginetest.Node
+	edges   map[enginetest.Edge]float64
+	singles bag
 }
 
 func (f *follower) follow(t enginetest.T, view *graph.View, change *graph.Change) {
+	for _, e := range change.Went {
+		f.singles.add(describeSingle(view, e), -1)
+	}
+	for _, e := range change.Came {
+		f.singles.add(describeSingle(view, e), 1)
+	}
 	for _, e := range slices.Concat(change.Removed, change.Reweighted) {
 		if weight, ok := f.edges[keyOf(view, e)]; !ok || weight != e.Weight {
 			t.Fatalf("%v weighed %v (present: %v), but the change says %v", keyOf(view, e), weight, ok, e.Weight)
@@ -116,8 +152,8 @@ func requireAgreement(t enginetest.T, settings config.Graph, batches []*event.Ba
 	var views []*graph.View
 	var followers []follower
 	for _, spec := range specs {
-		views = append(views, g.NewView(spec))
-		followers = append(followers, follower{map[string]enginetest.Node{}, map[enginetest.Edge]float64{}})
+		views = append(views, g.NewView(spec.spec()))
+		followers = append(followers, follower{map[string]enginetest.Node{}, map[enginetest.Edge]float64{}, bag{}})
 	}
 	sameNode := func(a, b enginetest.Node) bool { return a.Label == b.Label && maps.Equal(a.Attrs, b.Attrs) }
 	for seq, batch := range batches {
@@ -125,20 +161,23 @@ func requireAgreement(t enginetest.T, settings config.Graph, batches []*event.Ba
 		reference.Apply(batch)
 		for i, view := range views {
 			followers[i].follow(t, view, view.Follow())
-			want := reference.View(specs[i].NodeLabels, specs[i].EdgeLabels)
+			want := reference.ViewOf(&specs[i].Summary)
 			if !maps.EqualFunc(followers[i].nodes, want.Nodes, sameNode) || view.NodeCount() != len(want.Nodes) {
 				t.Fatalf("batch %d, %+v: %d nodes %v, want %v", seq, specs[i], view.NodeCount(), followers[i].nodes, want.Nodes)
 			}
-			edges := shaped(want, specs[i].Shape)
+			edges := shaped(want, specs[i].shape)
 			if !maps.Equal(followers[i].edges, edges) {
 				t.Fatalf("batch %d, %+v: edges %v, want %v", seq, specs[i], followers[i].edges, edges)
 			}
 			requireAdjacency(t, view, edges)
+			if specs[i].shape.Singly {
+				requireSingles(t, view, followers[i].singles, want)
+			}
 			view.Settle()
 		}
 		g.Settle()
 		for i := range specs {
-			requireAdjacency(t, g.NewView(specs[i]), followers[i].edges)
+			requireAdjacency(t, g.NewView(specs[i].spec()), followers[i].edges)
 		}
 		if seq%reloadEvery == 0 {
 			g = reload(t, g, views)
@@ -150,7 +189,7 @@ func reload(t enginetest.T, g *graph.Graph, views []*graph.View) *graph.Graph {
 	loaded := graph.New(graph.Rules{})
 	enginetest.Must(t, codec.Load(codec.Save(nil, g.State), loaded.State))
 	for i, before := range views {
-		view, err := loaded.LoadView(specs[i], codec.Save(nil, before.State))
+		view, err := loaded.LoadView(specs[i].spec(), codec.Save(nil, before.State))
 		enginetest.Must(t, err)
 		for v := range before.Nodes() {
 			if !slices.Equal(before.Out(v), view.Out(v)) || !slices.Equal(before.In(v), view.In(v)) {
@@ -184,6 +223,7 @@ func TestViewsAndChangesAgreeWithTheReference(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		stream := enginetest.Draw(t)
 		stream.NodeLabels, stream.EdgeLabels, stream.Weights = []string{"x", "y"}, []string{"p", "q", ""}, true
+		stream.Parallel = rapid.IntRange(0, 3).Draw(t, "parallel") > 0
 		requireAgreement(t, config.Graph{
 			Directed: rapid.Bool().Draw(t, "directed"),
 			Weights:  rapid.SampledFrom([]string{"last", "sum"}).Draw(t, "weights"),

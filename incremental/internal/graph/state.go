@@ -9,6 +9,12 @@ import (
 
 // State saves a settled graph, or loads one into a new Graph. What it writes is part of the store's format.
 func (g *Graph) State(c *codec.Codec) {
+	g.PlainState(c)
+	g.parallels.state(c)
+}
+
+// PlainState is the part of State without parallel edges, which is all that store format 1 has.
+func (g *Graph) PlainState(c *codec.Codec) {
 	c.Bool(&g.rules.Directed)
 	c.Bool(&g.rules.SumWeights)
 	codec.Int(c, &g.rules.TTL)
@@ -20,16 +26,62 @@ func (g *Graph) State(c *codec.Codec) {
 	codec.Each(c, &g.columns, func(col *column) { col.state(c) })
 	if c.Loading() {
 		g.edges = newEdgeSet(g.rules.Directed)
+		g.parallels.edges = g.edges
 	}
 	g.edges.saveOrLoad(c, len(g.nodes.names))
-	codec.Slice(c, &g.expiry.seen)
-	codec.Slice(c, &g.expiry.place)
-	codec.Slice(c, &g.expiry.queue)
+	g.expiry.state(c)
+}
+
+func (x *expiry) state(c *codec.Codec) {
+	codec.Slice(c, &x.seen)
+	codec.Slice(c, &x.place)
+	codec.Slice(c, &x.queue)
+}
+
+// state keeps the records' numbers and the order of the free ones, since ties in expiry go by number.
+func (s *parallelSet) state(c *codec.Codec) {
+	c.Bool(&s.reweighAll)
+	s.attrNames.state(c)
+	codec.Each(c, &s.columns, func(col *column) { col.state(c) })
+	s.expiry.state(c)
+	codec.Int(c, &s.nextFree)
+	highest := int32(c.Len(int(s.highest)))
+	for p := int32(1); p <= highest; p++ {
+		s.recordState(c, p)
+	}
+	if c.Loading() && highest > 0 {
+		s.highest = highest
+		s.reindex()
+	}
+}
+
+func (s *parallelSet) recordState(c *codec.Codec, p int32) {
+	record := s.records.at(p)
+	codec.Int(c, &record.state)
+	codec.Int(c, &record.older)
+	if record.state&alive == 0 {
+		return
+	}
+	codec.Int(c, &record.newer)
+	codec.Int(c, &record.bundle)
+	id, weight, isLatest := s.id(p), s.weight(p), s.latest.get(record.bundle) == p
+	c.String(&id)
+	c.Float(&weight)
+	c.Bool(&isLatest)
+	if !c.Loading() {
+		return
+	}
+	s.setID(p, id)
+	s.setWeight(p, weight)
+	if isLatest {
+		*s.latest.at(record.bundle) = p
+	}
 }
 
 // SavedSize estimates how many bytes State writes.
 func (g *Graph) SavedSize() int {
-	return g.edges.savedSize() + 16*len(g.expiry.seen) + (20+10*min(len(g.columns), 16))*len(g.nodes.names)
+	return g.edges.savedSize() + 16*len(g.expiry.seen) + (20+10*min(len(g.columns), 16))*len(g.nodes.names) +
+		16*len(g.parallels.expiry.seen) + (36+10*min(len(g.parallels.columns), 16))*int(g.parallels.highest)
 }
 
 // SavedSize estimates how many bytes State writes.

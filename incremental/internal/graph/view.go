@@ -1,7 +1,9 @@
 package graph
 
 import (
+	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/abridge-graph/abridge/incremental/event"
 )
@@ -12,12 +14,37 @@ type Shape struct {
 	Undirected bool // with Merged: the two directions become one edge too
 	NoLoops    bool // with Merged: loops are left out
 	Weighted   bool // with Merged: an edge weighs the sum of those behind it, not 1
+	Singly     bool // without Merged: a Change also has Came and Went
 }
 
 // Spec says what a view shows. Summaries with equal specs share one view.
 type Spec struct {
 	NodeLabels, EdgeLabels []string // nil: all
+	NodeWhere, EdgeWhere   []Test   // all must hold
 	Shape
+}
+
+// Test is a condition on one attribute of a node or an edge. It cannot read a degree.
+type Test struct {
+	Attr  string
+	Holds func(event.Value) bool
+	Text  string // the same for equal tests only
+}
+
+// Key is the same for specs that show the same. It names a view's saved state, so it is part of the store's format.
+func (s Spec) Key() string {
+	key := fmt.Sprintf("%q %q {%v %v %v %v}", slices.Sorted(slices.Values(s.NodeLabels)), slices.Sorted(slices.Values(s.EdgeLabels)),
+		s.Merged, s.Undirected, s.NoLoops, s.Weighted)
+	if s.Singly {
+		key += " singly"
+	}
+	for _, test := range s.NodeWhere {
+		key += fmt.Sprintf(" node %q", test.Text)
+	}
+	for _, test := range s.EdgeWhere {
+		key += fmt.Sprintf(" edge %q", test.Text)
+	}
+	return key
 }
 
 // View is the graph as one summary sees it. It is read-only to summaries, and safe to read from
@@ -33,7 +60,9 @@ type View struct {
 	nodeCount int
 	nodeLabel labelFilter
 	edgeLabel labelFilter
-	change    Change
+	// The columns that the spec's tests read.
+	nodeColumns, edgeColumns []int32
+	change                   Change
 }
 
 // Edge is an edge of a view. When undirected, Src is the end with the lower number.
@@ -51,11 +80,16 @@ type Change struct {
 	Added        []Edge
 	Removed      []Edge // with the weight that they had before the batch
 	Reweighted   []Edge // with the weight that they had before the batch
+
+	// With Shape.Singly, Went has the single edges that left, as they were, and Came those that joined.
+	// One that an event wrote again is in both, even if nothing about it changed.
+	Came, Went []Single
 }
 
 // Empty reports whether the batch left the view as it was.
 func (c *Change) Empty() bool {
-	return len(c.AddedNodes)+len(c.RemovedNodes)+len(c.EditedNodes)+len(c.Added)+len(c.Removed)+len(c.Reweighted) == 0
+	return len(c.AddedNodes)+len(c.RemovedNodes)+len(c.EditedNodes)+len(c.Added)+len(c.Removed)+len(c.Reweighted)+
+		len(c.Came)+len(c.Went) == 0
 }
 
 // Directed reports whether edges have a direction. If not, In and Out are the same lists.

@@ -10,9 +10,23 @@ const windowSize = 64
 // edgeEvent is an edge event with its ends looked up. A node keeps its number throughout a batch, so
 // only an end that is None, and that an earlier event may have created, needs a second look.
 type edgeEvent struct {
-	event.Event
-	srcKey, dstKey uint64
-	src, dst       int32
+	srcName, dstName, label     string
+	weight                      float64 // 1 unless hasWeight
+	time                        int64
+	srcKey, dstKey              uint64
+	src, dst                    int32
+	deletes, hasWeight, hasTime bool
+}
+
+func edgeEventOf(e *event.Event) edgeEvent {
+	weight := 1.0
+	if e.HasWeight {
+		weight = e.Weight
+	}
+	return edgeEvent{
+		srcName: e.Src, dstName: e.Dst, label: e.Label, weight: weight, time: e.Time, src: None, dst: None,
+		deletes: e.Op == event.DeleteEdge, hasWeight: e.HasWeight, hasTime: e.HasTime,
+	}
 }
 
 // edgeKey is an edge that is about to be looked up or changed. An end may be None.
@@ -22,7 +36,7 @@ func (g *Graph) applyWindow(window []edgeEvent) {
 	index, touched := &g.nodes.index, uint32(0)
 	for i := range window {
 		e := &window[i]
-		e.srcKey, e.dstKey = nameKey(e.Src), nameKey(e.Dst)
+		e.srcKey, e.dstKey = nameKey(e.srcName), nameKey(e.dstName)
 	}
 	for i := range window {
 		touched += index.slots[index.home(window[i].srcKey)].low + index.slots[index.home(window[i].dstKey)].low
@@ -30,17 +44,18 @@ func (g *Graph) applyWindow(window []edgeEvent) {
 	var keys [windowSize]edgeKey
 	for i := range window {
 		e := &window[i]
-		e.src, e.dst = index.find(e.srcKey, e.Src, g.nodes.names), index.find(e.dstKey, e.Dst, g.nodes.names)
-		keys[i] = edgeKey{e.src, g.edgeLabels.recent(e.Label), e.dst}
+		e.src, e.dst = index.find(e.srcKey, e.srcName, g.nodes.names), index.find(e.dstKey, e.dstName, g.nodes.names)
+		keys[i] = edgeKey{e.src, g.edgeLabels.recent(e.label), e.dst}
 	}
 	g.edges.warmed += touched
 	g.edges.warm(keys[:len(window)])
 	for i := range window {
 		e := &window[i]
-		if g.tick(&e.Event); e.Op == event.InsertEdge {
-			g.insertEdge(e)
-		} else {
+		g.tick(e.hasTime, e.time)
+		if e.deletes {
 			g.deleteEdge(e)
+		} else {
+			g.insertEdge(e)
 		}
 	}
 }

@@ -55,7 +55,7 @@ type Summary interface {
 type Refusal string
 
 // Names are labels and attributes that settings refer to, so that one that the data lacks gets a warning.
-type Names struct{ NodeLabels, EdgeLabels, Attrs []string }
+type Names struct{ NodeLabels, EdgeLabels, Attrs, EdgeAttrs []string }
 
 // Question is something that a user can ask about a summary.
 type Question struct {

@@ -69,7 +69,7 @@ func Run(t T, settings string, batches []*event.Batch, check func(doc *summary.D
 			if Must(t, err); len(verdict.Faults) > 0 {
 				t.Fatalf("seq %d: %s is invalid: %q\n%s", out.Seq, out.Summary, verdict.Faults, Encode(t, doc))
 			}
-			view := reference.View(cfg.Summaries[i].NodeLabels, cfg.Summaries[i].EdgeLabels)
+			view := reference.ViewOf(&cfg.Summaries[i])
 			if int(doc.Stat("nodes")) != len(view.Nodes) || int(doc.Stat("edges")) != len(view.Weights) {
 				t.Fatalf("seq %d: %s has stats %v for %d nodes and %d edges", out.Seq, out.Summary, doc.Stats, len(view.Nodes), len(view.Weights))
 			}

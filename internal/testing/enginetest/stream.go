@@ -22,6 +22,9 @@ type Stream struct {
 	EdgeLabels []string // default: knows
 	Weights    bool     // edges weigh 0.5 to 4
 	Acyclic    bool     // edges lead from a lower to a higher node
+	// Parallel gives most edges an id, which later events write again or delete, and the attributes
+	// channel (card or cash) and amount (0 to 9). It does not keep a stream Acyclic.
+	Parallel bool
 	// Hostile adds ids that need escaping, undeclared nodes, and attributes that are missing, negative or of another type.
 	Hostile bool
 }
@@ -98,6 +101,11 @@ func (g *generator) next() event.Event {
 	case roll < 36 && len(g.inserted) > 0:
 		e := g.inserted[g.IntN(len(g.inserted))]
 		e.Op, e.HasWeight, e.Weight = event.DeleteEdge, false, 0
+		if e.Edge != "" && g.IntN(6) == 0 {
+			e.Edge = ""
+		} else if e.Edge != "" && g.IntN(3) > 0 {
+			e.Src, e.Dst = "", ""
+		}
 		return e
 	}
 	src, dst := g.IntN(g.Nodes), min(g.IntN(g.Nodes), g.IntN(g.Nodes))
@@ -110,8 +118,40 @@ func (g *generator) next() event.Event {
 	if g.Weights && g.IntN(4) > 0 {
 		e.HasWeight, e.Weight = true, float64(1+g.IntN(8))/2
 	}
+	if g.Parallel {
+		g.detail(&e)
+	}
 	g.inserted = append(g.inserted, e)
 	return e
+}
+
+// detail often makes an edge parallel to an earlier one, and gives it an id and attributes.
+func (g *generator) detail(e *event.Event) {
+	earlier := *e
+	if len(g.inserted) > 0 {
+		earlier = g.inserted[g.IntN(len(g.inserted))]
+	}
+	if g.IntN(2) == 0 {
+		e.Src, e.Dst, e.Label = earlier.Src, earlier.Dst, earlier.Label
+	}
+	if g.IntN(4) > 0 {
+		e.Edge = fmt.Sprint("e", g.IntN(3*g.Nodes))
+		if g.IntN(8) == 0 {
+			e.FormerSrc, e.FormerDst = earlier.Src, earlier.Dst
+		}
+	}
+	for _, attr := range []event.Attr{
+		{Name: "channel", Value: event.Text([]string{"card", "cash"}[g.IntN(2)])},
+		{Name: "amount", Value: event.Number(float64(g.IntN(10)))},
+	} {
+		switch g.IntN(8) {
+		case 0, 1, 2:
+			continue
+		case 3:
+			attr.Value = event.Value{}
+		}
+		e.Attrs = append(e.Attrs, attr)
+	}
 }
 
 func (g *generator) node(v int) event.Event {
