@@ -35,9 +35,11 @@ func (p *Partition) addEdge(e graph.Edge, count int32, value int64) {
 	}
 }
 
+// catchUp makes room for the view's new nodes and edges.
 func (p *Partition) catchUp(value Valuer) {
 	p.growNodes()
-	if p.valued = value != nil; p.valued {
+	p.valued = value != nil
+	if p.valued {
 		p.values = graph.Grown(p.values, p.view.EdgeLimit())
 	}
 }
@@ -54,7 +56,7 @@ func (p *Partition) insert(e graph.Edge, value Valuer) {
 // node, to keep it where it is. Observe is not called.
 func (p *Partition) Reset(place func(v int32) int32, value Valuer) {
 	p.catchUp(value)
-	p.everything = true
+	p.changes.everything = true
 	clear(p.members)
 	clear(p.out)
 	clear(p.in)
@@ -65,7 +67,8 @@ func (p *Partition) Reset(place func(v int32) int32, value Valuer) {
 		if p.view.HasNode(v) {
 			s = place(v)
 		}
-		if p.of[v] = None; s != None {
+		p.of[v] = None
+		if s != None {
 			p.growIDs(int(s) + 1)
 			p.enlist(v, s)
 		}

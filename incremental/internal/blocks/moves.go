@@ -32,13 +32,14 @@ func (t *Tally) To(s int32) Link {
 // Gather fills links for a node in O(degree). Goroutines may gather at once, each into its own Links.
 func (p *Partition) Gather(v int32, links *Links) {
 	links.Node, links.Loop = v, Link{}
-	p.tally(&links.Out, links, p.view.Out(v))
+	p.sumArcs(&links.Out, links, p.view.Out(v))
 	if p.directed {
-		p.tally(&links.In, links, p.view.In(v))
+		p.sumArcs(&links.In, links, p.view.In(v))
 	}
 }
 
-func (p *Partition) tally(t *Tally, links *Links, arcs []graph.Arc) {
+// sumArcs replaces t with the sums of a node's arcs.
+func (p *Partition) sumArcs(t *Tally, links *Links, arcs []graph.Arc) {
 	for _, link := range t.List {
 		t.at[link.Other] = 0
 	}
@@ -46,7 +47,8 @@ func (p *Partition) tally(t *Tally, links *Links, arcs []graph.Arc) {
 	list, at := t.List[:0], t.at
 	links.fetched += p.fetchArcs(arcs)
 	for _, arc := range arcs {
-		switch s, value := p.of[arc.Node], p.Value(arc.Edge); {
+		s, value := p.of[arc.Node], p.Value(arc.Edge)
+		switch {
 		case arc.Node == links.Node:
 			links.Loop = Link{Count: 1, Value: value}
 		case s == None:
@@ -122,10 +124,12 @@ func (p *Partition) Merge(into, from int32) {
 		p.add(link.Other, into, link.Count, link.Value)
 	}
 	p.loops[into] += p.loops[from]
-	p.out[from], *p.inRow(from), p.loops[from] = row{}, row{}, 0
+	p.loops[from] = 0
+	p.out[from] = row{}
+	*p.inRow(from) = row{}
 	for _, v := range p.members[from] {
 		p.enlist(v, into)
 	}
 	p.retire(from)
-	p.resized.add(from)
+	p.changes.resized.Add(from)
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/intset"
+	"github.com/abridge-graph/abridge/incremental/internal/splitmix"
 	"github.com/abridge-graph/abridge/incremental/internal/table"
 )
 
@@ -14,34 +16,53 @@ type Pair struct{ A, B int32 }
 
 func (k Pair) packed() uint64 { return uint64(k.A)<<32 | uint64(k.B) }
 
-// output is the two tables, and what changed since they were written.
-type output struct {
-	memberRows, supernodeRows *table.Table[int32, int32]
+// changes is what happened to a partition since its tables were written.
+type changes struct {
+	moved   intset.Marks // nodes
+	resized intset.Marks // supernodes
 
-	moved, resized marks
-	changed        []uint64 // packed pairs, with repeats
-	recent         []uint64 // a cache of pairs in changed, plus one, which stops most repeats
-	distinct       int      // the length of changed when it was last rid of repeats
-	everything     bool     // changed is not kept, as any block may differ
+	blocks     []uint64 // packed pairs, with repeats
+	recent     []uint64 // a cache of pairs in blocks, plus one, which stops most repeats
+	distinct   int      // the length of blocks when it was last rid of repeats
+	everything bool     // blocks is not kept, as any block may differ
 }
 
-// marks is a set of small integers.
-type marks struct {
-	list []int32
-	has  []bool
-}
-
-func (m *marks) add(x int32) {
-	if m.has = graph.Grown(m.has, int(x)+1); !m.has[x] {
-		m.has[x], m.list = true, append(m.list, x)
+// note lists a block.
+func (c *changes) note(block Pair) {
+	const leastToSort = 1 << 18 // an ordinary batch stays below it, and sorts only once
+	key := block.packed()
+	cached := c.recentSlot(key)
+	if *cached == key+1 {
+		return
+	}
+	*cached = key + 1
+	c.blocks = append(c.blocks, key)
+	if len(c.blocks) > 2*c.distinct+leastToSort {
+		c.dropRepeats()
 	}
 }
 
-func (m *marks) clear() {
-	for _, x := range m.list {
-		m.has[x] = false
+func (c *changes) recentSlot(key uint64) *uint64 {
+	hash := key * splitmix.Golden >> 32
+	return &c.recent[hash*uint64(len(c.recent))>>32]
+}
+
+func (c *changes) dropRepeats() {
+	slices.Sort(c.blocks)
+	c.blocks = slices.Compact(c.blocks)
+	c.distinct = len(c.blocks)
+}
+
+// forgetBlocks empties the list of blocks, and sizes the cache for so many supernodes.
+func (c *changes) forgetBlocks(supernodes int) {
+	const mostRecent = 1 << 14 // 128 KiB, which the processor's own cache holds
+	for _, key := range c.blocks {
+		*c.recentSlot(key) = 0
 	}
-	m.list = m.list[:0]
+	c.blocks = c.blocks[:0]
+	c.distinct = 0
+	c.everything = false
+	c.recent = graph.Grown(c.recent, min(1+32*supernodes, mostRecent))
 }
 
 func (p *Partition) createTables(set *table.Set) {
@@ -73,36 +94,20 @@ func Superedges[V comparable](writeValue func(*table.Row, V)) table.Schema[Pair,
 }
 
 func (p *Partition) noteBlock(a, b int32) {
-	if p.everything || p.OwnSuperedges {
+	if p.changes.everything || p.OwnSuperedges {
 		return
 	}
 	if !p.directed && a > b {
 		a, b = b, a
 	}
-	key := Pair{a, b}.packed()
-	if cached := p.recentSlot(key); *cached != key+1 {
-		*cached = key + 1
-		if p.changed = append(p.changed, key); len(p.changed) > 2*p.distinct+1<<18 {
-			p.dropRepeats()
-		}
-	}
-}
-
-func (p *Partition) recentSlot(key uint64) *uint64 {
-	return &p.recent[key*0x9e3779b97f4a7c15>>32*uint64(len(p.recent))>>32]
-}
-
-func (p *Partition) dropRepeats() {
-	slices.Sort(p.changed)
-	p.changed = slices.Compact(p.changed)
-	p.distinct = len(p.changed)
+	p.changes.note(Pair{a, b})
 }
 
 // Resized returns the ids that gained or lost a member since the last Publish. Some may now be empty.
-func (p *Partition) Resized() []int32 { return p.resized.list }
+func (p *Partition) Resized() []int32 { return p.changes.resized.List() }
 
 // Publish brings the tables members, supernodes and superedges up to date. It asks rowOf about each block
-// that has edges and was changed or touched since the last call; after Reset or loading, about all.
+// that has edges and was changed since the last call; after Reset or loading, about all.
 // A block without edges has no row.
 func Publish[V comparable](p *Partition, superedges *table.Table[Pair, V], rowOf func(a int32, link Link) (V, bool)) {
 	write := func(a int32, link Link) {
@@ -114,7 +119,7 @@ func Publish[V comparable](p *Partition, superedges *table.Table[Pair, V], rowOf
 		}
 		superedges.Delete(Pair{a, link.Other})
 	}
-	if p.everything {
+	if p.changes.everything {
 		p.markAll()
 		superedges.DeleteFunc(func(key Pair, _ V) bool { return p.Block(key.A, key.B).Count == 0 })
 		for a := range int32(len(p.out)) {
@@ -125,57 +130,48 @@ func Publish[V comparable](p *Partition, superedges *table.Table[Pair, V], rowOf
 			}
 		}
 	} else {
-		p.dropRepeats()
-		for _, key := range p.changed {
+		p.changes.dropRepeats()
+		for _, key := range p.changes.blocks {
 			write(int32(key>>32), p.Block(int32(key>>32), int32(key)))
 		}
 	}
-	p.forgetChanges()
+	p.changes.forgetBlocks(p.Limit())
 	p.publishMembers()
 }
 
 // PublishMembers writes the tables members and supernodes, for a caller that writes the superedges itself.
 func (p *Partition) PublishMembers() {
-	if p.everything {
+	if p.changes.everything {
 		p.markAll()
 	}
-	p.forgetChanges()
+	p.changes.forgetBlocks(p.Limit())
 	p.publishMembers()
-}
-
-func (p *Partition) forgetChanges() {
-	for _, key := range p.changed {
-		*p.recentSlot(key) = 0
-	}
-	p.changed, p.distinct, p.everything = p.changed[:0], 0, false
-	const mostRecent = 1 << 14
-	p.recent = graph.Grown(p.recent, min(1+32*p.Limit(), mostRecent))
 }
 
 func (p *Partition) markAll() {
 	for v := range p.of {
-		p.moved.add(int32(v))
+		p.changes.moved.Add(int32(v))
 	}
 	for _, s := range p.ids {
-		p.resized.add(s)
+		p.changes.resized.Add(s)
 	}
 }
 
 func (p *Partition) publishMembers() {
-	for _, v := range p.moved.list {
+	for _, v := range p.changes.moved.List() {
 		if s := p.of[v]; s == None {
 			p.memberRows.Delete(v)
 		} else {
 			p.memberRows.Put(v, s)
 		}
 	}
-	for _, s := range p.resized.list {
+	for _, s := range p.changes.resized.List() {
 		if size := p.Size(s); size == 0 {
 			p.supernodeRows.Delete(s)
 		} else {
 			p.supernodeRows.Put(s, int32(size))
 		}
 	}
-	p.moved.clear()
-	p.resized.clear()
+	p.changes.moved.Reset()
+	p.changes.resized.Reset()
 }

@@ -35,17 +35,19 @@ type Partition struct {
 	loops   []int64
 	rank    []int32 // the inverse of ids
 	ids     []int32 // those with members first
-	count   int
+	count   int     // of the ids with members
 
 	scratch Links
-	fetched int32
-	output
+	fetched int32 // takes what is read ahead, so that the compiler keeps the loads
+
+	changes                   changes
+	memberRows, supernodeRows *table.Table[int32, int32]
 }
 
 // New returns a partition with no node placed, and adds the tables members and supernodes to the set.
 func New(view *graph.View, tables *table.Set) *Partition {
 	p := &Partition{view: view, directed: view.Directed()}
-	p.recent = make([]uint64, 1)
+	p.changes.recent = make([]uint64, 1)
 	p.createTables(tables)
 	p.growNodes()
 	return p
@@ -62,7 +64,9 @@ func (p *Partition) growIDs(limit int) {
 	for s := int32(len(p.ids)); int(s) < limit; s++ {
 		p.ids, p.rank = append(p.ids, s), append(p.rank, s)
 	}
-	p.members, p.out, p.loops = graph.Grown(p.members, limit), graph.Grown(p.out, limit), graph.Grown(p.loops, limit)
+	p.members = graph.Grown(p.members, limit)
+	p.out = graph.Grown(p.out, limit)
+	p.loops = graph.Grown(p.loops, limit)
 	if p.directed {
 		p.in = graph.Grown(p.in, limit)
 	}
@@ -126,6 +130,7 @@ func (p *Partition) add(a, b, count int32, value int64) {
 	}
 }
 
+// enlist and delist change a supernode's members, and leave its blocks to the caller.
 func (p *Partition) enlist(v, s int32) {
 	if len(p.members[s]) == 0 {
 		p.setRank(s, p.count)
@@ -133,28 +138,33 @@ func (p *Partition) enlist(v, s int32) {
 	}
 	p.of[v], p.position[v] = s, int32(len(p.members[s]))
 	p.members[s] = append(p.members[s], v)
-	p.moved.add(v)
-	p.resized.add(s)
+	p.changes.moved.Add(v)
+	p.changes.resized.Add(s)
 }
 
 func (p *Partition) delist(v int32) {
 	s := p.of[v]
 	members := p.members[s]
 	last := members[len(members)-1]
-	members[p.position[v]], p.position[last] = last, p.position[v]
-	if p.of[v], p.members[s] = None, members[:len(members)-1]; len(members) == 1 {
+	members[p.position[v]] = last
+	p.position[last] = p.position[v]
+	p.of[v] = None
+	p.members[s] = members[:len(members)-1]
+	if len(members) == 1 {
 		p.retire(s)
 	}
-	p.moved.add(v)
-	p.resized.add(s)
+	p.changes.moved.Add(v)
+	p.changes.resized.Add(s)
 }
 
+// retire frees the id of a supernode that has lost its members.
 func (p *Partition) retire(s int32) {
 	p.members[s] = nil
 	p.count--
 	p.setRank(s, p.count)
 }
 
+// setRank swaps an id with the one at a place in ids.
 func (p *Partition) setRank(s int32, rank int) {
 	other := p.ids[rank]
 	p.ids[p.rank[s]], p.ids[rank] = other, s

@@ -22,7 +22,8 @@ func (p *Partition) Revalue(fill func(values []int64)) {
 	for edge := range int32(p.view.EdgeLimit()) {
 		src, dst := p.view.Ends(edge)
 		if a, b := p.of[src], p.of[dst]; p.view.HasEdge(edge) && a != None && b != None {
-			if deal(a, b, p.values[edge]); a != b {
+			deal(a, b, p.values[edge])
+			if a != b {
 				deal(b, a, p.values[edge])
 			} else if src == dst {
 				p.loops[a] += p.values[edge]
@@ -35,7 +36,8 @@ func (p *Partition) Revalue(fill func(values []int64)) {
 			sums[others[at]] += values[at]
 		}
 		for i, link := range p.out[s].links {
-			p.out[s].links[i].Value, sums[link.Other] = sums[link.Other], 0
+			p.out[s].links[i].Value = sums[link.Other]
+			sums[link.Other] = 0
 		}
 	}
 }

@@ -11,7 +11,7 @@ type Link struct {
 	Value        int64
 }
 
-// scanLimit is the longest row that is searched without an index.
+// scanLimit is the longest row that is searched without an index: two cache lines.
 const scanLimit = 8
 
 // row holds one supernode's links. Their order follows from the updates alone, whatever the index's size.
@@ -20,6 +20,7 @@ type row struct {
 	index []int32 // open addressing: a link's position plus one
 }
 
+// home returns the slot at which the search for a link starts, by Fibonacci hashing.
 func (r *row) home(other int32) uint32 {
 	return uint32(uint64(uint32(other)*0x9e3779b9) * uint64(len(r.index)) >> 32)
 }
@@ -68,7 +69,8 @@ func (r *row) add(other, count int32, value int64) (before Link) {
 	link := &r.links[at]
 	before = *link
 	link.Value += value
-	if link.Count += count; link.Count == 0 {
+	link.Count += count
+	if link.Count == 0 {
 		r.drop(at)
 	}
 	return before
@@ -83,7 +85,9 @@ func (r *row) drop(at int) {
 		}
 	}
 	r.links[at] = r.links[last]
-	if r.links = r.links[:last]; cap(r.links) > 4*scanLimit && last < cap(r.links)/8 {
+	r.links = r.links[:last]
+	// A row that has shrunk to an eighth gives its memory back.
+	if cap(r.links) > 4*scanLimit && last < cap(r.links)/8 {
 		r.links = slices.Clone(r.links)
 		r.reindex()
 	}
@@ -94,14 +98,16 @@ func (r *row) withdraw(gap uint32) {
 	mask := uint32(len(r.index) - 1)
 	for slot := (gap + 1) & mask; r.index[slot] != 0; slot = (slot + 1) & mask {
 		if home := r.home(r.links[r.index[slot]-1].Other); (slot-home)&mask >= (slot-gap)&mask {
-			r.index[gap], gap = r.index[slot], slot
+			r.index[gap] = r.index[slot]
+			gap = slot
 		}
 	}
 	r.index[gap] = 0
 }
 
 func (r *row) reindex() {
-	if r.index = nil; len(r.links) <= scanLimit {
+	r.index = nil
+	if len(r.links) <= scanLimit {
 		return
 	}
 	r.index = make([]int32, 1<<bits.Len(uint(2*len(r.links))))

@@ -16,7 +16,8 @@ func (p *Partition) State(c *codec.Codec) {
 		return
 	}
 	p.growNodes()
-	p.rank, p.everything = make([]int32, len(p.ids)), true
+	p.rank = make([]int32, len(p.ids))
+	p.changes.everything = true
 	for rank, s := range p.ids {
 		p.rank[s] = int32(rank)
 		for position, v := range p.members[s] {

@@ -35,7 +35,7 @@ func BenchmarkMillionEdges(b *testing.B) {
 			}
 			b.ReportMetric(recompute.Seconds(), "s/recompute")
 			b.ReportMetric(recompute.Seconds()/b.Elapsed().Seconds()*float64(b.N), "batches/recompute")
-			b.ReportMetric(float64(c.Len()), "supernodes")
+			b.ReportMetric(float64(c.memo.partition.Len()), "supernodes")
 		})
 	}
 }

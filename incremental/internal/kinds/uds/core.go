@@ -1,10 +1,8 @@
 package uds
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
@@ -13,22 +11,47 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
 )
 
-// exactWork is the largest product of nodes and edges for which a new summary takes exact betweenness.
-const exactWork = 500_000_000
+const (
+	// exactWork is the largest product of nodes and edges for which a new summary takes exact betweenness.
+	// That costs a few seconds.
+	exactWork = 500_000_000
+	// rateTolerance is how far the rate may be off on a stream. Following it closely would flip superedges
+	// back and forth for almost no gain.
+	rateTolerance = 0.1
+)
+
+// algorithm is one of the ways to find a summary.
+type algorithm interface {
+	kind.Summary
+	// compute replaces the summary with one made from single nodes, under the present scores.
+	compute()
+}
+
+func newAlgorithm(name string, c *core) algorithm {
+	if name == "search" {
+		return newSearch(c)
+	}
+	return &ordered{core: c, exhaustive: name == "exhaustive"}
+}
 
 // core is what the algorithms share: the scores, the memo, and the utility that follows from the two.
 type core struct {
-	mover
+	view     *graph.View
 	settings *config.UDS // its own copy
 	source   *rand.PCG
+	random   *rand.Rand // draws from source
 	scores   *importance
+	memo     *memo
+	mover    *mover
 }
 
 func newCore(env kind.Env) *core {
 	settings := *env.Summary.Settings.(*config.UDS)
-	c := &core{settings: &settings, source: rand.NewPCG(env.Seed, 0x756473)}
-	c.mover = mover{memo: newMemo(env.View, env.Tables), view: env.View, random: rand.New(c.source)}
-	c.scores = newImportance(env.View, c.settings, c.random)
+	c := &core{view: env.View, settings: &settings, source: rand.NewPCG(env.Seed, 0x756473)}
+	c.random = rand.New(c.source)
+	c.scores = newImportance(c.view, c.settings, c.random)
+	c.memo = newMemo(c.view, env.Tables)
+	c.mover = &mover{view: c.view, memo: c.memo, partition: c.memo.partition, random: c.random}
 	return c
 }
 
@@ -39,12 +62,14 @@ func nonEdges(view *graph.View) float64 {
 
 // shortfall returns 1 − utility (Algorithm 1), with the lost importance raised by the audits' caution.
 func (c *core) shortfall(d damage) float64 {
-	return min(1, c.scores.caution*float64(d.lost)/float64(max(1, d.total))+float64(d.spurious)/nonEdges(c.view))
+	lost := c.scores.sampled.caution * float64(d.lost) / float64(max(1, d.total))
+	return min(1, lost+float64(d.spurious)/nonEdges(c.view))
 }
 
-func (c *core) utility() float64 { return 1 - c.shortfall(c.damage) }
+func (c *core) utility() float64 { return 1 - c.shortfall(c.memo.damage) }
 
-// allows compares both ways, since rounding must neither hide a tiny loss nor put the utility under the threshold.
+// allows reports whether the damage is within the threshold. It compares both ways, since rounding must neither
+// hide a tiny loss nor put the utility under the threshold.
 func (c *core) allows(d damage) bool {
 	shortfall := c.shortfall(d)
 	return shortfall <= 1-c.settings.Threshold && 1-shortfall >= c.settings.Threshold
@@ -52,138 +77,106 @@ func (c *core) allows(d damage) bool {
 
 // valid reports whether the summary meets its threshold.
 func (c *core) valid() bool {
-	c.settleAll()
-	return c.allows(c.damage)
+	c.memo.syncSizes()
+	return c.allows(c.memo.damage)
 }
 
 // whole returns the loss that stands for all of the utility, given the summed importance of the edges.
-func (c *core) whole(total int64) float64 { return float64(max(1, total)) / c.scores.caution }
+func (c *core) whole(total int64) float64 { return float64(max(1, total)) / c.scores.sampled.caution }
 
 // budget returns the loss that the threshold allows.
-func (c *core) budget() float64 { return (1 - c.settings.Threshold) * c.whole(c.total) }
+func (c *core) budget() float64 { return (1 - c.settings.Threshold) * c.whole(c.memo.damage.total) }
 
 // slack returns the part of the budget that is unspent.
-func (c *core) slack() float64 { return c.budget() - c.shortfall(c.damage)*c.whole(c.total) }
+func (c *core) slack() float64 {
+	return c.budget() - c.shortfall(c.memo.damage)*c.whole(c.memo.damage.total)
+}
 
+// fairRate returns the rate at which a spurious pair costs just what it takes from the utility.
 func (c *core) fairRate(total int64) rate { return rate(c.whole(total) / nonEdges(c.view)) }
 
 // followRate decides all superedges anew once the rate is off by the given share. The utility is exact at any
 // rate: a stale one only makes a few superedges a poor choice.
 func (c *core) followRate(tolerance float64) {
-	if fair := c.fairRate(c.total); math.Abs(float64(fair-c.rate)) > tolerance*float64(fair) {
-		c.recount(fair, c.decisions())
+	fair := c.fairRate(c.memo.damage.total)
+	if math.Abs(float64(fair-c.memo.rate)) > tolerance*float64(fair) {
+		c.memo.recount(fair, c.memo.decisions())
 	}
 }
 
 // apply brings the scores and the memo up to a batch. Added nodes stay unplaced.
 func (c *core) apply(change *graph.Change) {
+	partition := c.memo.partition
 	c.scores.checkSize()
-	c.scores.follow(change, c.Value)
-	c.ApplyEdges(change, c.scores.value)
+	c.scores.follow(change, partition.Value)
+	partition.ApplyEdges(change, c.scores.value)
 	for _, v := range change.RemovedNodes {
-		c.closed[c.Of(v)] = false
-		c.gather(v)
-		c.moveGathered(blocks.None)
+		c.memo.closed[partition.Of(v)] = false
+		c.mover.gather(v)
+		c.mover.moveGathered(blocks.None)
 	}
 }
 
-// start returns the graph under the present scores as single nodes, and the rate that goes with it.
-func (c *core) start(kept []int32) (*quotient, rate) {
-	values, total := make([]int64, c.view.EdgeLimit()), int64(0)
+// singleNodes returns the graph under the present scores with each node alone, and the rate that goes with it.
+func (c *core) singleNodes(kept []int32) (*quotient, rate) {
+	values := make([]int64, c.view.EdgeLimit())
 	c.scores.fillValues(values)
+	total := int64(0)
 	for _, value := range values {
 		total += value
 	}
-	return newQuotient(c.view, func(edge int32) int64 { return values[edge] }, kept), c.fairRate(total)
+	return newQuotient(c.view, values, kept), c.fairRate(total)
 }
 
 // assignment returns each node's supernode.
 func (c *core) assignment() []int32 {
 	of := make([]int32, c.view.NodeLimit())
 	for v := range of {
-		of[v] = c.Of(int32(v))
+		of[v] = c.memo.partition.Of(int32(v))
 	}
 	return of
 }
 
-// adopt makes the memo that of the assignment.
-func (c *core) adopt(of, kept []int32, r rate) {
-	c.withdrawSuperedges()
-	c.Reset(func(v int32) int32 { return of[v] }, c.scores.value)
-	c.grow()
-	clear(c.closed)
-	for _, v := range kept {
-		c.closed[of[v]] = true
-	}
-	c.recount(r, nil)
-}
+// adopt makes the memo that of the assignment, under the present scores.
+func (c *core) adopt(of, kept []int32, r rate) { c.memo.reset(of, kept, c.scores.value, r) }
 
-// inherit renames the groups of an assignment, so that each has the id of the earlier supernode that it
-// overlaps most, where it can. Few rows then change when a summary is computed anew.
-func inherit(of, earlier []int32) []int32 {
-	overlap, groups := map[blocks.Pair]int{}, int32(0)
-	var pairs []blocks.Pair
-	for v, group := range of {
-		if groups = max(groups, group+1); group != blocks.None && earlier[v] != blocks.None {
-			pair := blocks.Pair{A: group, B: earlier[v]}
-			if overlap[pair]++; overlap[pair] == 1 {
-				pairs = append(pairs, pair)
-			}
-		}
-	}
-	slices.SortStableFunc(pairs, func(x, y blocks.Pair) int { return cmp.Compare(overlap[y], overlap[x]) })
-	name, taken := slices.Repeat([]int32{blocks.None}, int(groups)), map[int32]bool{}
-	for _, pair := range pairs {
-		if name[pair.A] == blocks.None && !taken[pair.B] {
-			name[pair.A], taken[pair.B] = pair.B, true
-		}
-	}
-	next := int32(0)
-	for v, group := range of {
-		if group == blocks.None {
-			continue
-		}
-		for ; name[group] == blocks.None; next++ {
-			if !taken[next] {
-				name[group] = next
-			}
-		}
-		of[v] = name[group]
-	}
-	return of
-}
-
-// uncertain reports whether the scores come from a sample that no audit has checked.
+// uncertain reports whether the utility rests on a sample that no audit has checked.
 func (c *core) uncertain() bool {
-	return c.scores.measure == byBetweenness && len(c.scores.audits) == 0 && c.lost > 0
+	return c.scores.measure == byBetweenness && len(c.scores.sampled.audits) == 0 && c.memo.damage.lost > 0
 }
 
-// certify audits the summary in full, in place of earlier audits.
+// certify audits the summary in full, in place of earlier audits. That takes a quarter as many sources as the
+// scores rest on: one sum needs fewer than a score for each edge does.
 func (c *core) certify() {
-	c.settleAll()
-	c.scores.audits = nil
-	c.scores.audit(c.memo, auditWindow, max(2, int(c.scores.sources)/(4*auditWindow)))
+	c.memo.syncSizes()
+	c.scores.sampled.audits = nil
+	c.scores.audit(c.memo, auditWindow, max(2, int(c.scores.sampled.sources)/(4*auditWindow)))
 	c.followRate(0)
 }
 
 // auditDue spends the sources that the stream has earned, and reports whether they found the scores far off.
 func (c *core) auditDue() (surprised bool) {
-	audits := min(int(c.scores.owed)/auditSources, batchAudits)
+	audits := min(int(c.scores.sampled.owed)/auditSources, batchAudits)
 	if audits == 0 {
 		return false
 	}
-	c.scores.owed -= float64(audits * auditSources)
-	c.settleAll()
+	c.scores.sampled.owed -= float64(audits * auditSources)
+	c.memo.syncSizes()
 	return c.scores.audit(c.memo, audits, auditSources)
 }
 
-// Stats returns the figures.
-func (c *core) Stats() map[string]any {
-	return map[string]any{"utility": c.utility(), "supernodes": c.Len(), "reduction": c.reduction(), "importance_age": c.scores.age()}
+func (c *core) stats() map[string]any {
+	return map[string]any{
+		"utility":        c.utility(),
+		"supernodes":     c.memo.partition.Len(),
+		"reduction":      c.reduction(),
+		"importance_age": c.scores.age(),
+	}
 }
 
 func (c *core) reduction() float64 {
-	return float64(c.view.NodeCount()-c.Len()) / float64(max(1, c.view.NodeCount()))
+	nodes := c.view.NodeCount()
+	return float64(nodes-c.memo.partition.Len()) / float64(max(1, nodes))
 }
 
 // finish ends a batch.
@@ -191,7 +184,7 @@ func (c *core) finish() {
 	if !c.valid() {
 		panic("uds: the utility is under the threshold")
 	}
-	c.publish()
+	c.memo.publish()
 }
 
 func (c *core) state(state *codec.Codec) {

@@ -27,7 +27,7 @@ const (
 )
 
 var measures = map[string]struct {
-	measure
+	measure   measure
 	mostNodes int // 0: no limit
 }{
 	"betweenness":                 {byBetweenness, 0},
@@ -47,6 +47,10 @@ const (
 	oldestAge = 0.1
 	// smallGraph is the number of nodes and edges under which a graph affords more work for each change.
 	smallGraph = 250_000
+	// finestRank is the mean change at which PageRank has converged, far below what orders the top nodes.
+	finestRank = 1e-5
+	// The power iteration of a large graph gets coldSweeps from nothing, and warmSweeps from its last result.
+	coldSweeps, warmSweeps = 300, 20
 )
 
 // importance scores the edges. Scores are taken at intervals, which a small graph keeps shorter.
@@ -60,7 +64,7 @@ type importance struct {
 	rank    pageRank
 	node    []float64 // for the measures that score nodes
 	edge    []float32 // for those that score edges
-	sampled           // for betweenness
+	sampled sampled   // for betweenness
 
 	unit    float64 // from a score to its fixed point
 	mean    float64 // the mean score, before weights
@@ -71,7 +75,9 @@ type importance struct {
 
 func newImportance(view *graph.View, settings *config.UDS, random *rand.Rand) *importance {
 	s := &importance{view: view, settings: settings, measure: measures[settings.Importance].measure, random: random}
-	s.rank.view, s.sampler.view, s.caution = view, view, 1
+	s.rank.view = view
+	s.sampled.sampler.view = view
+	s.sampled.caution = 1
 	return s
 }
 
@@ -161,12 +167,16 @@ func (s *importance) rankAgain() {
 	if s.measure == byPageRank {
 		tolerance /= 4
 	}
-	s.rank.converge(max(tolerance, 1e-5))
+	s.rank.converge(max(tolerance, finestRank))
 }
 
+// due reports whether the scores must be taken again.
 func (s *importance) due() bool {
-	return float64(s.changed+s.churn) > s.interval()*float64(s.size()) || s.shifted > 1.5*s.interval()*wholeValue ||
-		s.unit == 0 && s.view.EdgeCount() > 0
+	manyChanges := float64(s.changed+s.churn) > s.interval()*float64(s.size())
+	// Provisional scores lie above the mean, so ordinary growth would reach the plain interval too early.
+	heavyChanges := s.shifted > 1.5*s.interval()*wholeValue
+	unscored := s.unit == 0 && s.view.EdgeCount() > 0
+	return manyChanges || heavyChanges || unscored
 }
 
 // age returns the share of the edges that changed since the scores were taken.
@@ -202,7 +212,8 @@ func (s *importance) admit(change *graph.Change) {
 		s.edge = graph.Grown(s.edge, s.view.EdgeLimit())
 		leaf := float64(s.view.EdgeCount()) / float64(2*s.view.NodeCount())
 		for _, e := range change.Added {
-			s.edge[e.ID] = float32(s.mean * (1 + leaf/float64(min(len(s.view.Out(e.Src)), len(s.view.Out(e.Dst))))))
+			degree := min(len(s.view.Out(e.Src)), len(s.view.Out(e.Dst)))
+			s.edge[e.ID] = float32(s.mean * (1 + leaf/float64(degree)))
 		}
 		if s.measure == byBetweenness {
 			s.earnSources(change)
@@ -223,11 +234,11 @@ func (s *importance) admit(change *graph.Change) {
 func (s *importance) takeFirst(exactWork int) {
 	s.checkSize()
 	s.rank.admit(slices.Collect(s.view.Nodes()))
-	s.rank.converge(1e-5)
+	s.rank.converge(finestRank)
 	if s.measure == byBetweenness {
 		s.train(s.firstEffort(exactWork))
 	}
-	s.take(300)
+	s.take(coldSweeps)
 }
 
 // takeAgain brings the scores up to date, from the old ones where it can.
@@ -235,7 +246,7 @@ func (s *importance) takeAgain() {
 	if s.settings.Keep > 0 || s.measure == byPageRank {
 		s.rankAgain()
 	}
-	s.take(20)
+	s.take(warmSweeps)
 }
 
 func (s *importance) take(sweeps int) {
@@ -248,7 +259,8 @@ func (s *importance) take(sweeps int) {
 			s.node[v] = s.ofNode(v)
 		}
 	case byEigenvector:
-		s.node = eigenvector(s.view, s.node, max(sweeps, min(5000, sweeps*4*smallGraph/(s.size()+1))))
+		affordable := min(5000, sweeps*4*smallGraph/(s.size()+1)) // a small graph can afford to converge
+		s.node = eigenvector(s.view, s.node, max(sweeps, affordable))
 	case byCurrentFlow:
 		s.edge = currentFlow(s.view)
 	case byCommunicability:
@@ -261,10 +273,13 @@ func (s *importance) take(sweeps int) {
 	for edge := range int32(s.view.EdgeLimit()) {
 		if s.view.HasEdge(edge) {
 			score := s.score(edge)
-			plain, weighted = plain+score, weighted+score*s.weight(edge)
+			plain += score
+			weighted += score * s.weight(edge)
 		}
 	}
-	s.changed, s.churn, s.shifted, s.unit, s.mean = 0, 0, 0, 0, plain/float64(max(1, s.view.EdgeCount()))
+	s.changed, s.churn, s.shifted = 0, 0, 0
+	s.unit = 0
+	s.mean = plain / float64(max(1, s.view.EdgeCount()))
 	if weighted > 1e-200 {
 		s.unit = wholeValue / weighted
 	}

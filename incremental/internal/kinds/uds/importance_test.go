@@ -158,7 +158,7 @@ func TestEveryMeasureMatchesItsReference(t *testing.T) {
 
 func TestSampledBetweennessIsUnbiased(t *testing.T) {
 	f := load(t, "", randomConnected(1, 80, 60))
-	s, random, mean := sampler{flows: flows{view: f.View}}, rand.New(rand.NewPCG(1, 1)), make([]float64, f.View.EdgeLimit())
+	s, random, mean := sampler{view: f.View}, rand.New(rand.NewPCG(1, 1)), make([]float64, f.View.EdgeLimit())
 	for range 500 {
 		scores, exact := s.sample(8, random)
 		if exact {

@@ -27,14 +27,14 @@ func recountOf(c *core, of []int32) recounted {
 	}
 	for e := range c.view.Edges() {
 		pair := blocks.Pair{A: min(of[e.Src], of[e.Dst]), B: max(of[e.Src], of[e.Dst])}
-		r.blocks[pair] = blocks.Link{Other: pair.B, Count: r.blocks[pair].Count + 1, Value: r.blocks[pair].Value + c.Value(e.ID)}
+		r.blocks[pair] = blocks.Link{Other: pair.B, Count: r.blocks[pair].Count + 1, Value: r.blocks[pair].Value + c.memo.partition.Value(e.ID)}
 	}
 	for pair, link := range r.blocks {
 		spurious := size[pair.A]*size[pair.B] - int64(link.Count)
 		if pair.A == pair.B {
 			spurious = size[pair.A]*(size[pair.A]-1)/2 - int64(link.Count)
 		}
-		if r.total += link.Value; float64(c.rate)*float64(spurious) < float64(link.Value) {
+		if r.total += link.Value; float64(c.memo.rate)*float64(spurious) < float64(link.Value) {
 			r.spurious, r.superedges[pair] = r.spurious+spurious, true
 		} else {
 			r.lost += link.Value
@@ -44,13 +44,13 @@ func recountOf(c *core, of []int32) recounted {
 }
 
 func (r recounted) loss(c *core) float64 {
-	return float64(r.lost) + float64(c.rate)*float64(r.spurious)
+	return float64(r.lost) + float64(c.memo.rate)*float64(r.spurious)
 }
 
 func requireRecount(t *testing.T, c *core) {
 	t.Helper()
 	want, got := recountOf(c, c.assignment()), map[blocks.Pair]blocks.Link{}
-	listed := slices.Collect(c.sortedSuperedges)
+	listed := slices.Collect(c.memo.sortedSuperedges)
 	published := map[blocks.Pair]bool{}
 	for _, pair := range listed {
 		published[pair] = true
@@ -58,25 +58,25 @@ func requireRecount(t *testing.T, c *core) {
 	if !maps.Equal(published, want.superedges) || !slices.IsSortedFunc(listed, blocks.Superedges[struct{}](nil).Compare) {
 		t.Fatalf("the superedges are %v; want %v, sorted", listed, want.superedges)
 	}
-	for _, a := range c.Supernodes() {
+	for _, a := range c.memo.partition.Supernodes() {
 		var reach int64
 		var partners []int32
-		for _, link := range c.Out(a) {
+		for _, link := range c.memo.partition.Out(a) {
 			pair := blocks.Pair{A: min(a, link.Other), B: max(a, link.Other)}
 			if a == pair.A {
 				got[pair] = link
 			}
 			if published[pair] {
-				reach, partners = reach+int64(c.Size(link.Other)), append(partners, link.Other)
+				reach, partners = reach+int64(c.memo.partition.Size(link.Other)), append(partners, link.Other)
 			}
 		}
 		slices.Sort(partners)
-		if partners = slices.DeleteFunc(partners, func(b int32) bool { return c.closed[b] }); reach != c.reach[a] || !slices.Equal(partners, c.partners[a]) {
-			t.Fatalf("supernode %d has reach %d and partners %v; want %d and %v", a, c.reach[a], c.partners[a], reach, partners)
+		if partners = slices.DeleteFunc(partners, func(b int32) bool { return c.memo.closed[b] }); reach != c.memo.reach[a] || !slices.Equal(partners, c.memo.partners[a]) {
+			t.Fatalf("supernode %d has reach %d and partners %v; want %d and %v", a, c.memo.reach[a], c.memo.partners[a], reach, partners)
 		}
 	}
-	if c.damage != want.damage || !maps.Equal(got, want.blocks) || c.superedges.Len() != len(want.superedges) {
-		t.Fatalf("the memo has %+v and %d blocks; a recount has %+v and %d", c.damage, len(got), want.damage, len(want.blocks))
+	if c.memo.damage != want.damage || !maps.Equal(got, want.blocks) || c.memo.superedges.Len() != len(want.superedges) {
+		t.Fatalf("the memo has %+v and %d blocks; a recount has %+v and %d", c.memo.damage, len(got), want.damage, len(want.blocks))
 	}
 }
 
@@ -102,35 +102,35 @@ func scattered(t *testing.T, seed uint64) *search {
 	for v := range of {
 		of[v] = c.random.Int32N(3 + 2*int32(seed))
 	}
-	c.adopt(of, nil, c.rate)
+	c.adopt(of, nil, c.memo.rate)
 	return a.(*search)
 }
 
 func TestPredictedCostsMatchARecount(t *testing.T) {
 	for seed := range uint64(8) {
 		s := scattered(t, seed)
-		before, tolerance := recountOf(s.core, s.assignment()).loss(s.core), 1e-9*wholeValue
+		before, tolerance := recountOf(s.core, s.core.assignment()).loss(s.core), 1e-9*wholeValue
 		change := func(nodes []int32, to int32) float64 {
-			of := s.assignment()
+			of := s.core.assignment()
 			for _, v := range nodes {
 				of[v] = to
 			}
 			return recountOf(s.core, of).loss(s.core) - before
 		}
-		s.pairing.out, s.pairing.size, s.pairing.rate = s.Out, s.size, s.rate
-		for _, a := range s.Supernodes() {
-			v := s.Members(a)[0]
-			for _, b := range slices.DeleteFunc(slices.Clone(s.Supernodes()), func(b int32) bool { return a == b }) {
-				if got, want := s.mergeCost(blocks.Pair{A: a, B: b}, math.Inf(1)), change(s.Members(a), b); math.Abs(got-want) > tolerance {
+		s.merger.lookAt(s.memo)
+		for _, a := range s.partition.Supernodes() {
+			v := s.partition.Members(a)[0]
+			for _, b := range slices.DeleteFunc(slices.Clone(s.partition.Supernodes()), func(b int32) bool { return a == b }) {
+				if got, want := s.mergeCost(blocks.Pair{A: a, B: b}, math.Inf(1)), change(s.partition.Members(a), b); math.Abs(got-want) > tolerance {
 					t.Fatalf("seed %d: merging %d and %d should cost %v, and costs %v", seed, a, b, got, want)
 				}
 				// A move's cost leaves out the superedges that a change of size alone would flip, and those only help.
-				s.gather(v)
-				if got, want := s.costIn(b, math.Inf(1))-s.costIn(a, math.Inf(1)), change([]int32{v}, b); got < want-tolerance {
+				s.mover.gather(v)
+				if got, want := s.mover.costIn(b, math.Inf(1))-s.mover.costIn(a, math.Inf(1)), change([]int32{v}, b); got < want-tolerance {
 					t.Fatalf("seed %d: moving %d to %d should cost %v at most, and costs %v", seed, v, b, got, want)
 				}
 			}
-			if s.Size(a) > 1 {
+			if s.partition.Size(a) > 1 {
 				if leaving, gain := s.splitter.plan(a); math.Abs(gain+change(leaving, 1000)) > tolerance {
 					t.Fatalf("seed %d: splitting %d should gain %v, and gains %v", seed, a, gain, -change(leaving, 1000))
 				}
@@ -177,12 +177,12 @@ func TestThePapersAlgorithmsStopAtTheLastMergeThatFits(t *testing.T) {
 			}
 			return !c.allows(recountOf(c, of).damage)
 		})
-		if made := c.view.NodeCount() - c.Len(); made != fitting {
+		if made := c.view.NodeCount() - c.memo.partition.Len(); made != fitting {
 			t.Errorf("seed %d: memoized made %d merges, and %d fit", seed, made, fitting)
 		}
 		// The filter may err by a little, either way. What is published may only err on the safe side.
 		a, c := load(t, "algorithm: exhaustive", all).build()
-		proposed, made := a.(*ordered).exhaustiveRun(merges), c.view.NodeCount()-c.Len()
+		proposed, made := a.(*ordered).exhaustiveRun(merges), c.view.NodeCount()-c.memo.partition.Len()
 		if proposed < fitting-1 || proposed > fitting+1 || made != min(proposed, fitting) {
 			t.Errorf("seed %d: exhaustive proposed %d merges and made %d, and %d fit", seed, proposed, made, fitting)
 		}
@@ -191,7 +191,7 @@ func TestThePapersAlgorithmsStopAtTheLastMergeThatFits(t *testing.T) {
 
 func TestAnOverfullFilterIsNoticed(t *testing.T) {
 	_, c := load(t, "algorithm: memoized", randomConnected(1, 90, 120)).build()
-	l := newLedger(c, 16)
+	l := newPenaltyFilter(c, 16)
 	if l.run(mergeOrder(c.view, c.scores.ofNode), 0); !l.full {
 		t.Error("a filter for 16 pairs took them all")
 	}

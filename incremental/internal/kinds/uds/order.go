@@ -13,7 +13,7 @@ import (
 // On a stream it does so again whenever the scores are taken. In between, new nodes stay alone, and the
 // latest merges are undone when the utility falls.
 type ordered struct {
-	*core
+	core       *core
 	exhaustive bool
 	merged     []int32 // the nodes in the order in which they were first merged
 }
@@ -53,7 +53,8 @@ func mergeOrder(view *graph.View, importance func(v int32) float64) []blocks.Pai
 	var merges []blocks.Pair
 	sets := newForest(view.NodeLimit())
 	for _, p := range pairs {
-		if sets.unite(p.A, p.B) {
+		apart := sets.unite(p.A, p.B)
+		if apart {
 			merges = append(merges, p.Pair)
 		}
 	}
@@ -63,9 +64,9 @@ func mergeOrder(view *graph.View, importance func(v int32) float64) []blocks.Pai
 // Build computes the summary from single nodes.
 func (o *ordered) Build() {
 	o.checkSize()
-	o.scores.takeFirst(exactWork)
+	o.core.scores.takeFirst(exactWork)
 	o.compute()
-	o.finish()
+	o.core.finish()
 }
 
 func (o *ordered) compute() {
@@ -74,34 +75,37 @@ func (o *ordered) compute() {
 }
 
 func (o *ordered) solve(earlier []int32) {
-	merges := mergeOrder(o.view, o.scores.ofNode)
+	merges := mergeOrder(o.core.view, o.core.scores.ofNode)
 	if o.exhaustive {
 		merges = merges[:o.exhaustiveRun(merges)]
 	}
 	o.mergeUpTo(merges, earlier)
-	if o.uncertain() {
-		before := o.scores.caution
-		if o.certify(); o.scores.caution != before {
+	if o.core.uncertain() {
+		before := o.core.scores.sampled.caution
+		o.core.certify()
+		if o.core.scores.sampled.caution != before {
 			o.mergeUpTo(merges, earlier)
-			o.certify()
+			o.core.certify()
 		}
 	}
 	o.recover()
 }
 
+// mergeUpTo makes as many of the merges as fit, from single nodes. Supernodes inherit ids from earlier, unless that is nil.
 func (o *ordered) mergeUpTo(merges []blocks.Pair, earlier []int32) {
-	q, r := o.start(nil)
-	made := q.advance(slices.Clone(merges), 0, func(l *level) bool { return o.allows(l.damage(r)) })
+	q, r := o.core.singleNodes(nil)
+	made := q.advance(slices.Clone(merges), 0, func(l *level) bool { return o.core.allows(l.damage(r)) })
 	if earlier != nil {
-		inherit(q.of, earlier)
+		blocks.InheritIDs(q.of, earlier)
 	}
-	o.adopt(q.of, nil, r)
+	o.core.adopt(q.of, nil, r)
 	o.merged = o.merged[:0]
-	seen := make([]bool, o.view.NodeLimit())
+	seen := make([]bool, o.core.view.NodeLimit())
 	for _, pair := range merges[:made] {
 		for _, v := range [2]int32{pair.A, pair.B} {
 			if !seen[v] {
-				seen[v], o.merged = true, append(o.merged, v)
+				seen[v] = true
+				o.merged = append(o.merged, v)
 			}
 		}
 	}
@@ -110,40 +114,45 @@ func (o *ordered) mergeUpTo(merges []blocks.Pair, earlier []int32) {
 // Repair follows a batch.
 func (o *ordered) Repair(change *graph.Change) {
 	o.checkSize()
-	o.apply(change)
-	if o.scores.due() {
-		o.scores.spendSurplus()
-		o.scores.takeAgain()
-		o.solve(o.assignment())
+	o.core.apply(change)
+	if o.core.scores.due() {
+		o.core.scores.spendSurplus()
+		o.core.scores.takeAgain()
+		o.solve(o.core.assignment())
 	}
 	for _, v := range change.AddedNodes {
-		if o.Of(v) == blocks.None {
-			o.isolate(v)
+		if o.core.memo.partition.Of(v) == blocks.None {
+			o.core.mover.isolate(v)
 		}
 	}
-	o.followRate(0.1)
-	if o.auditDue() {
-		o.certify()
+	o.core.followRate(rateTolerance)
+	surprised := o.core.auditDue()
+	if surprised {
+		o.core.certify()
 	}
 	o.recover()
-	o.finish()
+	o.core.finish()
 }
 
 // recover takes the nodes merged last out of their supernodes, in growing steps, until the threshold is met.
 func (o *ordered) recover() {
-	for undone := 0; !o.valid(); {
+	for undone := 0; !o.core.valid(); {
 		from := max(0, len(o.merged)-1-undone/8)
 		for _, v := range o.merged[from:] {
-			if undone++; o.view.HasNode(v) {
-				o.isolate(v)
+			undone++
+			if o.core.view.HasNode(v) {
+				o.core.mover.isolate(v)
 			}
 		}
 		o.merged = o.merged[:from]
 	}
 }
 
+// Stats returns the figures.
+func (o *ordered) Stats() map[string]any { return o.core.stats() }
+
 // State saves or loads the summary.
 func (o *ordered) State(c *codec.Codec) {
-	o.state(c)
+	o.core.state(c)
 	codec.Slice(c, &o.merged)
 }

@@ -2,9 +2,11 @@ package uds
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
 // Work is counted in arcs and blocks read, never in time.
@@ -16,16 +18,36 @@ const (
 	restartWork, restartSweeps = 5_000_000, 20
 )
 
-// firstHeat is the noise with which annealing starts, in units of the mean node's budget.
-const firstHeat = 2
+const (
+	// firstHeat is the noise with which annealing starts, in units of the mean node's budget. It is for a run of
+	// coolingSweeps or more: a shorter one could not undo as much noise, and starts cooler in proportion.
+	firstHeat, coolingSweeps = 2, 50
+	// heatedShare is the part of a run with noise. The rest lets the nodes come to rest.
+	heatedShare = 0.9
+	// Merges in the quotient shape the whole summary, so a round of them gets a larger part of the effort than
+	// one of the many rounds in the memo.
+	quotientRounds, memoRounds = 16, 64
+	// fewestTries finds a supernode a fair partner, and more than mostTries seldom find a better one.
+	fewestTries, mostTries = 4, 64
+	// linkWork is the work of changing a block, against 1 for reading it.
+	linkWork = 10
+)
 
 // search minimises the number of supernodes by cheapest merges, moves of single nodes, and splits.
 type search struct {
-	*core
-	pairing  pairing
+	core *core
+	// The parts of the core that most steps use.
+	view      *graph.View
+	scores    *importance
+	memo      *memo
+	partition *blocks.Partition
+	random    *rand.Rand
+
+	mover    *mover
+	merger   merger
 	splitter splitter
 
-	kept     int
+	kept     int     // the number of kept nodes
 	unranked int     // changes since the kept nodes were chosen
 	waiting  []int32 // the nodes next in line to be kept
 	suspects []int32 // the nodes that this batch may have left in the wrong supernode
@@ -35,14 +57,19 @@ type search struct {
 }
 
 func newSearch(c *core) *search {
-	return &search{core: c, pairing: pairing{random: c.random}, splitter: splitter{mover: &c.mover}}
+	return &search{
+		core: c, view: c.view, scores: c.scores, memo: c.memo, partition: c.memo.partition, random: c.random,
+		mover:    c.mover,
+		merger:   merger{random: c.random},
+		splitter: splitter{view: c.view, memo: c.memo, partition: c.memo.partition, mover: c.mover, random: c.random},
+	}
 }
 
 // Build computes the summary from single nodes.
 func (s *search) Build() {
 	s.scores.takeFirst(exactWork)
 	s.compute()
-	s.finish()
+	s.core.finish()
 }
 
 func (s *search) compute() {
@@ -54,96 +81,111 @@ func (s *search) compute() {
 func (s *search) solve(effort int) {
 	kept, waiting := s.ranking(func(int32) bool { return false })
 	s.kept, s.waiting, s.unranked = len(kept), waiting, 0
-	q, r := s.start(kept)
-	fits := func(l *level) bool { return s.allows(l.damage(r)) }
-	s.pairing.rate = r
+	q, r := s.core.singleNodes(kept)
+	fits := func(l *level) bool { return s.core.allows(l.damage(r)) }
+	s.merger.rate = r
 	q.advance(q.twins(), 0, fits)
-	for more := s.settings.Threshold < 1; more; {
-		more = s.pairing.shrink(q, triesFor(effort/16, len(q.links)), fits)
+	for more := s.core.settings.Threshold < 1; more; {
+		more = s.merger.shrink(q, triesFor(effort/quotientRounds, len(q.level.links)), fits)
 	}
-	s.adopt(q.of, kept, r)
-	if s.settings.Threshold == 1 {
+	s.core.adopt(q.of, kept, r)
+	if s.core.settings.Threshold == 1 {
 		return
 	}
 	s.descend(effort)
-	uncertain := s.uncertain()
+	uncertain := s.core.uncertain()
 	if uncertain {
-		s.certify()
+		s.core.certify()
 		s.recover()
 	}
-	if s.anneal(effort, kept); uncertain {
-		s.certify()
+	s.anneal(effort, kept)
+	if uncertain {
+		s.core.certify()
 	}
 	s.recover()
 }
 
 // triesFor returns how many merges each supernode can try for the work, given the number of links.
-func triesFor(work, links int) int { return min(max(work/(links+1), 4), 64) }
+func triesFor(work, links int) int { return min(max(work/(links+1), fewestTries), mostTries) }
 
-// descend alternates sweeps of moves, which free some of the budget, and merges, which spend it, while that pays.
+// descend alternates sweeps of moves, which free some of the budget, and merges, which spend it, until a
+// round saves less than a sixteenth of the open supernodes.
 func (s *search) descend(effort int) {
 	s.recover()
-	for before := math.MaxInt32; s.openCount() > 1 && s.openCount() < before-before/16; {
+	before := math.MaxInt32
+	for s.openCount() > 1 && s.openCount() < before-before/16 {
 		before = s.openCount()
 		s.sweep(0)
-		for made := math.MaxInt32; made > s.openCount()/64 && s.slack() > s.budget()/20; {
-			made = s.mergeCheapest(s.Len(), 0, triesFor(effort/64, s.linkCount()), false)
-		}
+		s.mergeWhileWorthwhile(effort)
 	}
 	s.recover()
+}
+
+// mergeWhileWorthwhile makes rounds of merges. Each reads all open supernodes, so it stops when a round
+// merges hardly any, or when too little of the budget is left for that to change.
+func (s *search) mergeWhileWorthwhile(effort int) {
+	for s.core.slack() > s.core.budget()/20 {
+		made := s.mergeCheapest(s.partition.Len(), 0, triesFor(effort/memoRounds, s.linkCount()), false)
+		if made <= s.openCount()/64 {
+			return
+		}
+	}
 }
 
 // anneal goes on with noisy moves at a falling heat, and lets a merge overshoot the threshold, since the moves
 // after it win much of its cost back. The result is the last state that met the threshold.
 func (s *search) anneal(effort int, kept []int32) {
-	// Where kept nodes make up most of the supernodes, little is left to gain.
-	effort = int(float64(effort) * min(1, 0.1+10*float64(s.openCount())/float64(s.Len()+1)))
+	// Where kept nodes make up over nine tenths of the supernodes, little is left to gain.
+	effort = int(float64(effort) * min(1, 0.1+10*float64(s.openCount())/float64(s.partition.Len()+1)))
 	sweeps := float64(effort) / float64(sweepWork*s.scores.size()+1)
-	if sweeps < 2 {
+	if sweeps < 2 { // one to heat and one to cool
 		return
 	}
-	best, start := s.assignment(), s.work
-	for spent := 0.0; spent < 1 && s.openCount() > 1; spent = float64(s.work-start) / float64(effort) {
-		s.sweep(firstHeat * min(1, sweeps/50) * max(0, 0.9-spent))
-		if !s.valid() {
+	best, start := s.core.assignment(), s.mover.work
+	for spent := 0.0; spent < 1 && s.openCount() > 1; spent = float64(s.mover.work-start) / float64(effort) {
+		s.sweep(firstHeat * min(1, sweeps/coolingSweeps) * max(0, heatedShare-spent))
+		if !s.core.valid() {
 			continue
 		}
-		tries := triesFor(effort/64, s.linkCount())
-		if s.mergeCheapest(s.Len(), 0, tries, false); s.valid() {
-			best = s.assignment()
+		tries := triesFor(effort/memoRounds, s.linkCount())
+		s.mergeCheapest(s.partition.Len(), 0, tries, false)
+		if s.core.valid() {
+			best = s.core.assignment()
 		}
-		if s.slack() < s.budget()/float64(s.openCount()) {
-			s.mergeCheapest(s.Len(), 0, tries, true)
+		// With less slack than a supernode's share of the budget, no merge will fit by itself.
+		if s.core.slack() < s.core.budget()/float64(s.openCount()) {
+			s.mergeCheapest(s.partition.Len(), 0, tries, true)
 		}
 	}
-	if !s.valid() {
-		s.adopt(best, kept, s.rate)
+	if !s.core.valid() {
+		s.core.adopt(best, kept, s.memo.rate)
 	}
 }
 
-func (s *search) openCount() int { return s.Len() - s.kept }
+// openCount returns the number of supernodes that hold no kept node.
+func (s *search) openCount() int { return s.partition.Len() - s.kept }
 
 // sweep visits every node, at a heat given as a share of the mean node's budget.
 func (s *search) sweep(heat float64) {
-	each := s.budget() / float64(s.view.NodeCount())
+	each := s.core.budget() / float64(s.view.NodeCount())
 	t := terms{leastGain: each / 1000, founding: math.Inf(1), closing: math.Inf(-1), heat: heat * each}
 	for v := range s.view.Nodes() {
-		s.visit(v, t)
+		s.mover.visit(v, t)
 	}
 }
 
 func (s *search) linkCount() (links int) {
-	for _, a := range s.Supernodes() {
-		if !s.closed[a] {
-			links += len(s.Out(a))
+	for _, a := range s.partition.Supernodes() {
+		if !s.memo.closed[a] {
+			links += len(s.partition.Out(a))
 		}
 	}
 	return links
 }
 
 func (s *search) openSupernodes() (open []int32) {
-	for _, a := range s.Supernodes() {
-		if !s.closed[a] {
+	for _, a := range s.partition.Supernodes() {
+		if !s.memo.closed[a] {
 			open = append(open, a)
 		}
 	}
@@ -153,41 +195,46 @@ func (s *search) openSupernodes() (open []int32) {
 // mergeCheapest looks for merges of at most so many supernodes, and makes the cheaper ones while they leave
 // the headroom unspent. To overshoot is to make the cheapest whatever it costs.
 func (s *search) mergeCheapest(most int, headroom float64, tries int, overshoot bool) (made int) {
-	s.settleAll()
-	p, open := &s.pairing, s.openSupernodes()
-	p.out, p.size, p.closed, p.rate, p.work = s.Out, s.size, s.closed, s.rate, s.Len()
+	s.memo.syncSizes()
+	s.merger.lookAt(s.memo)
+	open := s.openSupernodes()
+	s.mover.work += s.partition.Len()
 	if most < len(open) {
 		s.random.Shuffle(len(open), func(i, j int) { open[i], open[j] = open[j], open[i] })
 	}
-	proposals := p.propose(open[:min(most, len(open))], open, tries)
+	proposals := s.merger.propose(open[:min(most, len(open))], open, tries)
 	for i, best := range proposals {
+		// Beyond the cheapest third, the next round is likely to find something better.
 		if i > len(proposals)/3 && best.cost > 0 || overshoot && made > 0 {
 			break
 		}
-		if s.Size(best.A) == 0 || s.Size(best.B) == 0 {
+		if s.partition.Size(best.A) == 0 || s.partition.Size(best.B) == 0 {
 			continue
 		}
-		// Earlier merges may have made this one dearer than the next.
-		bound := min(max(0, s.slack()-headroom), 1.5*best.cost)
+		// Earlier merges may have made this one dearer. At half as much again, it is no longer among the cheapest.
+		bound := min(max(0, s.core.slack()-headroom), 1.5*best.cost)
 		if overshoot || best.cost <= bound && s.mergeCost(best.Pair, bound) <= bound {
-			s.work += 10 * min(len(s.Out(best.A)), len(s.Out(best.B)))
-			s.merge(best.A, best.B)
+			s.mover.work += linkWork * min(len(s.partition.Out(best.A)), len(s.partition.Out(best.B)))
+			s.memo.merge(best.A, best.B)
 			made++
 		}
 	}
-	s.work += p.work
+	s.mover.work += s.merger.work
 	return made
 }
 
 func (s *search) mergeCost(pair blocks.Pair, bound float64) float64 {
-	s.pairing.load(pair.A)
-	defer s.pairing.unload()
-	return s.pairing.cost(pair.B, bound)
+	s.merger.load(pair.A)
+	defer s.merger.unload()
+	return s.merger.cost(pair.B, bound)
 }
+
+// Stats returns the figures.
+func (s *search) Stats() map[string]any { return s.core.stats() }
 
 // State saves or loads the summary.
 func (s *search) State(c *codec.Codec) {
-	s.state(c)
+	s.core.state(c)
 	codec.Slice(c, &s.waiting)
 	codec.Int(c, &s.kept)
 	codec.Int(c, &s.unranked)

@@ -1,11 +1,14 @@
 package uds
 
 import (
+	"bytes"
 	"slices"
 	"testing"
 
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
+	"github.com/abridge-graph/abridge/incremental/internal/codec"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/table"
 	"github.com/abridge-graph/abridge/incremental/summary"
 	"github.com/abridge-graph/abridge/internal/synth"
 )
@@ -14,7 +17,7 @@ import (
 func trueUtility(f *fixture, c *core) float64 {
 	claim := &blocks.Claim{Of: make([]int, f.View.NodeLimit()), Size: map[int]int{}}
 	for v := range f.View.Nodes() {
-		claim.Of[v] = int(c.Of(v))
+		claim.Of[v] = int(c.memo.partition.Of(v))
 		claim.Size[claim.Of[v]]++
 	}
 	for pair := range recountOf(c, c.assignment()).superedges {
@@ -43,15 +46,15 @@ func TestALongStreamStaysCloseToAFreshSummaryAndMovesFewMembers(t *testing.T) {
 		if f.View.EdgeCount() > 5000 {
 			events += 100
 			for v, was := range earlier {
-				if was != c.Of(int32(v)) {
+				if was != c.memo.partition.Of(int32(v)) {
 					moved++
 				}
 			}
 		}
 		earlier = c.assignment()
 	})
-	if _, fresh := f.build(); c.Len() > 2*fresh.Len() || moved > events {
-		t.Errorf("the stream ends at %d supernodes, a fresh summary at %d; %d members moved in %d events", c.Len(), fresh.Len(), moved, events)
+	if _, fresh := f.build(); c.memo.partition.Len() > 2*fresh.memo.partition.Len() || moved > events {
+		t.Errorf("the stream ends at %d supernodes, a fresh summary at %d; %d members moved in %d events", c.memo.partition.Len(), fresh.memo.partition.Len(), moved, events)
 	}
 }
 
@@ -62,13 +65,13 @@ func TestAStreamSplitsWhenUtilityFallsAndMergesWhenItReturns(t *testing.T) {
 	}
 	f := load(t, "importance: uniform, keep: 0", cliques)
 	a, c := f.build()
-	clean := c.Len()
+	clean := c.memo.partition.Len()
 	noise := slices.DeleteFunc(randomConnected(1, 300, 500), func(e [2]int) bool { return e[0]/25 == e[1]/25 })
 	f.feed(noise.events(), 20, a.Repair)
-	noisy := c.Len()
+	noisy := c.memo.partition.Len()
 	f.feed(deletions(noise.events()), 20, a.Repair)
-	if noisy < 2*clean || c.Len() > clean+2 {
-		t.Errorf("%d supernodes at first, %d with noise, and %d without it again", clean, noisy, c.Len())
+	if noisy < 2*clean || c.memo.partition.Len() > clean+2 {
+		t.Errorf("%d supernodes at first, %d with noise, and %d without it again", clean, noisy, c.memo.partition.Len())
 	}
 }
 
@@ -79,7 +82,7 @@ func TestSampledBetweennessIsCertified(t *testing.T) {
 		a := newAlgorithm(f.Summary.Algorithm, c)
 		c.scores.takeFirst(0)
 		a.compute()
-		if c.finish(); c.scores.caution == 1 {
+		if c.finish(); c.scores.sampled.caution == 1 {
 			t.Errorf("%s: the audits found no error in a small sample", settings)
 		}
 		requireHonest(t, f, c)
@@ -103,4 +106,40 @@ func TestAuditsNoticeThatPathsHaveShifted(t *testing.T) {
 	f.feed(edges{{599, 1199}}.events(), 1, a.Repair) // half of all paths now cross this edge
 	f.feed(path(1199, 5).events(), 4, a.Repair)
 	requireHonest(t, f, c)
+}
+
+// reload returns a summary loaded from another's saved state.
+func (f *fixture) reload(t *testing.T, saved algorithm) (algorithm, *core) {
+	t.Helper()
+	f.Tables = &table.Set{}
+	c := newCore(f.Env)
+	a := newAlgorithm(f.Summary.Algorithm, c)
+	if err := codec.Load(codec.Save(nil, saved.State), a.State); err != nil {
+		t.Fatal(err)
+	}
+	return a, c
+}
+
+// On a graph this large, small batches earn too few sources for exact scores.
+func TestSampledScoresSurviveRestarts(t *testing.T) {
+	f := load(t, "keep: 0.05", randomConnected(1, 400, 1200))
+	a, c := f.build()
+	restarted, _ := f.reload(t, a)
+	sampledStates := 0
+	for batch := range slices.Chunk(randomConnected(2, 400, 0)[300:], 2) {
+		f.feed(batch.events(), len(batch), func(change *graph.Change) {
+			a.Repair(change)
+			restarted.Repair(change)
+		})
+		if !bytes.Equal(codec.Save(nil, a.State), codec.Save(nil, restarted.State)) {
+			t.Fatalf("at %d edges a restarted summary has another state", f.View.EdgeCount())
+		}
+		restarted, _ = f.reload(t, restarted)
+		if c.scores.sampled.freshSources > 0 && c.scores.sampled.caution > 1 {
+			sampledStates++
+		}
+	}
+	if sampledStates == 0 {
+		t.Error("no saved state held part of a sample")
+	}
 }

@@ -69,23 +69,6 @@ func TestEverySettingSurvivesHostileStreamsAndRestarts(t *testing.T) {
 	}
 }
 
-// On a graph this large, small batches earn too few sources for exact scores.
-func TestSampledScoresSurviveRestarts(t *testing.T) {
-	var events []event.Event
-	for _, batch := range (enginetest.Stream{Seed: 1, Nodes: 400, Batches: 12, BatchSize: 200}).Generate() {
-		for e := range batch.All() {
-			events = append(events, *e)
-			events[len(events)-1].Attrs = nil
-		}
-	}
-	tail := len(events) - 40
-	batches := []*event.Batch{enginetest.Batch(events[:tail]...)}
-	for few := range slices.Chunk(events[tail:], 4) {
-		batches = append(batches, enginetest.Batch(few...))
-	}
-	enginetest.Run(t, settings("keep: 0.05"), batches, nil)
-}
-
 func TestThresholdOneIsLossless(t *testing.T) {
 	for seed, keys := range []string{"keep: 0", "keep: 0.1, weighted: true", "importance: eigenvector", "algorithm: memoized"} {
 		stream := enginetest.Stream{Seed: uint64(seed), Nodes: 80, Batches: 40, BatchSize: 8, Weights: true}

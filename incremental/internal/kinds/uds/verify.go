@@ -69,7 +69,8 @@ func verifyKeep(claim *blocks.Claim, wanted int, verdict *summary.Verdict) {
 func utilityOf(claim *blocks.Claim, scores *importance) float64 {
 	joined, spurious := make(map[[2]int]bool, len(claim.Superedges)), int64(0)
 	for _, e := range claim.Superedges {
-		if joined[[2]int{e.A, e.B}] = true; e.A == e.B {
+		joined[[2]int{e.A, e.B}] = true
+		if e.A == e.B {
 			spurious += pairsInside(int64(claim.Size[e.A]))
 		} else {
 			spurious += int64(claim.Size[e.A]) * int64(claim.Size[e.B])
@@ -78,7 +79,8 @@ func utilityOf(claim *blocks.Claim, scores *importance) float64 {
 	var lost, total int64
 	for e := range scores.view.Edges() {
 		a, b, value := claim.Of[e.Src], claim.Of[e.Dst], scores.value(e)
-		if total += value; joined[[2]int{min(a, b), max(a, b)}] {
+		total += value
+		if joined[[2]int{min(a, b), max(a, b)}] {
 			spurious--
 		} else {
 			lost += value
@@ -108,10 +110,12 @@ func topKUtility(top []int32, size func(v int32) int) float64 {
 // linkPredictionUtility is equation 19: the share of the pairs two hops apart for which the graph and the
 // summary agree on whether they share a community.
 func linkPredictionUtility(view *graph.View, o *overview, random *rand.Rand) float64 {
-	ties, inSummary, ofSupernode := make([][]tie, view.NodeLimit()), make([]int32, view.NodeLimit()), o.communities()
+	ties := make([][]tie, view.NodeLimit())
+	inSummary, ofSupernode := make([]int32, view.NodeLimit()), o.communities()
 	nodes := slices.Collect(view.Nodes())
 	for _, v := range nodes {
-		inSummary[v], ties[v] = ofSupernode[o.of[view.Name(v)]], make([]tie, len(view.Out(v)))
+		inSummary[v] = ofSupernode[o.of[view.Name(v)]]
+		ties[v] = make([]tie, len(view.Out(v)))
 		for i, arc := range view.Out(v) {
 			ties[v][i] = tie{arc.Node, 1}
 		}
@@ -127,10 +131,14 @@ func linkPredictionUtility(view *graph.View, o *overview, random *rand.Rand) flo
 		for _, first := range view.Out(v) {
 			work += len(view.Out(first.Node))
 			for _, second := range view.Out(first.Node) {
-				if w := second.Node; seenFrom[w] != v {
-					if seenFrom[w], pairs = v, pairs+1; (inGraph[v] == inGraph[w]) != (inSummary[v] == inSummary[w]) {
-						differ++
-					}
+				w := second.Node
+				if seenFrom[w] == v {
+					continue
+				}
+				seenFrom[w] = v
+				pairs++
+				if (inGraph[v] == inGraph[w]) != (inSummary[v] == inSummary[w]) {
+					differ++
 				}
 			}
 		}

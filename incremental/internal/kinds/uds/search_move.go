@@ -9,8 +9,12 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
-// mostPartners bounds how much of a list of partners one node reads.
-const mostPartners = 256
+const (
+	// mostPartners bounds how much of a list of partners one node reads, so that a hub's neighbours stay cheap.
+	mostPartners = 256
+	// visitWork is the work of visiting a node, apart from its arcs.
+	visitWork = 20
+)
 
 // terms say when a node moves. All are in the fixed point of importance.
 type terms struct {
@@ -22,10 +26,11 @@ type terms struct {
 
 // mover moves single nodes to the supernodes in which they cost least.
 type mover struct {
-	*memo
-	view   *graph.View
-	random *rand.Rand
-	work   int // arcs and blocks read
+	memo      *memo
+	partition *blocks.Partition
+	view      *graph.View
+	random    *rand.Rand
+	work      int // arcs and blocks read
 
 	links      blocks.Links
 	covered    []float64 // by supernode: what its superedges would save the node
@@ -36,18 +41,21 @@ type mover struct {
 // costIn returns the loss that the gathered node adds to a supernode's blocks, counted from a summary without
 // it, or some figure above the bound. Blocks in which the node has edges may gain or lose their superedge.
 func (m *mover) costIn(x int32, bound float64) (cost float64) {
-	home, r := m.Of(m.links.Node), m.rate
-	size, elsewhere := int64(m.size[x]), m.reach[x]
+	home, r := m.partition.Of(m.links.Node), m.memo.rate
+	size := int64(m.memo.size[x])
+	// elsewhere ends as the members that x is joined to in blocks where the node has no edge: all spurious.
+	elsewhere := m.memo.reach[x]
 	if x == home {
 		size--
 	}
-	m.FetchRow(x, m.links.Out.List)
+	m.partition.FetchRow(x, m.links.Out.List)
 	for i, mine := range m.links.Out.List {
 		c := mine.Other
-		block, others := m.Block(x, c), int64(m.size[c])
-		if r.joins(block, m.size.pairs(x, c)) {
+		block, others := m.partition.Block(x, c), int64(m.memo.size[c])
+		if r.joins(block, m.memo.size.pairs(x, c)) {
 			elsewhere -= others
 		}
+		// Take the node's own edges out of the block, and the node out of its supernode.
 		if x == home {
 			block.Count, block.Value = block.Count-mine.Count, block.Value-mine.Value
 		} else if c == home {
@@ -68,7 +76,7 @@ func (m *mover) costIn(x int32, bound float64) (cost float64) {
 		}
 	}
 	m.work += 2 * len(m.links.Out.List)
-	if home != blocks.None && m.links.Out.To(home).Count == 0 && m.joined(x, home) {
+	if home != blocks.None && m.links.Out.To(home).Count == 0 && m.memo.joined(x, home) {
 		elsewhere--
 	}
 	return cost + float64(r)*float64(elsewhere)
@@ -76,13 +84,13 @@ func (m *mover) costIn(x int32, bound float64) (cost float64) {
 
 // costAlone is costIn for a new supernode. No other is cheaper.
 func (m *mover) costAlone() (cost float64) {
-	home := m.Of(m.links.Node)
+	home := m.partition.Of(m.links.Node)
 	for _, mine := range m.links.Out.List {
-		others := int64(m.size[mine.Other])
+		others := int64(m.memo.size[mine.Other])
 		if mine.Other == home {
 			others--
 		}
-		cost += m.rate.cost(mine.Count, mine.Value, others)
+		cost += m.memo.rate.cost(mine.Count, mine.Value, others)
 	}
 	return cost
 }
@@ -91,41 +99,45 @@ func (m *mover) costAlone() (cost float64) {
 // one with few superedges, and one by chance from two hops away.
 func (m *mover) shortlist() []int32 {
 	m.offer()
-	home := m.Of(m.links.Node)
-	first, second, least, next := blocks.None, blocks.None, math.Inf(1), math.Inf(1)
+	home := m.partition.Of(m.links.Node)
+	first, least := blocks.None, math.Inf(1)
+	second, next := blocks.None, math.Inf(1)
 	for _, x := range m.offered {
-		switch cost := float64(m.rate)*float64(m.reach[x]) - m.covered[x]; {
+		cost := float64(m.memo.rate)*float64(m.memo.reach[x]) - m.covered[x]
+		switch {
 		case x == home:
 		case cost < least:
-			first, second, least, next = x, first, cost, least
+			second, next = first, least
+			first, least = x, cost
 		case cost < next:
 			second, next = x, cost
 		}
 		m.covered[x] = 0
 	}
 	m.candidates = m.candidates[:0]
-	for _, x := range [...]int32{first, second, m.quiet, m.wander()} {
-		if x != home && m.open(x) && !slices.Contains(m.candidates, x) {
+	for _, x := range [...]int32{first, second, m.memo.leastReach, m.wander()} {
+		if x != home && m.memo.open(x) && !slices.Contains(m.candidates, x) {
 			m.candidates = append(m.candidates, x)
 		}
 	}
 	return m.candidates
 }
 
+// offer lists the supernodes with a superedge that would cover some of the gathered node's edges.
 func (m *mover) offer() {
-	m.covered = graph.Grown(m.covered, m.Limit())
-	covered, offered, count := m.covered, graph.Grown(m.offered[:cap(m.offered)], m.Limit()+1), 0
-	for _, mine := range m.links.Out.List {
-		if partners := m.partners[mine.Other]; len(partners) > 0 {
-			m.fetched += partners[0] + partners[len(partners)-1]
+	m.covered = graph.Grown(m.covered, m.partition.Limit())
+	covered, offered, count := m.covered, graph.Grown(m.offered[:cap(m.offered)], m.partition.Limit()+1), 0
+	for _, mine := range m.links.Out.List { // only reads ahead, so that the cache misses overlap
+		if partners := m.memo.partners[mine.Other]; len(partners) > 0 {
+			m.memo.fetched += partners[0] + partners[len(partners)-1]
 		}
 	}
 	for _, mine := range m.links.Out.List {
-		partners := m.partners[mine.Other]
+		partners := m.memo.partners[mine.Other]
 		if len(partners) > mostPartners {
 			partners = partners[m.random.IntN(len(partners)-mostPartners+1):][:mostPartners]
 		}
-		saved := float64(mine.Value) + float64(m.rate)*float64(mine.Count)
+		saved := float64(mine.Value) + float64(m.memo.rate)*float64(mine.Count)
 		for _, x := range partners {
 			// This keeps x if nothing covers it yet, with no branch to mispredict.
 			offered[count] = x
@@ -137,6 +149,7 @@ func (m *mover) offer() {
 	m.offered = offered[:count]
 }
 
+// wander returns the supernode at the end of a random walk of one or two hops from the gathered node.
 func (m *mover) wander() int32 {
 	v := m.links.Node
 	for range 1 + m.random.IntN(2) {
@@ -144,11 +157,11 @@ func (m *mover) wander() int32 {
 			v = arcs[m.random.IntN(len(arcs))].Node
 		}
 	}
-	return m.Of(v)
+	return m.partition.Of(v)
 }
 
 // cheapest returns the shortlisted supernode that costs least, if that is within the bound, or blocks.None.
-func (m *mover) cheapest(bound, heat float64) (best int32, cost float64) {
+func (m *mover) cheapest(bound, heat float64) (best int32) {
 	best = blocks.None
 	for _, x := range m.shortlist() {
 		noise := 0.0
@@ -159,60 +172,63 @@ func (m *mover) cheapest(bound, heat float64) (best int32, cost float64) {
 			best, bound = x, c
 		}
 	}
-	return best, bound
+	return best
 }
 
+// gather sums a node's edges by the supernode at their other end, for the costs and the move that follow.
 func (m *mover) gather(v int32) {
-	m.Gather(v, &m.links)
-	m.work += len(m.view.Out(v)) + 20
+	m.partition.Gather(v, &m.links)
+	m.work += len(m.view.Out(v)) + visitWork
 }
 
 func (m *mover) moveGathered(to int32) {
-	m.work += 10 * len(m.links.Out.List)
-	m.move(&m.links, to)
+	m.work += linkWork * len(m.links.Out.List)
+	m.memo.move(&m.links, to)
 }
 
 // place finds a supernode for a node that has none.
 func (m *mover) place(v int32, t terms) {
 	m.gather(v)
-	best, _ := m.cheapest(m.costAlone()+t.founding, 0)
+	best := m.cheapest(m.costAlone()+t.founding, 0)
 	if best == blocks.None {
-		best = m.spare()
+		best = m.memo.spare()
 	}
 	m.moveGathered(best)
-	m.offerQuiet(best)
+	m.memo.offerLeastReach(best)
 }
 
 // visit moves a node if the terms allow it.
 func (m *mover) visit(v int32, t terms) {
-	home := m.Of(v)
-	if m.closed[home] {
+	home := m.partition.Of(v)
+	if m.memo.closed[home] {
 		m.work++
 		return
 	}
 	m.gather(v)
 	alone := m.costAlone()
 	bound, founds := alone+t.closing, false
-	if m.Size(home) > 1 {
+	if m.partition.Size(home) > 1 {
 		bound = m.costIn(home, math.Inf(1)) - t.leastGain
-		if founds = alone+t.founding < bound; founds {
+		founds = alone+t.founding < bound
+		if founds {
 			bound = alone + t.founding
 		}
 	}
 	if bound+t.heat < alone {
 		return
 	}
-	if best, _ := m.cheapest(bound, t.heat); best != blocks.None {
+	best := m.cheapest(bound, t.heat)
+	if best != blocks.None {
 		m.moveGathered(best)
 	} else if founds {
-		m.moveGathered(m.spare())
+		m.moveGathered(m.memo.spare())
 	}
 }
 
 // isolate leaves a node, placed or not, alone in a supernode.
 func (m *mover) isolate(v int32) {
-	if home := m.Of(v); home == blocks.None || m.Size(home) > 1 {
+	if home := m.partition.Of(v); home == blocks.None || m.partition.Size(home) > 1 {
 		m.gather(v)
-		m.moveGathered(m.spare())
+		m.moveGathered(m.memo.spare())
 	}
 }

@@ -50,8 +50,10 @@ func (f *flows) reset() {
 	for len(f.distance) < f.view.NodeLimit() {
 		f.distance = append(f.distance, unreached)
 	}
-	f.counts, f.order = graph.Grown(f.counts, len(f.distance)), graph.Grown(f.order, len(f.distance)+1)
-	f.sum, f.hops = graph.Grown(f.sum, f.view.EdgeLimit()), graph.Grown(f.hops, f.view.EdgeCount()+1)
+	f.counts = graph.Grown(f.counts, len(f.distance))
+	f.order = graph.Grown(f.order, len(f.distance)+1)
+	f.sum = graph.Grown(f.sum, f.view.EdgeLimit())
+	f.hops = graph.Grown(f.hops, f.view.EdgeCount()+1)
 	clear(f.sum)
 }
 
@@ -112,7 +114,9 @@ func (f *flows) explore(source int32) (work int) {
 		for _, u := range order[start.node:nodes] {
 			arcs += len(f.view.Out(u))
 		}
-		if work += arcs; 2*f.view.EdgeCount()-work+len(distance) < arcs {
+		work += arcs
+		arcsBeyond := 2*f.view.EdgeCount() - work
+		if arcsBeyond+len(distance) < arcs {
 			end.hop = f.stepUp(level, start.hop)
 		} else {
 			end.hop = f.stepDown(level, order[start.node:nodes], start.hop)
@@ -123,7 +127,8 @@ func (f *flows) explore(source int32) (work int) {
 			distance[h.to] = level + 1
 			counts[h.to].paths += capped(counts[h.from].paths)
 		}
-		start, f.levels = end, append(f.levels, end)
+		f.levels = append(f.levels, end)
+		start = end
 	}
 	return work
 }
@@ -132,7 +137,8 @@ func (f *flows) explore(source int32) (work int) {
 func (f *flows) accumulate() {
 	counts, sum, last := f.counts, f.sum, len(f.levels)-1
 	for level := last - 2; level > 0; level-- {
-		start, end, own, weight := f.levels[level], f.levels[level+1], 1/float64(level), float64(2*level)
+		start, end := f.levels[level], f.levels[level+1]
+		own, weight := 1/float64(level), float64(2*level)
 		for _, v := range f.order[end.node:f.levels[level+2].node] {
 			counts[v].carried = (counts[v].carried + own) / counts[v].paths
 		}
@@ -149,7 +155,8 @@ func (f *flows) accumulate() {
 
 // run adds sources until it has read the given number of arcs, and returns how many it took.
 func (f *flows) run(sources []int32, work int) (used int) {
-	for f.reset(); used < len(sources) && work > 0; used++ {
+	f.reset()
+	for ; used < len(sources) && work > 0; used++ {
 		work -= f.explore(sources[used])
 		f.accumulate()
 	}
@@ -158,8 +165,8 @@ func (f *flows) run(sources []int32, work int) (used int) {
 
 // sampler draws sources for betweenness. It holds only scratch space.
 type sampler struct {
-	flows
-	helpers [lanes - 1]flows
+	view    *graph.View
+	lanes   [lanes]flows
 	sources []int32
 }
 
@@ -176,44 +183,45 @@ func (s *sampler) sample(effort int, random *rand.Rand) (scores []float32, exact
 	random.Shuffle(len(s.sources), func(i, j int) { s.sources[i], s.sources[j] = s.sources[j], s.sources[i] })
 	// A source in the main component reads nearly all arcs, and must count as one.
 	used := s.spread(effort, effort*s.view.EdgeCount()*15/8, effort >= len(s.sources))
+	sum := s.lanes[0].sum
 	// Each edge is also the path between its own ends.
 	own, total := float32(2*float64(used)/float64(max(1, len(s.sources)))), 0.0
-	for e := range s.sum {
+	for e := range sum {
 		if s.view.HasEdge(int32(e)) {
-			s.sum[e] += own
-			total += float64(s.sum[e])
+			sum[e] += own
+			total += float64(sum[e])
 		}
 	}
 	scale := float32(float64(s.view.EdgeCount()) / max(total, 1e-30))
-	for e := range s.sum {
-		s.sum[e] *= scale
+	for e := range sum {
+		sum[e] *= scale
 	}
-	return s.sum, used == len(s.sources)
+	return sum, used == len(s.sources)
 }
 
+// spread runs sources for the given work, or all of them, and leaves their sum in the first lane.
 func (s *sampler) spread(effort, work int, all bool) (used int) {
 	if all {
 		work = math.MaxInt
 	}
+	for i := range s.lanes {
+		s.lanes[i].view = s.view
+	}
 	if effort*s.view.EdgeCount() < sharedWork {
-		return s.run(s.sources, work)
+		return s.lanes[0].run(s.sources, work)
 	}
 	var group sync.WaitGroup
-	workers, counts := [lanes]*flows{&s.flows}, [lanes]int{}
-	for i := range workers {
-		if i > 0 {
-			workers[i] = &s.helpers[i-1]
-			workers[i].view = s.view
-		}
+	var counts [lanes]int
+	for i := range s.lanes {
 		part := s.sources[i*len(s.sources)/lanes : (i+1)*len(s.sources)/lanes]
-		group.Go(func() { counts[i] = workers[i].run(part, work/lanes) })
+		group.Go(func() { counts[i] = s.lanes[i].run(part, work/lanes) })
 	}
 	group.Wait()
 	used = counts[0]
-	for i, other := range workers[1:] {
-		used += counts[i+1]
-		for e, flow := range other.sum {
-			s.sum[e] += flow
+	for i := 1; i < lanes; i++ {
+		used += counts[i]
+		for e, flow := range s.lanes[i].sum {
+			s.lanes[0].sum[e] += flow
 		}
 	}
 	return used

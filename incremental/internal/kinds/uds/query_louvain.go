@@ -55,21 +55,23 @@ func (s *tieSums) of(row []tie, key func(tie) int32) []tie {
 
 // gatherCommunities moves nodes between communities, and numbers those from 0.
 func gatherCommunities(ties [][]tie) (community []int32, count int) {
-	const mostPasses = 20
-	community = newForest(len(ties))
+	const mostPasses = 20 // later passes move a handful of nodes, which the next level mends
+	community = upTo(len(ties))
 	degree, volume, total := make([]float64, len(ties)), make([]float64, len(ties)), 0.0
 	for v, row := range ties {
 		for _, t := range row {
 			degree[v] += t.weight
 		}
-		volume[v], total = degree[v], total+degree[v]
+		volume[v] = degree[v]
+		total += degree[v]
 	}
 	sums := tieSums{at: make([]int32, len(ties)+1)}
 	for sweep, moved := 0, true; moved && sweep < mostPasses; sweep++ {
 		moved = false
 		for v, row := range ties {
 			home, aside := community[v], int32(len(ties))
-			volume[home], community[v] = volume[home]-degree[v], aside // so that its loop counts for no community
+			volume[home] -= degree[v]
+			community[v] = aside // so that its loop counts for no community
 			best, most := home, -degree[v]*volume[home]/total
 			for _, t := range sums.of(row, func(t tie) int32 { return community[t.to] }) {
 				if t.to == aside {
@@ -79,7 +81,9 @@ func gatherCommunities(ties [][]tie) (community []int32, count int) {
 					best, most = t.to, gain
 				}
 			}
-			volume[best], community[v], moved = volume[best]+degree[v], best, moved || best != home
+			volume[best] += degree[v]
+			community[v] = best
+			moved = moved || best != home
 		}
 	}
 	number := make([]int32, len(ties))

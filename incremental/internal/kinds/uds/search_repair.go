@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/abridge-graph/abridge/incremental/internal/blocks"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
@@ -23,21 +24,21 @@ func (s *search) Repair(change *graph.Change) {
 			s.kept--
 		}
 	}
-	s.apply(change)
+	s.core.apply(change)
 	changed := len(change.Added) + len(change.Removed) + len(change.Reweighted) + len(change.AddedNodes) + len(change.RemovedNodes)
-	if 3*changed > s.scores.size() {
+	if 3*changed > s.scores.size() { // mending so much would cost more than a new summary, and end worse
 		s.startOver()
 	} else if changed > 0 {
 		s.follow(change, changed)
 	}
 	s.suspects = s.suspects[:0]
-	s.finish()
+	s.core.finish()
 }
 
 // startOver answers a batch that changed much of the graph.
 func (s *search) startOver() {
-	earlier := s.assignment()
-	s.scores.audits = nil
+	earlier := s.core.assignment()
+	s.scores.sampled.audits = nil
 	s.scores.spendSurplus()
 	s.scores.takeAgain()
 	s.solve(min(restartSweeps*sweepWork*s.scores.size(), restartWork))
@@ -47,7 +48,9 @@ func (s *search) startOver() {
 			kept = append(kept, v)
 		}
 	}
-	s.adopt(inherit(s.assignment(), earlier), kept, s.rate)
+	of := s.core.assignment()
+	blocks.InheritIDs(of, earlier)
+	s.core.adopt(of, kept, s.memo.rate)
 }
 
 func (s *search) follow(change *graph.Change, changed int) {
@@ -57,17 +60,18 @@ func (s *search) follow(change *graph.Change, changed int) {
 		s.rescore()
 	}
 	s.placeAll(change.AddedNodes)
-	s.followRate(0.1)
+	s.core.followRate(rateTolerance)
 	s.followKept(changed, due)
 	s.suspect(change)
 
 	earned := s.earnings(changed)
 	s.revisit(earned)
-	if s.auditDue() {
-		s.scores.sources /= 4
+	surprised := s.core.auditDue()
+	if surprised {
+		s.scores.sampled.sources /= 4
 		s.scores.train(alarmSources)
 		s.rescore()
-		s.certify()
+		s.core.certify()
 	}
 	s.recover()
 	s.spendSlack(earned / 2)
@@ -81,26 +85,26 @@ func (s *search) earnings(changed int) int {
 
 func (s *search) rescore() {
 	s.scores.takeAgain()
-	earlier := s.decisions()
-	s.Revalue(s.scores.fillValues)
-	s.recount(s.fairRate(wholeValue), earlier)
+	earlier := s.memo.decisions()
+	s.partition.Revalue(s.scores.fillValues)
+	s.memo.recount(s.core.fairRate(wholeValue), earlier)
 }
 
 // terms prices a supernode at the mean loss that one saves, which is nothing in a lossless summary.
 func (s *search) terms() terms {
 	nodes := s.view.NodeCount()
-	price := s.budget() / float64(max(1, min(s.openCount(), nodes-s.Len())))
+	price := s.core.budget() / float64(max(1, min(s.openCount(), nodes-s.partition.Len())))
 	return terms{
-		leastGain: max(steadiness*s.budget()/float64(nodes), min(float64(s.rate), 1)/4),
+		leastGain: max(steadiness*s.core.budget()/float64(nodes), min(float64(s.memo.rate), 1)/4),
 		founding:  price,
-		closing:   min(price/2, max(0, s.slack())),
+		closing:   min(price/2, max(0, s.core.slack())),
 	}
 }
 
 func (s *search) placeAll(nodes []int32) {
 	t := s.terms()
 	for _, v := range nodes {
-		s.place(v, t)
+		s.mover.place(v, t)
 	}
 }
 
@@ -124,43 +128,45 @@ func (s *search) suspectEnd(v, other int32, present bool) {
 	if !s.view.HasNode(v) {
 		return
 	}
-	chances, lossless := 2, s.settings.Threshold == 1
+	chances, lossless := 2, s.core.settings.Threshold == 1
 	if lossless {
 		chances = 64
 	}
-	if s.random.IntN(len(s.view.Out(v))+1) >= chances || s.isKept(v) {
+	draw := s.random.IntN(len(s.view.Out(v)) + 1)
+	if draw >= chances || s.isKept(v) {
 		return
 	}
-	if lossless || s.Size(s.Of(v)) == 1 || !s.view.HasNode(other) || s.joined(s.Of(v), s.Of(other)) != present {
+	if lossless || s.partition.Size(s.partition.Of(v)) == 1 || !s.view.HasNode(other) || s.memo.joined(s.partition.Of(v), s.partition.Of(other)) != present {
 		s.suspects = append(s.suspects, v)
 	}
 }
 
 // revisit visits the suspects, and then other nodes in turn while the stream's credit lasts.
 func (s *search) revisit(earned int) {
-	t, start := s.terms(), s.work
+	t, start := s.terms(), s.mover.work
 	for _, v := range s.suspects {
-		s.visit(v, t)
+		s.mover.visit(v, t)
 	}
-	s.moveCredit += earned - min(s.work-start, earned/2)
-	start = s.work
-	for visits := 0; s.work-start < s.moveCredit && visits < 4*s.view.NodeLimit(); visits++ {
-		if s.cursor = (s.cursor + 1) % int32(s.view.NodeLimit()); s.view.HasNode(s.cursor) {
-			s.visit(s.cursor, t)
+	s.moveCredit += earned - min(s.mover.work-start, earned/2)
+	start = s.mover.work
+	for visits := 0; s.mover.work-start < s.moveCredit && visits < 4*s.view.NodeLimit(); visits++ {
+		s.cursor = (s.cursor + 1) % int32(s.view.NodeLimit())
+		if s.view.HasNode(s.cursor) {
+			s.mover.visit(s.cursor, t)
 		} else {
-			s.work++
+			s.mover.work++
 		}
 	}
-	s.moveCredit = min(0, s.moveCredit-(s.work-start))
+	s.moveCredit = min(0, s.moveCredit-(s.mover.work-start))
 }
 
 // recover splits supernodes until the summary meets its threshold. It ends, since each round with a loss
 // splits one, and single nodes lose nothing.
 func (s *search) recover() {
-	for sample := 16; !s.valid(); sample = min(2*sample, s.Len()) {
+	for sample := 16; !s.core.valid(); sample = min(2*sample, s.partition.Len()) {
 		lossy := s.lossiest(sample)
 		for pair := range slices.Chunk(lossy[:min(len(lossy), 2+len(lossy)/2)], 2) {
-			if !s.valid() {
+			if !s.core.valid() {
 				s.splitBest(pair)
 			}
 		}
@@ -175,17 +181,17 @@ func (s *search) lossiest(sample int) []int32 {
 	} else {
 		for range sample {
 			if len(s.suspects) > 0 {
-				some = append(some, s.Of(s.suspects[s.random.IntN(len(s.suspects))]))
+				some = append(some, s.partition.Of(s.suspects[s.random.IntN(len(s.suspects))]))
 			}
-			some = append(some, s.Supernodes()[s.random.IntN(s.Len())])
+			some = append(some, s.partition.Supernodes()[s.random.IntN(s.partition.Len())])
 		}
 	}
 	loss := map[int32]float64{}
 	some = slices.DeleteFunc(some, func(a int32) bool {
-		if _, seen := loss[a]; seen || s.Size(a) < 2 {
+		if _, seen := loss[a]; seen || s.partition.Size(a) < 2 {
 			return true
 		}
-		loss[a] = s.lossOf(a)
+		loss[a] = s.memo.lossOf(a)
 		return loss[a] == 0
 	})
 	slices.SortStableFunc(some, func(a, b int32) int { return cmp.Compare(loss[b], loss[a]) })
@@ -197,37 +203,38 @@ func (s *search) splitBest(among []int32) {
 	var leaving []int32
 	most := 0.0
 	for _, a := range among {
-		if s.Size(a) < 2 || s.lossOf(a) == 0 { // an earlier split saw to it
+		if s.partition.Size(a) < 2 || s.memo.lossOf(a) == 0 { // an earlier split saw to it
 			continue
 		}
-		if part, gain := s.splitter.plan(a); leaving == nil || gain > most {
+		part, gain := s.splitter.plan(a)
+		if leaving == nil || gain > most {
 			leaving, most = part, gain
 		}
 	}
 	if leaving == nil {
 		return
 	}
-	members := slices.Clone(s.Members(s.Of(leaving[0])))
+	members := slices.Clone(s.partition.Members(s.partition.Of(leaving[0])))
 	s.splitter.split(leaving)
 	t := s.terms()
-	t.closing = -1
+	t.closing = -1 // or a half of one node would move straight back
 	for _, v := range members {
-		s.visit(v, t)
+		s.mover.visit(v, t)
 	}
 }
 
 // spendSlack merges supernodes when the summary is above its threshold by more than the headroom.
 func (s *search) spendSlack(earned int) {
 	s.mergeCredit = min(s.mergeCredit+earned, 4*earned)
-	if s.mergeCredit <= 0 || s.slack() < headroom*s.budget() {
+	if s.mergeCredit <= 0 || s.core.slack() < headroom*s.core.budget() {
 		return
 	}
 	const tries = 24
-	start, open := s.work, s.openCount()
-	for more := true; more && s.work-start < s.mergeCredit; {
+	start, open := s.mover.work, s.openCount()
+	for more := true; more && s.mover.work-start < s.mergeCredit; {
 		each := tries * (s.linkCount()/max(1, open) + 4)
-		more = s.mergeCheapest(max(64, s.mergeCredit/each), headroom*s.budget(), tries, false) > 0
+		more = s.mergeCheapest(max(64, s.mergeCredit/each), headroom*s.core.budget(), tries, false) > 0
 	}
-	s.mergeCredit -= s.work - start
+	s.mergeCredit -= s.mover.work - start
 	s.recover() // costs are at a rate that may be slightly stale
 }

@@ -52,61 +52,69 @@ func (s *importance) firstEffort(exactWork int) int {
 }
 
 func (s *importance) earnSources(change *graph.Change) {
-	s.fresh = graph.Grown(s.fresh, s.view.EdgeLimit())
+	s.sampled.fresh = graph.Grown(s.sampled.fresh, s.view.EdgeLimit())
 	for _, e := range change.Added {
-		s.fresh[e.ID] = s.edge[e.ID] * float32(s.freshSources)
+		s.sampled.fresh[e.ID] = s.edge[e.ID] * float32(s.sampled.freshSources)
 	}
 	changed := float64(len(change.Added)+len(change.Removed)) / float64(max(1, s.view.EdgeCount()))
+	// A source costs the graph's size. The bonus therefore falls with its square, and past twice
+	// tinyGraph with its cube, so that it adds next to nothing to a large graph's cost for each change.
 	size := float64(s.size()) / tinyGraph
-	s.owed = min(s.owed+changed*(turnoverSources+tinySources/(1+size*size*max(1, size/2))), mostSources)
+	bonus := tinySources / (1 + size*size*max(1, size/2))
+	s.sampled.owed = min(s.sampled.owed+changed*(turnoverSources+bonus), mostSources)
 }
 
 // spendSurplus draws the sources that the next audits will not need.
 func (s *importance) spendSurplus() {
 	switch {
 	case s.measure != byBetweenness:
-	case s.owed >= float64(s.view.NodeCount()):
+	case s.sampled.owed >= float64(s.view.NodeCount()):
 		s.train(s.view.NodeCount())
-		s.owed = 0
-	case s.owed >= 2*batchAudits*auditSources:
-		s.train(int(s.owed) - batchAudits*auditSources)
-		s.owed = batchAudits * auditSources
+		s.sampled.owed = 0
+	case s.sampled.owed >= 2*batchAudits*auditSources:
+		s.train(int(s.sampled.owed) - batchAudits*auditSources)
+		s.sampled.owed = batchAudits * auditSources
 	}
 }
 
 // train draws sources for the next scores.
 func (s *importance) train(effort int) {
-	scores, exact := s.sampler.sample(effort, s.random)
-	if s.exact = exact; exact {
-		clear(s.fresh)
-		s.freshSources, s.sources = 0, 0
+	scores, exact := s.sampled.sampler.sample(effort, s.random)
+	s.sampled.exact = exact
+	if exact {
+		clear(s.sampled.fresh)
+		s.sampled.freshSources, s.sampled.sources = 0, 0
 	}
 	s.gather(scores, effort)
 }
 
 func (s *importance) gather(scores []float32, effort int) {
-	s.fresh = graph.Grown(s.fresh, len(scores))
+	s.sampled.fresh = graph.Grown(s.sampled.fresh, len(scores))
 	for e, score := range scores {
-		s.fresh[e] += score * float32(effort)
+		s.sampled.fresh[e] += score * float32(effort)
 	}
-	s.freshSources += float64(effort)
+	s.sampled.freshSources += float64(effort)
 }
 
 // blend takes the fresh sources into the scores, where older ones fade as the graph changes.
 func (s *importance) blend() {
-	s.edge = graph.Grown(s.edge, len(s.fresh))
-	if s.sources *= math.Exp(-s.age() / memory); s.freshSources == 0 {
+	s.edge = graph.Grown(s.edge, len(s.sampled.fresh))
+	s.sampled.sources *= math.Exp(-s.age() / memory)
+	if s.sampled.freshSources == 0 {
 		return
 	}
-	all := s.sources + s.freshSources
-	old, fresh := float32(s.sources/all), float32(1/all)
-	for e, sum := range s.fresh {
+	all := s.sampled.sources + s.sampled.freshSources
+	old, fresh := float32(s.sampled.sources/all), float32(1/all)
+	for e, sum := range s.sampled.fresh {
 		s.edge[e] = s.edge[e]*old + sum*fresh
 	}
-	clear(s.fresh)
-	if s.sources, s.freshSources = all, 0; s.exact {
+	clear(s.sampled.fresh)
+	s.sampled.sources, s.sampled.freshSources = all, 0
+	if s.sampled.exact {
 		faultless := audit{(1 - s.settings.Threshold) / 2, (1 - s.settings.Threshold) / 2}
-		s.audits, s.caution, s.exact = slices.Repeat([]audit{faultless}, auditWindow), 1, false
+		s.sampled.audits = slices.Repeat([]audit{faultless}, auditWindow)
+		s.sampled.caution = 1
+		s.sampled.exact = false
 	}
 }
 
@@ -114,16 +122,17 @@ func (s *importance) blend() {
 // a result was too far off to be chance, which means that the graph's paths have shifted.
 func (s *importance) audit(m *memo, audits, effort int) (surprised bool) {
 	lost := m.lostEdges(s.view)
-	claimed := float64(m.lost) / float64(max(1, m.total))
-	_, deviation := s.auditErrors()
-	alarm := claimed*s.caution + estimateSlack + 3*deviation
+	claimed := float64(m.damage.lost) / float64(max(1, m.damage.total))
+	_, deviation := s.sampled.auditErrors()
+	alarm := claimed*s.sampled.caution + estimateSlack + 3*deviation
 	for range audits {
-		scores, _ := s.sampler.sample(effort, s.random)
+		scores, _ := s.sampled.sampler.sample(effort, s.random)
 		s.gather(scores, effort)
 		found := s.shareOf(lost, scores)
-		s.audits, surprised = append(s.audits, audit{found, claimed}), surprised || found > alarm
+		s.sampled.audits = append(s.sampled.audits, audit{found, claimed})
+		surprised = surprised || found > alarm
 	}
-	s.audits = s.audits[max(0, len(s.audits)-auditWindow):]
+	s.sampled.audits = s.sampled.audits[max(0, len(s.sampled.audits)-auditWindow):]
 	s.setCaution()
 	return surprised
 }
@@ -156,12 +165,12 @@ func (s *sampled) auditErrors() (mean, deviation float64) {
 
 // setCaution allows for the audits' mean error and one standard error more.
 func (s *importance) setCaution() {
-	mean, deviation := s.auditErrors()
-	count, claimed := float64(len(s.audits)), (1-s.settings.Threshold)/100+1e-9
-	for _, a := range s.audits {
+	mean, deviation := s.sampled.auditErrors()
+	count, claimed := float64(len(s.sampled.audits)), (1-s.settings.Threshold)/100+1e-9
+	for _, a := range s.sampled.audits {
 		claimed += a.claimed / count
 	}
-	s.caution = max(1, 1+(mean+deviation/math.Sqrt(count))/claimed)
+	s.sampled.caution = max(1, 1+(mean+deviation/math.Sqrt(count))/claimed)
 }
 
 func (s *sampled) state(c *codec.Codec) {

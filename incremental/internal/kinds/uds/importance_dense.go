@@ -72,8 +72,12 @@ func groundedInverse(view *graph.View, nodes []int32, place []int) *mat.SymDense
 	}
 	laplacian.SetSym(0, 0, laplacian.At(0, 0)+1)
 	var factor mat.Cholesky
-	if !factor.Factorize(laplacian) || factor.InverseTo(laplacian) != nil {
+	regular := factor.Factorize(laplacian)
+	if !regular {
 		panic("uds: the grounded Laplacian of a connected graph is singular")
+	}
+	if err := factor.InverseTo(laplacian); err != nil {
+		panic("uds: inverting a grounded Laplacian: " + err.Error())
 	}
 	return laplacian
 }
@@ -94,7 +98,8 @@ func communicability(view *graph.View) []float64 {
 	all, place := components(view)
 	spectra, largest := make([]mat.EigenSym, len(all)), 0.0
 	for c, nodes := range all {
-		if !spectra[c].Factorize(adjacency(view, nodes, place), true) {
+		converged := spectra[c].Factorize(adjacency(view, nodes, place), true)
+		if !converged {
 			panic("uds: the eigenvalues of an adjacency matrix did not converge")
 		}
 		largest = max(largest, slices.Max(spectra[c].Values(nil)))
@@ -140,7 +145,7 @@ func communicabilityBetweenness(view *graph.View) []float64 {
 // exponential returns exp(a) for a small 0/1 matrix, by scaling, a Taylor series and squaring. Unlike a Padé
 // approximant it never subtracts, so the tiny entries of distant pairs keep their precision.
 func exponential(a *mat.Dense) *mat.Dense {
-	const squarings, terms = 9, 8
+	const squarings, terms = 9, 8 // 100 nodes give a norm under 0.2 once scaled, so 8 terms reach float precision
 	n, _ := a.Dims()
 	result, next := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
 	for k := terms + 1; k >= 1; k-- {

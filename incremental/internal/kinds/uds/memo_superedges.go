@@ -8,17 +8,17 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
-// sortedSuperedges yields the superedges of a settled memo, as the table lists them.
+// sortedSuperedges yields the superedges of a memo with synced sizes, as the table lists them.
 func (m *memo) sortedSuperedges(yield func(blocks.Pair) bool) {
 	var others []int32
-	for a := range int32(m.Limit()) {
+	for a := range int32(m.partition.Limit()) {
 		others = others[:0]
-		for _, link := range m.Out(a) {
+		for _, link := range m.partition.Out(a) {
 			if a <= link.Other && m.joins(a, link) {
 				others = append(others, link.Other)
 			}
 		}
-		for _, b := range m.sorter.sort(others, m.Limit()) {
+		for _, b := range m.sorter.sort(others, m.partition.Limit()) {
 			if !yield(blocks.Pair{A: a, B: b}) {
 				return
 			}
@@ -36,12 +36,12 @@ func (m *memo) withdrawSuperedges() {
 // decisions says of each link, in the order of the rows, whether it has a superedge.
 func (m *memo) decisions() (joined []bool) {
 	links := 0
-	for a := range int32(m.Limit()) {
-		links += len(m.Out(a))
+	for a := range int32(m.partition.Limit()) {
+		links += len(m.partition.Out(a))
 	}
 	joined = make([]bool, 0, links)
-	for a := range int32(m.Limit()) {
-		for _, link := range m.Out(a) {
+	for a := range int32(m.partition.Limit()) {
+		for _, link := range m.partition.Out(a) {
 			joined = append(joined, m.joins(a, link))
 		}
 	}
@@ -52,30 +52,37 @@ func (m *memo) decisions() (joined []bool) {
 // decisions, or none if that is nil.
 func (m *memo) recount(r rate, earlier []bool) {
 	m.grow()
-	m.rate, m.damage, m.quiet, m.unsettled = r, damage{}, blocks.None, m.unsettled[:0]
-	for a := range int32(m.Limit()) {
-		m.size[a] = int32(m.Size(a))
+	m.rate = r
+	m.damage = damage{}
+	m.leastReach = blocks.None
+	m.unsynced = m.unsynced[:0]
+	for a := range int32(m.partition.Limit()) {
+		m.size[a] = int32(m.partition.Size(a))
 	}
 	place := 0
-	for a := range int32(m.Limit()) {
+	for a := range int32(m.partition.Limit()) {
 		reach, partners := int64(0), m.partners[a][:0]
-		for _, link := range m.Out(a) {
+		for _, link := range m.partition.Out(a) {
 			b := link.Other
 			pairs := m.size.pairs(a, b)
 			joined := r.joins(link, pairs)
 			if a <= b {
-				if m.tally(r, link, pairs, 1); joined != (earlier != nil && earlier[place]) {
+				m.damage.add(r, link, pairs, 1)
+				if joined != (earlier != nil && earlier[place]) {
 					m.superedges.Flip(blocks.Pair{A: a, B: b}, joined)
 				}
 			}
-			if place++; joined {
-				if reach += int64(m.size[b]); !m.closed[b] {
+			place++
+			if joined {
+				reach += int64(m.size[b])
+				if !m.closed[b] {
 					partners = append(partners, b)
 				}
 			}
 		}
-		m.reach[a], m.partners[a] = reach, m.sorter.sort(partners, m.Limit())
-		m.offerQuiet(a)
+		m.reach[a] = reach
+		m.partners[a] = m.sorter.sort(partners, m.partition.Limit())
+		m.offerLeastReach(a)
 	}
 }
 
@@ -83,7 +90,8 @@ func (m *memo) recount(r rate, earlier []bool) {
 type idSorter struct{ bits []uint64 }
 
 func (s *idSorter) sort(ids []int32, limit int) []int32 {
-	if 256*len(ids) < limit {
+	const bitsPerID = 256 // scanning so many bits takes about as long as sorting one id
+	if bitsPerID*len(ids) < limit {
 		slices.Sort(ids)
 		return ids
 	}
@@ -93,7 +101,8 @@ func (s *idSorter) sort(ids []int32, limit int) []int32 {
 	}
 	ids = ids[:0]
 	for i, word := range s.bits {
-		for s.bits[i] = 0; word != 0; word &= word - 1 {
+		s.bits[i] = 0
+		for ; word != 0; word &= word - 1 {
 			ids = append(ids, int32(64*i+bits.TrailingZeros64(word)))
 		}
 	}

@@ -24,7 +24,7 @@ type supernode struct {
 func readOverview(doc *summary.Document) (*overview, error) {
 	members, err := summary.Rows[summary.Member](doc, "members")
 	superedges, edgeErr := summary.Rows[summary.Superedge](doc, "superedges")
-	if err = errors.Join(err, edgeErr); err != nil {
+	if err := errors.Join(err, edgeErr); err != nil {
 		return nil, err
 	}
 	o, place := &overview{superedges: len(superedges), of: make(map[string]int32, len(members))}, map[int]int32{}
@@ -32,9 +32,11 @@ func readOverview(doc *summary.Document) (*overview, error) {
 		at, known := place[m.Supernode]
 		if !known {
 			at = int32(len(o.supernodes))
-			place[m.Supernode], o.supernodes = at, append(o.supernodes, supernode{id: m.Supernode})
+			place[m.Supernode] = at
+			o.supernodes = append(o.supernodes, supernode{id: m.Supernode})
 		}
-		o.of[m.Node], o.supernodes[at].members = at, append(o.supernodes[at].members, m.Node)
+		o.of[m.Node] = at
+		o.supernodes[at].members = append(o.supernodes[at].members, m.Node)
 	}
 	for _, e := range superedges {
 		a, hasA := place[e.A]
@@ -42,7 +44,8 @@ func readOverview(doc *summary.Document) (*overview, error) {
 		if !hasA || !hasB {
 			return nil, fmt.Errorf("summary %s: superedge (%d, %d) names a supernode without members", doc.Summary, e.A, e.B)
 		}
-		if o.supernodes[a].joined = append(o.supernodes[a].joined, b); a != b {
+		o.supernodes[a].joined = append(o.supernodes[a].joined, b)
+		if a != b {
 			o.supernodes[b].joined = append(o.supernodes[b].joined, a)
 		}
 	}
@@ -82,7 +85,8 @@ func (o *overview) pageRank() []float64 {
 				sum += o.seen(a, b) * rank[b] / max(1, degree[b])
 			}
 			next := 1 - damping + damping*sum
-			rank[a], change = next, max(change, math.Abs(next-rank[a])/next)
+			change = max(change, math.Abs(next-rank[a])/next)
+			rank[a] = next
 		}
 	}
 	return rank

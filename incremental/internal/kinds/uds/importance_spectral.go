@@ -7,6 +7,7 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
+// damping is PageRank's usual chance of following an edge.
 const damping = 0.85
 
 // pageRank solves rank(v) = 0.15 + 0.85 Σ rank(u)/degree(u) over v's neighbours, by Gauss–Seidel.
@@ -72,14 +73,16 @@ func eigenvector(view *graph.View, score []float64, sweeps int) []float64 {
 			for _, arc := range view.Out(v) {
 				sum += score[arc.Node]
 			}
-			next[v], total = sum, total+sum
+			next[v] = sum
+			total += sum
 		}
 		for v := range view.Nodes() {
 			x := next[v] / total
 			if x < 1e-100 { // subnormal numbers are slow
 				x = 0
 			}
-			score[v], change = x, change+math.Abs(x-score[v])
+			change += math.Abs(x - score[v])
+			score[v] = x
 		}
 		if change < 1e-8 {
 			break

@@ -2,13 +2,14 @@ package uds
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
-// splitRounds is the most times that the members choose their side from one start.
+// splitRounds is the most times that the members choose their side from one start. Later rounds move few.
 const splitRounds = 5
 
 // splitter cuts a supernode in two, in the manner of 2-means: from a few starts, it alternates between
@@ -17,32 +18,41 @@ const splitRounds = 5
 // A block's benefit is what a superedge saves: its edges' importance and their count at the spurious rate,
 // less all its pairs at that rate.
 type splitter struct {
-	*mover
-	members []int32
-	local   []int32 // by node: its place among the members; by supernode below: its column
-	column  []int32
+	view      *graph.View
+	memo      *memo
+	partition *blocks.Partition
+	mover     *mover
+	random    *rand.Rand
 
-	outer, inner [][]entry // by member: its edges by column, and to other members
-	width        []float64 // by column: its size at the spurious rate
-	sums         [2][]float64
-	within       [3]float64 // the edges inside half 0, across, and inside half 1
-	count        [2]int64
+	members []int32
+	local   []int32 // by node: its place among the members
+	column  []int32 // by supernode: its place among the blocks of the one being cut
+
+	outer, inner [][]entry    // by member: its edges by column, and to other members
+	width        []float64    // by column: its size at the spurious rate
+	sums         [2][]float64 // by half and column: the edges in that block
+	within       [3]float64   // the edges inside half 0, across, and inside half 1
+	count        [2]int64     // by half: its members
 }
 
+// entry is a member's edges to one column or member, and what a superedge over them would save.
 type entry struct {
 	at     int32
 	weight float64
 }
 
+// load reads a supernode's members and their edges.
 func (s *splitter) load(a int32) {
-	s.members = append(s.members[:0], s.Members(a)...)
-	s.local, s.column = graph.Grown(s.local, s.view.NodeLimit()), graph.Grown(s.column, s.Limit())
+	s.members = append(s.members[:0], s.partition.Members(a)...)
+	s.local = graph.Grown(s.local, s.view.NodeLimit())
+	s.column = graph.Grown(s.column, s.partition.Limit())
 	for i, v := range s.members {
 		s.local[v] = int32(i)
 	}
 	s.width = s.width[:0]
-	for i, link := range s.Out(a) {
-		s.column[link.Other], s.width = int32(i), append(s.width, float64(s.rate)*float64(s.size[link.Other]))
+	for i, link := range s.partition.Out(a) {
+		s.column[link.Other] = int32(i)
+		s.width = append(s.width, float64(s.memo.rate)*float64(s.memo.size[link.Other]))
 	}
 	s.outer, s.inner = make([][]entry, len(s.members)), make([][]entry, len(s.members))
 	arcs := 0
@@ -52,21 +62,21 @@ func (s *splitter) load(a int32) {
 	entries := make([]entry, 0, arcs)
 	for i, v := range s.members {
 		start := len(entries)
-		s.gather(v)
-		for _, link := range s.links.Out.List {
+		s.mover.gather(v)
+		for _, link := range s.mover.links.Out.List {
 			if link.Other != a {
-				entries = append(entries, entry{s.column[link.Other], float64(link.Value) + float64(s.rate)*float64(link.Count)})
+				entries = append(entries, entry{s.column[link.Other], float64(link.Value) + float64(s.memo.rate)*float64(link.Count)})
 			}
 		}
 		middle := len(entries)
 		for _, arc := range s.view.Out(v) {
-			if s.Of(arc.Node) == a {
-				entries = append(entries, entry{s.local[arc.Node], float64(s.Value(arc.Edge)) + float64(s.rate)})
+			if s.partition.Of(arc.Node) == a {
+				entries = append(entries, entry{s.local[arc.Node], float64(s.partition.Value(arc.Edge)) + float64(s.memo.rate)})
 			}
 		}
 		s.outer[i], s.inner[i] = entries[start:middle], entries[middle:]
 	}
-	s.work += 8 * len(entries)
+	s.mover.work += 8 * len(entries) // about the number of times that plan reads each
 }
 
 // benefit sums both halves' blocks, and leaves in sums and within 1 for a block with a superedge, else 0.
@@ -86,7 +96,8 @@ func (s *splitter) benefit(side []uint8) (benefit float64) {
 	}
 	decide := func(sum *float64, price float64) {
 		if saved := *sum - price; saved > 0 {
-			benefit, *sum = benefit+saved, 1
+			benefit += saved
+			*sum = 1
 		} else {
 			*sum = 0
 		}
@@ -97,7 +108,7 @@ func (s *splitter) benefit(side []uint8) (benefit float64) {
 		}
 	}
 	for i, pairs := range [3]int64{pairsInside(s.count[0]), s.count[0] * s.count[1], pairsInside(s.count[1])} {
-		decide(&s.within[i], float64(s.rate)*float64(pairs))
+		decide(&s.within[i], float64(s.memo.rate)*float64(pairs))
 	}
 	return benefit
 }
@@ -105,7 +116,7 @@ func (s *splitter) benefit(side []uint8) (benefit float64) {
 // choose lets each member take the half whose superedges suit it better, and reports whether any changed.
 func (s *splitter) choose(side []uint8) (changed bool) {
 	inside := [2]float64{s.within[1] - s.within[0], s.within[2] - s.within[1]}
-	price := float64(s.rate) * (inside[0]*float64(s.count[0]) + inside[1]*float64(s.count[1]))
+	price := float64(s.memo.rate) * (inside[0]*float64(s.count[0]) + inside[1]*float64(s.count[1]))
 	for c, width := range s.width {
 		price += (s.sums[1][c] - s.sums[0][c]) * width
 	}
@@ -127,9 +138,10 @@ func (s *splitter) choose(side []uint8) (changed bool) {
 // byCostlyBlock starts with the members that have an edge in a block drawn by its cost.
 func (s *splitter) byCostlyBlock(a int32, side []uint8) {
 	column, soonest := int32(-1), math.Inf(1)
-	for i, link := range s.Out(a) {
-		if cost := s.rate.cost(link.Count, link.Value, s.size.pairs(a, link.Other)); cost > 0 && link.Other != a {
-			if wait := s.random.ExpFloat64() / cost; wait < soonest {
+	for i, link := range s.partition.Out(a) {
+		if cost := s.memo.rate.cost(link.Count, link.Value, s.memo.size.pairs(a, link.Other)); cost > 0 && link.Other != a {
+			wait := s.random.ExpFloat64() / cost
+			if wait < soonest {
 				column, soonest = int32(i), wait
 			}
 		}
@@ -146,12 +158,14 @@ func (s *splitter) byDistance(_ int32, side []uint8) {
 	var near []int32
 	for next, i := s.random.IntN(len(side)), 0; len(near) < len(side)/2; next = (next + 1) % len(side) {
 		if side[next] == 0 {
-			side[next], near = 1, append(near, int32(next))
+			side[next] = 1
+			near = append(near, int32(next))
 		}
 		for ; i < len(near); i++ {
 			for _, e := range s.inner[near[i]] {
 				if side[e.at] == 0 && len(near) < len(side)/2 {
-					side[e.at], near = 1, append(near, e.at)
+					side[e.at] = 1
+					near = append(near, e.at)
 				}
 			}
 		}
@@ -176,7 +190,7 @@ func (s *splitter) byWeight(_ int32, side []uint8) {
 	}
 }
 
-// plan returns the smaller part of the best cut found in a settled supernode of two or more, and its gain.
+// plan returns the smaller part of the best cut found in a supernode of two or more, whose size is synced, and its gain.
 func (s *splitter) plan(a int32) (leaving []int32, gain float64) {
 	s.load(a)
 	side, best := make([]uint8, len(s.members)), make([]uint8, len(s.members))
@@ -185,11 +199,13 @@ func (s *splitter) plan(a int32) (leaving []int32, gain float64) {
 		clear(side)
 		start(a, side)
 		for range splitRounds {
-			if g := s.benefit(side) - whole; g > gain && s.count[0] > 0 && s.count[1] > 0 {
+			g := s.benefit(side) - whole
+			if g > gain && s.count[0] > 0 && s.count[1] > 0 {
 				gain = g
 				copy(best, side)
 			}
-			if !s.choose(side) {
+			changed := s.choose(side)
+			if !changed {
 				break
 			}
 		}
@@ -208,10 +224,11 @@ func (s *splitter) plan(a int32) (leaving []int32, gain float64) {
 func (s *splitter) split(leaving []int32) {
 	to := blocks.None
 	for _, v := range leaving {
-		if s.gather(v); to == blocks.None {
-			to = s.spare()
+		s.mover.gather(v)
+		if to == blocks.None {
+			to = s.memo.spare()
 		}
-		s.moveGathered(to)
+		s.mover.moveGathered(to)
 	}
-	s.settleAll()
+	s.memo.syncSizes()
 }

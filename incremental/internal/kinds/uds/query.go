@@ -112,11 +112,12 @@ func (o *overview) askTop(args []string) (any, error) {
 	k := 10
 	if len(args) > 0 {
 		var err error
-		if k, err = strconv.Atoi(args[0]); err != nil || k < 1 {
+		k, err = strconv.Atoi(args[0])
+		if err != nil || k < 1 {
 			return nil, fmt.Errorf("%q is no count of nodes; give a whole number of 1 or more", args[0])
 		}
 	}
-	rank, order := o.pageRank(), newForest(len(o.supernodes))
+	rank, order := o.pageRank(), upTo(len(o.supernodes))
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(rank[b], rank[a]) })
 	top := topAnswer{}
 	for _, a := range order {
@@ -149,7 +150,8 @@ func (o *overview) askLink(args []string) (any, error) {
 	var at [2]int32
 	for i, name := range args {
 		var err error
-		if at[i], err = o.find(name); err != nil {
+		at[i], err = o.find(name)
+		if err != nil {
 			return nil, err
 		}
 	}

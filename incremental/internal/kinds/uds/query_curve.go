@@ -54,13 +54,22 @@ func askCurve(env kind.Env, _ *summary.Document, args []string) (any, error) {
 	c := newCore(env)
 	c.scores.takeFirst(exactWork)
 	top, first := topTenth(&c.scores.rank), c.scores.sampled
+	partition := c.memo.partition
 	points := make(curve, len(thresholds))
 	for i, threshold := range thresholds {
-		c.settings.Threshold, c.scores.audits, c.scores.caution = threshold, first.audits, first.caution
+		c.settings.Threshold = threshold
+		c.scores.sampled.audits = first.audits
+		c.scores.sampled.caution = first.caution
 		newAlgorithm(env.Summary.Algorithm, c).compute()
 		c.finish()
-		points[i] = curvePoint{threshold, c.utility(), c.Len(), c.superedges.Len(), c.reduction(),
-			topKUtility(top, func(v int32) int { return c.Size(c.Of(v)) })}
+		points[i] = curvePoint{
+			Threshold:  threshold,
+			Utility:    c.utility(),
+			Supernodes: partition.Len(),
+			Superedges: c.memo.superedges.Len(),
+			Reduction:  c.reduction(),
+			TopK:       topKUtility(top, func(v int32) int { return partition.Size(partition.Of(v)) }),
+		}
 	}
 	return points, nil
 }

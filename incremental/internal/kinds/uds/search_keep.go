@@ -3,9 +3,12 @@ package uds
 import (
 	"cmp"
 	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/topk"
 )
 
 // incumbency is the lead in PageRank that a node needs over a kept one to take its place.
+// Without it, nodes of nearly equal rank would trade places in every batch.
 const incumbency = 1.01
 
 // keepCount returns how many of n nodes the setting keep asks for.
@@ -16,38 +19,27 @@ func keepCount(keep float64, n int) int {
 	return min(int(keep), n)
 }
 
-func (s *search) wanted() int { return keepCount(s.settings.Keep, s.view.NodeCount()) }
+func (s *search) wanted() int { return keepCount(s.core.settings.Keep, s.view.NodeCount()) }
 
 // ranking returns the nodes to keep, and the next in line with the best last.
 func (s *search) ranking(isKept func(v int32) bool) (top, waiting []int32) {
-	if s.settings.Keep == 0 {
+	if s.core.settings.Keep == 0 {
 		return nil, nil
 	}
 	type ranked struct {
 		rank float64
 		node int32
 	}
-	most, floor := s.wanted()*9/8+8, 0.0
-	var best []ranked
-	trim := func() {
-		slices.SortFunc(best, func(x, y ranked) int { return cmp.Or(cmp.Compare(y.rank, x.rank), cmp.Compare(x.node, y.node)) })
-		if len(best) > most {
-			best, floor = best[:most], best[most-1].rank
-		}
-	}
+	// An eighth more than are wanted is enough for the growth until the next ranking.
+	best := topk.New(s.wanted()*9/8+8, func(x, y ranked) int { return cmp.Compare(y.rank, x.rank) })
 	for v := range s.view.Nodes() {
 		rank := s.scores.rank.of(v)
-		if rank*incumbency > floor && isKept(v) {
+		if isKept(v) {
 			rank *= incumbency
 		}
-		if rank > floor {
-			if best = append(best, ranked{rank, v}); len(best) == 3*most {
-				trim()
-			}
-		}
+		best.Offer(ranked{rank, v})
 	}
-	trim()
-	for _, r := range best {
+	for _, r := range best.Sorted() {
 		top = append(top, r.node)
 	}
 	top, waiting = top[:s.wanted()], slices.Clone(top[s.wanted():])
@@ -55,12 +47,12 @@ func (s *search) ranking(isKept func(v int32) bool) (top, waiting []int32) {
 	return top, waiting
 }
 
-func (s *search) isKept(v int32) bool { return s.closed[s.Of(v)] }
+func (s *search) isKept(v int32) bool { return s.memo.closed[s.partition.Of(v)] }
 
 func (s *search) promote(v int32) {
 	if !s.isKept(v) {
-		s.isolate(v)
-		s.setClosed(s.Of(v), true)
+		s.mover.isolate(v)
+		s.memo.setClosed(s.partition.Of(v), true)
 		s.kept++
 	}
 }
@@ -74,9 +66,9 @@ func (s *search) chooseKept() {
 		stays[v] = true
 		s.promote(v)
 	}
-	for _, a := range s.Supernodes() {
-		if v := s.Members(a)[0]; s.closed[a] && !stays[v] {
-			s.setClosed(a, false)
+	for _, a := range s.partition.Supernodes() {
+		if v := s.partition.Members(a)[0]; s.memo.closed[a] && !stays[v] {
+			s.memo.setClosed(a, false)
 			s.kept--
 			s.suspects = append(s.suspects, v)
 		}
@@ -85,13 +77,14 @@ func (s *search) chooseKept() {
 
 // followKept chooses the kept nodes anew with each taking of the scores, and in a small graph in between too.
 func (s *search) followKept(changed int, rescored bool) {
-	if s.settings.Keep == 0 {
+	if s.core.settings.Keep == 0 {
 		return
 	}
 	s.unranked += changed
 	between := s.scores.rankInterval() < s.scores.interval()/2
 	if rescored || between && float64(s.unranked) > s.scores.rankInterval()*float64(s.scores.size()) {
-		if s.unranked = 0; !rescored {
+		s.unranked = 0
+		if !rescored {
 			s.scores.rankAgain()
 		}
 		s.chooseKept()
@@ -108,7 +101,8 @@ func (s *search) topUpKept() {
 			return
 		}
 		v := s.waiting[last]
-		if s.waiting = s.waiting[:last]; s.view.HasNode(v) {
+		s.waiting = s.waiting[:last]
+		if s.view.HasNode(v) {
 			s.promote(v)
 		}
 	}

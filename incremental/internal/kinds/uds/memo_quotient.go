@@ -5,21 +5,22 @@ import (
 
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/splitmix"
 )
 
 // quotient is a memo that can only merge, but does many merges in one pass over flat memory (equations 9 to 14).
 // It takes a graph most of the way down from single nodes.
 type quotient struct {
-	of []int32 // by node: its group
-	level
-	trial level
+	of    []int32 // by node: its group
+	level level
+	trial level   // what some merges would make of it
 	at    []int32 // by group of the trial: its place in the row being summed, plus one
 }
 
 // level is the groups and the blocks between them.
 type level struct {
 	links  []blocks.Link
-	starts []int
+	starts []int // by group: where its links begin
 	size   sizes
 	closed []bool
 }
@@ -30,7 +31,7 @@ func (l *level) damage(r rate) (d damage) {
 	for a := range int32(len(l.size)) {
 		for _, link := range l.out(a) {
 			if a <= link.Other {
-				d.tally(r, link, l.size.pairs(a, link.Other), 1)
+				d.add(r, link, l.size.pairs(a, link.Other), 1)
 			}
 		}
 	}
@@ -38,74 +39,60 @@ func (l *level) damage(r rate) (d damage) {
 }
 
 // newQuotient puts each node in a group of its own, under the node's number.
-func newQuotient(view *graph.View, value func(edge int32) int64, kept []int32) *quotient {
+func newQuotient(view *graph.View, values []int64, kept []int32) *quotient {
 	limit := view.NodeLimit()
 	q := &quotient{of: make([]int32, limit), level: level{
-		links: make([]blocks.Link, 0, 2*view.EdgeCount()), starts: make([]int, limit+1), size: make(sizes, limit), closed: make([]bool, limit),
+		links:  make([]blocks.Link, 0, 2*view.EdgeCount()),
+		starts: make([]int, limit+1),
+		size:   make(sizes, limit),
+		closed: make([]bool, limit),
 	}}
 	for v := range int32(limit) {
-		if q.of[v] = blocks.None; view.HasNode(v) {
-			q.of[v], q.size[v] = v, 1
+		q.of[v] = blocks.None
+		if view.HasNode(v) {
+			q.of[v], q.level.size[v] = v, 1
 			for _, arc := range view.Out(v) {
-				q.links = append(q.links, blocks.Link{Other: arc.Node, Count: 1, Value: value(arc.Edge)})
+				q.level.links = append(q.level.links, blocks.Link{Other: arc.Node, Count: 1, Value: values[arc.Edge]})
 			}
 		}
-		q.starts[v+1] = len(q.links)
+		q.level.starts[v+1] = len(q.level.links)
 	}
 	for _, v := range kept {
-		q.closed[v] = true
+		q.level.closed[v] = true
 	}
 	return q
 }
 
-// forest is a union-find whose roots are the lowest numbers of their sets.
-type forest []int32
-
-func newForest(n int) forest {
-	f := make(forest, n)
-	for i := range f {
-		f[i] = int32(i)
-	}
-	return f
-}
-
-func (f forest) root(a int32) int32 {
-	for f[a] != a {
-		f[a] = f[f[a]]
-		a = f[a]
-	}
-	return a
-}
-
-// unite reports whether the two were apart.
-func (f forest) unite(a, b int32) bool {
-	a, b = f.root(a), f.root(b)
-	f[max(a, b)] = min(a, b)
-	return a != b
-}
-
 // try makes the trial level by the merges, in O(blocks), and returns where each group went.
 func (q *quotient) try(merges []blocks.Pair) (into []int32) {
-	sets, t := newForest(len(q.size)), &q.trial
+	sets, t := newForest(len(q.level.size)), &q.trial
 	for _, pair := range merges {
 		sets.unite(pair.A, pair.B)
 	}
 	t.size, t.closed = t.size[:0], t.closed[:0]
-	into, next, heads := make([]int32, len(sets)), make([]int32, len(sets)), []int32(nil)
+	into = make([]int32, len(sets))
+	// The groups that make up a new one form a linked list, from heads through next.
+	var heads []int32
+	next := make([]int32, len(sets))
 	for a := range int32(len(sets)) {
-		if q.size[a] == 0 {
+		if q.level.size[a] == 0 {
 			continue
 		}
 		if root := sets.root(a); root == a {
 			into[a] = int32(len(heads))
-			t.size, t.closed, heads = append(t.size, 0), append(t.closed, q.closed[a]), append(heads, blocks.None)
+			t.size = append(t.size, 0)
+			t.closed = append(t.closed, q.level.closed[a])
+			heads = append(heads, blocks.None)
 		} else {
 			into[a] = into[root]
 		}
-		t.size[into[a]] += q.size[a]
-		next[a], heads[into[a]] = heads[into[a]], a
+		t.size[into[a]] += q.level.size[a]
+		next[a] = heads[into[a]]
+		heads[into[a]] = a
 	}
-	t.links, t.starts, q.at = slices.Grow(t.links[:0], len(q.links)), append(t.starts[:0], 0), graph.Grown(q.at, len(heads))
+	t.links = slices.Grow(t.links[:0], len(q.level.links))
+	t.starts = append(t.starts[:0], 0)
+	q.at = graph.Grown(q.at, len(heads))
 	for group, a := range heads {
 		start := t.starts[group]
 		for ; a != blocks.None; a = next[a] {
@@ -119,10 +106,12 @@ func (q *quotient) try(merges []blocks.Pair) (into []int32) {
 	return into
 }
 
+// sumRow adds a group's links to the trial's last row, which begins at start.
 func (q *quotient) sumRow(a int32, into []int32, start int) {
 	links, at, group := q.trial.links, q.at, into[a]
-	for _, link := range q.out(a) {
-		switch other := into[link.Other]; {
+	for _, link := range q.level.out(a) {
+		other := into[link.Other]
+		switch {
 		case other == group && link.Other < a: // counted from its other end
 		case at[other] == 0:
 			links = append(links, blocks.Link{Other: other, Count: link.Count, Value: link.Value})
@@ -147,13 +136,15 @@ func (q *quotient) advance(merges []blocks.Pair, slop int, fits func(*level) boo
 		} else {
 			bound = made + step - 1
 		}
-		if step = (bound - made + 1) / 2; bound-made <= slop {
+		step = (bound - made + 1) / 2
+		if bound-made <= slop {
 			break
 		}
 	}
 	return made
 }
 
+// accept makes the trial the level, and renumbers the merges that are pending.
 func (q *quotient) accept(into []int32, pending []blocks.Pair) {
 	q.level, q.trial = q.trial, q.level
 	for v, group := range q.of {
@@ -169,16 +160,16 @@ func (q *quotient) accept(into []int32, pending []blocks.Pair) {
 // twins returns merges of open single nodes whose neighbourhoods hash alike, with or without themselves.
 // Barring a collision they lose nothing, and no lossless summary is smaller.
 func (q *quotient) twins() (merges []blocks.Pair) {
-	first := make(map[uint64]int32, 2*len(q.size))
-	for v := range int32(len(q.size)) {
-		if q.size[v] == 0 || q.closed[v] {
+	first := make(map[uint64]int32, 2*len(q.level.size))
+	for v := range int32(len(q.level.size)) {
+		if q.level.size[v] == 0 || q.level.closed[v] {
 			continue
 		}
 		var sum uint64
-		for _, link := range q.out(v) {
-			sum += scramble(link.Other)
+		for _, link := range q.level.out(v) {
+			sum += splitmix.At(uint64(link.Other))
 		}
-		for _, key := range [2]uint64{sum, sum + scramble(v)} {
+		for _, key := range [2]uint64{sum, sum + splitmix.At(uint64(v))} {
 			if twin, found := first[key]; found {
 				merges = append(merges, blocks.Pair{A: twin, B: v})
 				break
@@ -187,12 +178,4 @@ func (q *quotient) twins() (merges []blocks.Pair) {
 		}
 	}
 	return merges
-}
-
-// scramble is the finaliser of SplitMix64.
-func scramble(v int32) uint64 {
-	x := uint64(v+1) * 0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
 }
