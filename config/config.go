@@ -33,9 +33,10 @@ const (
 type Graph struct {
 	Name     string        `yaml:"name"`
 	Directed bool          `yaml:"directed"`
-	PerKey   bool          `yaml:"per_key"` // each record key is a graph of its own
-	TTL      time.Duration `yaml:"ttl"`     // 0: edges never expire
-	Weights  string        `yaml:"weights"` // "last" or "sum"
+	PerKey   bool          `yaml:"per_key"`   // each record key is a graph of its own
+	TTL      time.Duration `yaml:"ttl"`       // 0: edges never expire
+	MaxAhead time.Duration `yaml:"max_ahead"` // with TTL, how far past the present an event may move the window
+	Weights  string        `yaml:"weights"`   // "last" or "sum"
 }
 
 // Batch says when a batch closes.
@@ -49,6 +50,7 @@ type Limits struct {
 	Record  Size `yaml:"record"`  // a larger input record is rejected
 	Message Size `yaml:"message"` // a larger update is split into parts
 	Memory  Size `yaml:"memory"`  // intake stops here; 0: nine tenths of what the process may use
+	Journal Size `yaml:"journal"` // a checkpoint is taken when the journal passes this; 0: when it outweighs the checkpoint
 }
 
 // Cluster lets several instances share the work. With no Group the daemon runs alone.
@@ -68,7 +70,7 @@ func Default() *Config {
 		Kafka:     defaultKafka(),
 		State:     "./abridge-state",
 		HTTP:      defaultHTTP(),
-		Graph:     Graph{Name: "default", Directed: true, Weights: "last"},
+		Graph:     Graph{Name: "default", Directed: true, MaxAhead: 5 * time.Minute, Weights: "last"},
 		Batch:     Batch{Size: 10000, Wait: 50 * time.Millisecond},
 		Limits:    Limits{Record: 64 << 20, Message: 900 << 10},
 		Cluster:   Cluster{SessionTimeout: 10 * time.Second, ShipEvery: 5 * time.Minute},
@@ -122,12 +124,14 @@ func (s scope) name(name string) {
 func (g *Graph) validate(s scope) {
 	s.at("name").name(g.Name)
 	s.at("weights").oneOf(g.Weights, "last", "sum")
+	s.at("max_ahead").require(g.MaxAhead >= 0, "must be 0 or more, such as 5m")
 	s.at("ttl").require(g.TTL == 0 || g.TTL >= time.Millisecond, "must be 1ms or more, or 0 to keep edges for ever")
 }
 
 func (l *Limits) validate(s scope) {
 	s.at("record").require(l.Record >= 1<<10, "must be 1KiB or more")
 	s.at("message").require(l.Message >= 1<<10, "must be 1KiB or more")
+	s.at("journal").require(l.Journal == 0 || l.Journal >= 1<<10, "must be 1KiB or more, or 0 to follow the checkpoint's size")
 	s.at("memory").require(l.Memory == 0 || l.Memory >= 32<<20, "must be 32MiB or more, or 0 to follow the machine")
 }
 

@@ -8,24 +8,28 @@ import (
 	"os"
 	"reflect"
 	"regexp"
+	"time"
 
 	"go.yaml.in/yaml/v3"
 )
 
 // Kafka says where the brokers are and which topics to use.
 type Kafka struct {
-	Brokers     []string  `yaml:"brokers"`  // none: start the embedded broker
-	Embedded    string    `yaml:"embedded"` // where the embedded broker listens
-	Input       string    `yaml:"input"`
-	Inputs      []Input   `yaml:"inputs"` // several input topics, in place of Input
-	Output      string    `yaml:"output"`
-	DeadLetters string    `yaml:"dead_letters"`
-	Group       string    `yaml:"group"`       // offsets are committed under this name, for lag tools
-	Compression string    `yaml:"compression"` // of what is written: none, gzip, snappy, lz4 or zstd
-	TLS         *TLS      `yaml:"tls"`         // nil: plain TCP
-	SASL        *SASL     `yaml:"sasl"`        // nil: no login
-	Registry    *Registry `yaml:"registry"`    // nil: no record needs a schema registry
-	Protobuf    *Protobuf `yaml:"protobuf"`    // the schema of the input's records, if no registry has it
+	Brokers     []string      `yaml:"brokers"`  // none: start the embedded broker
+	Embedded    string        `yaml:"embedded"` // where the embedded broker listens
+	Input       string        `yaml:"input"`
+	Inputs      []Input       `yaml:"inputs"` // several input topics, in place of Input
+	Output      string        `yaml:"output"`
+	DeadLetters string        `yaml:"dead_letters"`
+	Group       string        `yaml:"group"`       // offsets are committed under this name, for lag tools
+	Compression string        `yaml:"compression"` // of what is written: none, gzip, snappy, lz4 or zstd
+	ClientID    string        `yaml:"client_id"`   // how the brokers' logs and quotas know this client
+	Start       string        `yaml:"start"`       // where a new state begins: earliest, latest or a time; empty: earliest, unless that would hide a loss
+	MergeWait   time.Duration `yaml:"merge_wait"`  // how long the other partitions wait for one that does not deliver
+	TLS         *TLS          `yaml:"tls"`         // nil: plain TCP
+	SASL        *SASL         `yaml:"sasl"`        // nil: no login
+	Registry    *Registry     `yaml:"registry"`    // nil: no record needs a schema registry
+	Protobuf    *Protobuf     `yaml:"protobuf"`    // the schema of the input's records, if no registry has it
 }
 
 // TLS encrypts the connections to the brokers. A file may write `tls: true` for the zero value.
@@ -45,7 +49,10 @@ type Input struct {
 }
 
 func defaultKafka() Kafka {
-	return Kafka{Embedded: "127.0.0.1:9092", Input: "edges", Output: "summaries", DeadLetters: "edges.rejected", Group: "abridge", Compression: "none"}
+	return Kafka{
+		Embedded: "127.0.0.1:9092", Input: "edges", Output: "summaries", DeadLetters: "edges.rejected", Group: "abridge", Compression: "none",
+		ClientID: "abridge", MergeWait: 30 * time.Second,
+	}
 }
 
 // InputTopics returns every input topic with the mapping that applies to it, if any.
@@ -85,6 +92,7 @@ func (k *Kafka) validate(s scope) {
 		s.at("brokers").index(i).address(broker)
 	}
 	s.at("embedded").address(k.Embedded)
+	k.validateReading(s)
 	s.at("compression").oneOf(k.Compression, "none", "gzip", "snappy", "lz4", "zstd")
 	k.validateSchemas(s)
 	const outside = "needs kafka.brokers: the embedded broker takes plain connections on loopback"

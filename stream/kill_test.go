@@ -32,6 +32,8 @@ summaries:
     values: {years: [5, 10, 15], salary: [60000, 90000]}
 `
 
+const frequentCheckpoints = "limits: {journal: 2000}\n"
+
 // killDuring kills the process a little after one of the moments, and returns what it was last doing.
 func killDuring(p *process, random *rand.Rand) (doing string, killed bool) {
 	switch random.IntN(3) {
@@ -66,7 +68,7 @@ func TestAHundredKillsLoseAndDoubleNothing(t *testing.T) {
 	topics := broker.Settings()
 	broker.CreateTopic(topics.Input, 1)
 	broker.CreateTopic(topics.Output, 1)
-	path, cfg := settingsFile(t, &topics, t.TempDir(), "batch: {size: 20, wait: 2ms}"+daemontest.Summaries)
+	path, cfg := settingsFile(t, &topics, t.TempDir(), frequentCheckpoints+"batch: {size: 20, wait: 2ms}"+daemontest.Summaries)
 	events, random := daemontest.Events(1, kills*backlog), rand.New(rand.NewPCG(1, 1))
 	sent, published, hits, busy := 0, 0, map[string]int{}, 0
 	for range kills {
@@ -74,7 +76,7 @@ func TestAHundredKillsLoseAndDoubleNothing(t *testing.T) {
 			broker.Produce(topics.Input, 0, events[sent:next]...)
 			sent = next
 		}
-		doing, killed := killDuring(spawn(t, []string{frequentCheckpoints + "=1"}, "run", path), random)
+		doing, killed := killDuring(spawn(t, nil, "run", path), random)
 		if !killed {
 			t.Fatal("the daemon ended by itself")
 		}
@@ -112,10 +114,10 @@ func TestAKilledReplayPrintsTheSameBytes(t *testing.T) {
 	log := filepath.Join(t.TempDir(), "events.jsonl")
 	must(t, os.WriteFile(log, []byte(strings.Join(daemontest.Events(2, 3000), "\n")), 0o600))
 	finish := func(kills int) (documents string, updates []byte) {
-		path, _ := settingsFile(t, nil, t.TempDir(), everyKind)
+		path, _ := settingsFile(t, nil, t.TempDir(), frequentCheckpoints+everyKind)
 		out, random := filepath.Join(t.TempDir(), "updates"), rand.New(rand.NewPCG(2, 2))
 		for range kills {
-			if _, killed := killDuring(spawn(t, []string{frequentCheckpoints + "=1"}, "replay", path, log, out), random); !killed {
+			if _, killed := killDuring(spawn(t, nil, "replay", path, log, out), random); !killed {
 				t.Fatal("the replay ended before it could be killed")
 			}
 		}

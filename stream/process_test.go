@@ -20,21 +20,14 @@ import (
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
 	"github.com/abridge-graph/abridge/stream"
-	"github.com/abridge-graph/abridge/stream/internal/pipeline"
 )
 
 // With childMode set, the test binary is a daemon or a replay, so that a test can kill it.
-const (
-	childMode           = "ABRIDGE_TEST_CHILD"
-	frequentCheckpoints = "ABRIDGE_TEST_CHECKPOINTS"
-)
+const childMode = "ABRIDGE_TEST_CHILD"
 
 func runChild(mode string, args []string) int {
 	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM)
 	defer stop()
-	if os.Getenv(frequentCheckpoints) != "" {
-		pipeline.CheckpointEveryBytes(2000)
-	}
 	log := slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelDebug}))
 	cfg, err := config.Load(args[0])
 	if err == nil && mode == "run" {

@@ -19,25 +19,25 @@ const (
 
 // runShared runs a unit of a cluster: it finds the state, and ships it to the state topic while it leads.
 func (u *unit) runShared(ctx context.Context) error {
-	depot := newDepot(u.daemon, u.name)
-	if err := u.findState(ctx, depot); err != nil {
+	shipped := newCheckpointTopic(u.daemon, u.name)
+	if err := u.findState(ctx, shipped); err != nil {
 		return err
 	}
 	shipping, stopShipping := context.WithCancel(ctx)
 	var shipper sync.WaitGroup
-	shipper.Go(func() { u.shipRegularly(shipping, depot) })
+	shipper.Go(func() { u.shipRegularly(shipping, shipped) })
 	err := u.run(ctx)
 	stopShipping()
 	if shipper.Wait(); err == nil && u.daemon.client.Trouble() == nil {
 		last, cancel := context.WithTimeout(context.WithoutCancel(ctx), lastShipTimeout)
 		defer cancel()
-		u.ship(last, depot)
+		u.ship(last, shipped)
 	}
 	return err
 }
 
 // findState opens the local state if the input still continues it, and otherwise the shipped one.
-func (u *unit) findState(ctx context.Context, depot *depot) error {
+func (u *unit) findState(ctx context.Context, shipped *checkpointTopic) error {
 	local := u.daemon.store.Unit(u.name)
 	head, err := pipeline.StoredHead(local)
 	if head != nil && err == nil {
@@ -51,7 +51,7 @@ func (u *unit) findState(ctx context.Context, depot *depot) error {
 	if err != nil && !errors.Is(err, intake.ErrLost) && !errors.Is(err, store.ErrDamaged) {
 		return err
 	}
-	parts, fetchErr := depot.fetch(ctx)
+	parts, fetchErr := shipped.fetch(ctx)
 	if fetchErr == nil && parts != nil {
 		u.daemon.Log.Info("taking the state from the state topic", "unit", u.name, "local_state", err)
 		fetchErr = pipeline.Install(local, parts)
@@ -65,7 +65,7 @@ func (u *unit) findState(ctx context.Context, depot *depot) error {
 	return u.confirm(ctx)
 }
 
-func (u *unit) shipRegularly(ctx context.Context, depot *depot) {
+func (u *unit) shipRegularly(ctx context.Context, shipped *checkpointTopic) {
 	d := u.daemon
 	every := d.config().Cluster.ShipEvery
 	// The input must still continue a shipped checkpoint when someone needs it.
@@ -75,25 +75,25 @@ func (u *unit) shipRegularly(ctx context.Context, depot *depot) {
 		}
 	}
 	for sleep(ctx, shipPoll) {
-		if time.Since(depot.shippedAt) >= every {
-			u.ship(ctx, depot)
+		if time.Since(shipped.shippedAt) >= every {
+			u.ship(ctx, shipped)
 		}
 	}
 }
 
 // ship sends the unit's state, if the unit leads and the state has changed. A failure leaves the
 // earlier checkpoint in place, so it is logged and tried again later.
-func (u *unit) ship(ctx context.Context, depot *depot) {
+func (u *unit) ship(ctx context.Context, shipped *checkpointTopic) {
 	s := u.state()
 	id := shipmentID{s.role.LeadEpoch, s.pipeline.Head().Commit}
-	if !s.role.Lead || id.commit == 0 || id == depot.shipped {
+	if !s.role.Lead || id.commit == 0 || id == shipped.shipped {
 		return
 	}
 	began := time.Now()
-	if err := depot.ship(ctx, id, s.pipeline.Export()); err == nil {
+	if err := shipped.ship(ctx, id, s.pipeline.Export()); err == nil {
 		u.daemon.Log.Debug("shipped the state", "unit", u.name, "took", time.Since(began))
 	} else if !errors.Is(err, context.Canceled) {
 		u.daemon.Log.Error("could not ship the state", "unit", u.name, "cause", err)
 	}
-	depot.shippedAt = time.Now()
+	shipped.shippedAt = time.Now()
 }

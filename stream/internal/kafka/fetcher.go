@@ -136,7 +136,7 @@ func (f *fetcher) deliver(ctx context.Context, c *cursor, part slice) error {
 		if chunk.Next == c.at.Next {
 			return err
 		}
-		at := Position{chunk.Next, c.at.Last, c.at.Hash}
+		at := Position{Next: chunk.Next, Last: c.at.Last, Hash: c.at.Hash}
 		if n := len(chunk.Records); n > 0 {
 			at.Last, at.Hash = chunk.Records[n-1].Offset, chunk.Records[n-1].Hash()
 		}

@@ -16,9 +16,10 @@ type Range struct{ Start, End int64 }
 
 // Position is how far a partition has been read.
 type Position struct {
-	Next int64  // the next offset to read
-	Last int64  // the offset of the last record read
-	Hash uint64 // that record's hash; 0 if there was none
+	Next  int64  // the next offset to read
+	Last  int64  // the offset of the last record read
+	Hash  uint64 // that record's hash; 0 if there was none
+	First int64  // the offset at which reading began
 }
 
 // LostError says that a partition no longer continues a position.

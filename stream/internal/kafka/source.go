@@ -59,8 +59,8 @@ type cursor struct {
 }
 
 const (
-	prefetch    = 4           // chunks
-	surveyEvery = time.Second // how often to look for new partitions and leaders
+	prefetch     = 4           // chunks
+	refreshEvery = time.Second // how often to look for new partitions and leaders
 )
 
 // Source starts reading. It waits for topics that do not exist, and says so in Trouble.
@@ -110,7 +110,7 @@ func (s *Source) supervise(ctx context.Context) {
 	defer func() { stop() }()
 	for {
 		fresh := maps.Clone(plan)
-		err := s.survey(ctx, fresh)
+		err := s.refresh(ctx, fresh)
 		if !maps.Equal(fresh, plan) {
 			stop()
 			plan, stop = fresh, s.startFetchers(ctx, fresh)
@@ -129,7 +129,7 @@ func (s *Source) supervise(ctx context.Context) {
 		}
 		pace.clear(true)
 		select {
-		case <-time.After(surveyEvery):
+		case <-time.After(refreshEvery):
 		case <-s.moved:
 		case <-ctx.Done():
 			return
@@ -158,17 +158,17 @@ func (s *Source) wants(p Partition) bool {
 	return (bounded || s.options.Until == nil) && (s.options.Only == nil || s.options.Only(p))
 }
 
-// survey brings the plan of who leads what up to date. One topic's fault does not hold back the others.
-func (s *Source) survey(ctx context.Context, plan map[*cursor]string) (fault error) {
+// refresh brings the plan of who leads what up to date. One topic's fault does not hold back the others.
+func (s *Source) refresh(ctx context.Context, plan map[*cursor]string) (fault error) {
 	for _, topic := range s.options.Topics {
-		if err := s.surveyTopic(ctx, topic, plan); err != nil && (fault == nil || isLasting(err)) {
+		if err := s.refreshTopic(ctx, topic, plan); err != nil && (fault == nil || isLasting(err)) {
 			fault = fmt.Errorf("read topic %s: %w", topic, err)
 		}
 	}
 	return fault
 }
 
-func (s *Source) surveyTopic(ctx context.Context, topic string, plan map[*cursor]string) (fault error) {
+func (s *Source) refreshTopic(ctx context.Context, topic string, plan map[*cursor]string) (fault error) {
 	leaders, err := s.client.leaders(ctx, topic, 0)
 	if err != nil {
 		return err

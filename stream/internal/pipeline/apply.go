@@ -95,7 +95,7 @@ func (p *Pipeline) apply(batch *Batch) *step {
 	}
 	s.result.Took = time.Since(began)
 	p.spent.add(s)
-	if p.Unit != nil && p.spent.warrantsCheckpoint() && p.saving.CompareAndSwap(false, true) {
+	if p.Unit != nil && p.spent.warrantsCheckpoint(int(p.Config.Limits.Journal)) && p.saving.CompareAndSwap(false, true) {
 		s.checkpoint = p.checkpoint()
 	}
 	return s

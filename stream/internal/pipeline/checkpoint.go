@@ -26,21 +26,22 @@ type effort struct {
 const (
 	checkpointRatio = 6
 	minApplying     = 10 * time.Second
+	minJournalBytes = 64 << 20
+	maxJournalBytes = 1 << 30
 )
-
-var minJournalBytes, maxJournalBytes = 64 << 20, 1 << 30
-
-// CheckpointEveryBytes lets a test process make checkpoints frequent. Call it before any pipeline runs.
-func CheckpointEveryBytes(journal int) { minJournalBytes, maxJournalBytes = journal, journal }
 
 func (e *effort) add(s *step) {
 	e.applying += s.result.Took
 	e.journalBytes += s.journalBytes()
 }
 
-func (e *effort) warrantsCheckpoint() bool {
-	return e.applying > max(minApplying, checkpointRatio*(e.saving+time.Duration(e.writing.Load()))) ||
-		e.journalBytes > max(minJournalBytes, min(checkpointRatio*e.savedBytes, maxJournalBytes))
+// warrantsCheckpoint takes limits.journal, which is 0 unless the settings bound the journal.
+func (e *effort) warrantsCheckpoint(journalLimit int) bool {
+	if journalLimit == 0 {
+		journalLimit = max(minJournalBytes, min(checkpointRatio*e.savedBytes, maxJournalBytes))
+	}
+	cost := e.saving + time.Duration(e.writing.Load())
+	return e.applying > max(minApplying, checkpointRatio*cost) || e.journalBytes > journalLimit
 }
 
 func (p *Pipeline) save() *store.Checkpoint {

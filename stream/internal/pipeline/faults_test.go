@@ -30,7 +30,8 @@ import (
 	"github.com/abridge-graph/abridge/stream/internal/pipeline"
 )
 
-const settings = `summaries: [{name: overview, kind: uds, importance: uniform}, {name: top, kind: kdag, k: 3, weight: years}]`
+const settings = `limits: {journal: 2000}
+summaries: [{name: overview, kind: uds, importance: uniform}, {name: top, kind: kdag, k: 3, weight: years}]`
 
 var (
 	batches = slices.Collect(synth.Batches(synth.Network{Nodes: 30, Edges: 300, Deletions: 0.3, Seed: 1}.Events(), 30))
@@ -38,7 +39,6 @@ var (
 )
 
 func TestMain(m *testing.M) {
-	pipeline.CheckpointEveryBytes(2000)
 	if dir := os.Getenv("FULL_DISK_DIR"); dir != "" {
 		runUntilTheDiskIsFull(dir)
 	}

@@ -25,6 +25,8 @@ type Head struct {
 	Superseded bool
 	// Listed names the summaries that subscribers have been told about.
 	Listed []string
+	// Graphs holds the values of graph.name that they were published under: several in a rolling change.
+	Graphs []string
 	// Batches counts the batches applied, over all graphs.
 	Batches int64
 	// SnapshotsAt is when all summaries were last made to send a snapshot, in Unix milliseconds.
@@ -39,6 +41,8 @@ type Position struct {
 	// From topics.
 	Cluster string
 	Offsets map[kafka.Partition]kafka.Position
+	// Skips counts the times that an operator let the offsets jump. It orders states that offsets alone cannot.
+	Skips int
 }
 
 // Rules are the settings under which the stored events were applied.

@@ -19,13 +19,13 @@ import (
 	"github.com/abridge-graph/abridge/stream/internal/kafka"
 )
 
-// depot is one unit's checkpoints in the state topic.
+// checkpointTopic is one unit's checkpoints in the state topic.
 //
 // A shipment is a run of chunks whose keys name the unit, the shipper's epoch and commit, and the
 // chunk's place. The current one is the highest that is whole. A shipper deletes only shipments below
 // its own, and only after its own is whole, so a former owner can neither hide nor remove a later
 // owner's. Compaction then keeps the topic at about one shipment for each unit.
-type depot struct {
+type checkpointTopic struct {
 	*daemon
 	unit      string
 	partition kafka.Partition
@@ -63,17 +63,17 @@ func stateTopic(name string) kafka.Topic {
 	}}
 }
 
-func newDepot(d *daemon, unit string) *depot {
-	return &depot{daemon: d, unit: unit, partition: kafka.Partition{Topic: d.config().Cluster.Topic()}, chunks: map[shipmentID]map[chunkKey][]byte{}}
+func newCheckpointTopic(d *daemon, unit string) *checkpointTopic {
+	return &checkpointTopic{daemon: d, unit: unit, partition: kafka.Partition{Topic: d.config().Cluster.Topic()}, chunks: map[shipmentID]map[chunkKey][]byte{}}
 }
 
-func (d *depot) message(key chunkKey, value []byte) kafka.Message {
+func (d *checkpointTopic) message(key chunkKey, value []byte) kafka.Message {
 	text := fmt.Appendf(nil, "%s "+keyLayout, d.unit, key.format, key.epoch, key.commit, key.index, key.count)
 	return kafka.Message{Topic: d.partition.Topic, Partition: &d.partition.ID, Key: text, Value: value}
 }
 
 // scan reads on to the partition's end, and reports whether there was anything to read.
-func (d *depot) scan(ctx context.Context, keepValues bool) (moved bool, err error) {
+func (d *checkpointTopic) scan(ctx context.Context, keepValues bool) (moved bool, err error) {
 	held, err := d.client.Ranges(ctx, d.partition.Topic)
 	if err != nil {
 		return false, err
@@ -93,7 +93,7 @@ func (d *depot) scan(ctx context.Context, keepValues bool) (moved bool, err erro
 	return from < end, errors.Join(source.Err(), ctx.Err())
 }
 
-func (d *depot) note(record kafka.Record, keepValue bool) {
+func (d *checkpointTopic) note(record kafka.Record, keepValue bool) {
 	var key chunkKey
 	rest, mine := strings.CutPrefix(string(record.Key), d.unit+" ")
 	if _, err := fmt.Sscanf(rest, keyLayout, &key.format, &key.epoch, &key.commit, &key.index, &key.count); !mine || err != nil {
@@ -115,7 +115,7 @@ func (d *depot) note(record kafka.Record, keepValue bool) {
 }
 
 // current returns the chunks of the highest whole shipment, in order, or nil.
-func (d *depot) current() []chunkKey {
+func (d *checkpointTopic) current() []chunkKey {
 	for _, id := range slices.Backward(slices.SortedFunc(maps.Keys(d.chunks), shipmentID.compare)) {
 		keys := slices.SortedFunc(maps.Keys(d.chunks[id]), func(a, b chunkKey) int { return cmp.Compare(a.index, b.index) })
 		if len(keys) == keys[0].count {
@@ -126,7 +126,7 @@ func (d *depot) current() []chunkKey {
 }
 
 // fetch returns the parts of the current checkpoint, or nil if none has been shipped.
-func (d *depot) fetch(ctx context.Context) (parts [][]byte, err error) {
+func (d *checkpointTopic) fetch(ctx context.Context) (parts [][]byte, err error) {
 	// Compaction can take a shipment during the scan, but only once a later one is whole further on.
 	for moved := true; moved && d.current() == nil; {
 		if moved, err = d.scan(ctx, true); err != nil {
@@ -159,7 +159,7 @@ func (d *depot) fetch(ctx context.Context) (parts [][]byte, err error) {
 	return parts, nil
 }
 
-func (d *depot) ship(ctx context.Context, id shipmentID, parts [][]byte) error {
+func (d *checkpointTopic) ship(ctx context.Context, id shipmentID, parts [][]byte) error {
 	var packed bytes.Buffer
 	packer, err := zstd.NewWriter(&packed, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1))
 	if err == nil {
