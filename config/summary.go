@@ -16,7 +16,7 @@ type Summary struct {
 	// NodeWhere and EdgeWhere are literals that must all hold for a node, or for each of several parallel edges.
 	NodeWhere []Literal `yaml:"node_where" json:",omitempty"`
 	EdgeWhere []Literal `yaml:"edge_where" json:",omitempty"`
-	// Settings is *FGS, *QGen, *UDS, *KSum or *KDAG, as Kind says. In a file its keys stand beside those above.
+	// Settings points to the struct that is named after Kind, such as *UDS. In a file its keys stand beside those above.
 	Settings KindSettings `yaml:"-"`
 }
 
@@ -25,6 +25,11 @@ type KindSettings interface {
 	// algorithms lists the kind's algorithms, the default first.
 	algorithms() []string
 	validate(s scope, algorithm string)
+}
+
+// viewDependent settings name edge labels, which the summary's view must then show.
+type viewDependent interface {
+	validateView(s scope, edgeLabels []string)
 }
 
 // kinds gives each kind's default settings.
@@ -64,7 +69,7 @@ func (m *Summary) validate(s scope) {
 	if s.at("algorithm").oneOf(m.Algorithm, m.Settings.algorithms()...) {
 		m.Settings.validate(s, m.Algorithm)
 	}
-	if hierarchy, ok := m.Settings.(*KDAG); ok {
-		hierarchy.validateView(s, m.EdgeLabels)
+	if dependent, ok := m.Settings.(viewDependent); ok {
+		dependent.validateView(s, m.EdgeLabels)
 	}
 }

@@ -83,11 +83,16 @@ func (e *Engine) Configure(cfg *config.Config, epoch int64) (built []string, err
 	return built, nil
 }
 
-// accepts checks cfg. A graph's name is exempt, since a record's key may supply it.
+// accepts checks that cfg is valid, and fits the graph.
 func (e *Engine) accepts(cfg *config.Config) error {
 	if was := e.graph.Rules().Directed; was != cfg.Graph.Directed {
 		return &config.Error{Key: "graph.directed", Problem: fmt.Sprintf("the stored graph has directed: %v; set it back, or use a new state directory", was)}
 	}
+	return validate(cfg)
+}
+
+// validate checks cfg. A graph's name is exempt, since a record's key may supply it.
+func validate(cfg *config.Config) error {
 	named := *cfg
 	named.Graph.Name = "any"
 	return named.Validate()
@@ -193,7 +198,7 @@ func sideBySide[T any](items []T, work func(T)) {
 }
 
 func (e *Engine) header(m *maintained) summary.Header {
-	return summary.Header{Graph: e.name, Summary: m.settings.Name, Kind: m.settings.Kind, Seq: e.seq, Events: e.events, Stats: m.stats}
+	return summary.Header{Graph: e.name, Summary: m.settings.Name, Kind: m.settings.Kind, Seq: e.seq, Events: e.events, Stats: deepCopy(m.stats)}
 }
 
 // RequestSnapshot makes a summary's next update a snapshot.

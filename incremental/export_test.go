@@ -1,6 +1,7 @@
 package incremental
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
@@ -8,9 +9,13 @@ import (
 
 // Alter changes a kind until the test ends.
 func Alter(t *testing.T, name string, change func(*kind.Kind)) {
-	original := kinds[name]
+	at := slices.IndexFunc(kinds, func(k *kind.Kind) bool { return k.Declaration.Name == name })
+	original := kinds[at]
 	altered := *original
 	change(&altered)
-	kinds[name] = &altered
-	t.Cleanup(func() { kinds[name] = original })
+	kinds[at] = &altered
+	t.Cleanup(func() { kinds[at] = original })
 }
+
+// Registry returns the kinds themselves.
+func Registry() []*kind.Kind { return kinds }

@@ -60,7 +60,8 @@ func (e *Engine) Document(name string) (*summary.Document, error) {
 	return doc, nil
 }
 
-// Warnings lists the labels and attributes that the settings name and that no event has used.
+// Warnings lists the labels and attributes that the settings name and that no event has used, and the settings
+// that cannot mean anything on this graph.
 func (e *Engine) Warnings() []string {
 	if e.events == 0 {
 		return nil
@@ -85,6 +86,11 @@ func (e *Engine) Warnings() []string {
 		check("edge label", edgeLabels, named.EdgeLabels)
 		check("attribute", append([]string{"@id", "@in", "@out"}, attrs...), named.Attrs)
 		check("edge attribute", append([]string{"weight"}, e.graph.EdgeAttrNames()...), named.EdgeAttrs)
+		if m.kind.Warn != nil && m.failure == nil {
+			for _, warning := range m.kind.Warn(m.env(nil)) {
+				warnings = append(warnings, fmt.Sprintf("summary %s: %s", m.settings.Name, warning))
+			}
+		}
 	}
 	return warnings
 }

@@ -47,7 +47,7 @@ func newMaintained(cfg *config.Config, settings *config.Summary) (*maintained, e
 		return nil, &config.Error{Key: "summary " + settings.Name, Problem: err.Error()}
 	}
 	sum := sha256.Sum256(described)
-	return &maintained{settings: settings, seed: cfg.Seed, kind: k, fingerprint: string(sum[:])}, nil
+	return &maintained{settings: deepCopy(settings), seed: cfg.Seed, kind: k, fingerprint: string(sum[:])}, nil
 }
 
 func (m *maintained) plainSpec() graph.Spec {

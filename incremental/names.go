@@ -28,7 +28,7 @@ func EdgeAttributes(cfg *config.Config) []string {
 // namesIn returns what a summary's view and its kind's settings name.
 func namesIn(settings *config.Summary) kind.Names {
 	var names kind.Names
-	if k := kinds[settings.Kind]; k != nil && k.Names != nil {
+	if k, err := kindNamed(settings.Kind); err == nil && k.Names != nil {
 		names = k.Names(settings)
 	}
 	return kind.Names{

@@ -2,7 +2,9 @@ package incremental
 
 import (
 	"fmt"
+	"slices"
 
+	"github.com/abridge-graph/abridge/incremental/declaration"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/kdag"
@@ -11,27 +13,37 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/uds"
 )
 
-// kinds holds every kind of summary, by the name that settings use.
-var kinds = map[string]*kind.Kind{
-	// Fair group summaries.
-	"fgs": fgs.Kind,
-
-	// Fair query generation.
-	"qgen": qgen.Kind,
-
-	// Utility-driven summaries.
-	"uds": uds.Kind,
-
-	// k-summaries.
-	"ksum": ksum.Kind,
-
-	// Top-k summaries of hierarchies.
-	"kdag": kdag.Kind,
+// kinds holds every kind of summary, in the order in which a newcomer meets them.
+var kinds = []*kind.Kind{
+	uds.Kind,
+	ksum.Kind,
+	fgs.Kind,
+	qgen.Kind,
+	kdag.Kind,
 }
 
 func kindNamed(name string) (*kind.Kind, error) {
-	if k := kinds[name]; k != nil {
-		return k, nil
+	at := slices.IndexFunc(kinds, func(k *kind.Kind) bool { return k.Declaration.Name == name })
+	if at < 0 {
+		return nil, fmt.Errorf("%q is not a kind of summary", name)
 	}
-	return nil, fmt.Errorf("%q is not a kind of summary", name)
+	return kinds[at], nil
+}
+
+// Kinds returns the declaration of every kind of summary.
+func Kinds() []declaration.Kind {
+	declared := make([]declaration.Kind, len(kinds))
+	for i, k := range kinds {
+		declared[i] = deepCopy(k.Declaration)
+	}
+	return declared
+}
+
+// KindNamed returns one of Kinds. A document from a later release may be of a kind that this one lacks.
+func KindNamed(name string) (declared declaration.Kind, known bool) {
+	k, err := kindNamed(name)
+	if err != nil {
+		return declared, false
+	}
+	return deepCopy(k.Declaration), true
 }

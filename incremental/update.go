@@ -15,9 +15,9 @@ const envelopeBytes = 160
 // publish encodes the summary's update: a snapshot if one is due, or if the deltas since the last outweigh it.
 func (m *maintained) publish(header summary.Header, messageSize int) Output {
 	out := Output{Header: header, Snapshot: m.snapshotDue || m.deltaBytes > m.snapshotBytes}
-	changes, kind := m.tables.Delta, "delta"
+	changes := m.tables.Delta
 	if out.Snapshot {
-		changes, kind = m.tables.Snapshot, "snapshot"
+		changes = m.tables.Snapshot
 	}
 	tables, head := changes(), mustMarshal(&header)
 	m.tables.Mark()
@@ -30,7 +30,8 @@ func (m *maintained) publish(header summary.Header, messageSize int) Output {
 			_, _ = digest.Write(rows.Bytes())
 		}
 	}
-	if m.deltaBytes += size; out.Snapshot {
+	m.deltaBytes += size
+	if out.Snapshot {
 		m.snapshotDue, m.snapshotBytes, m.deltaBytes = false, size, 0
 	}
 	out.Digest = digest.Sum64()
@@ -38,9 +39,12 @@ func (m *maintained) publish(header summary.Header, messageSize int) Output {
 	bodies := splitTables(tables, messageSize-len(head)-envelopeBytes, size)
 	for i, body := range bodies {
 		message := make([]byte, 0, len(head)+envelopeBytes+len(body))
-		message = fmt.Appendf(message, `{"v":1,"epoch":%d,"type":%q,"prev":%d,"part":%d,"parts":%d,%s,"tables":{`,
-			m.epoch, kind, header.Seq-1, i+1, len(bodies), head[1:len(head)-1])
-		out.Messages = append(out.Messages, append(append(message, body...), "}}"...))
+		envelope := summary.Envelope{Epoch: m.epoch, Seq: header.Seq, Snapshot: out.Snapshot, Part: int64(i + 1), Parts: int64(len(bodies))}
+		message = envelope.AppendOpening(message)
+		message = append(message, head[1:len(head)-1]...) // the header's fields, without its braces
+		message = append(message, `,"tables":{`...)
+		message = append(message, body...)
+		out.Messages = append(out.Messages, append(message, "}}"...))
 	}
 	return out
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
 	"github.com/abridge-graph/abridge/incremental/internal/table"
 	"github.com/abridge-graph/abridge/incremental/summary"
@@ -20,6 +21,9 @@ var ErrNoQuestion = errors.New("no such question")
 
 // attach returns the summary that cfg gives the document's name, with its views and nothing built.
 func (e *Engine) attach(cfg *config.Config, doc *summary.Document) (*maintained, error) {
+	if err := validate(cfg); err != nil {
+		return nil, err
+	}
 	at := slices.IndexFunc(cfg.Summaries, func(s config.Summary) bool { return s.Name == doc.Summary && s.Kind == doc.Kind })
 	if at < 0 {
 		return nil, &config.Error{Key: "summaries", Problem: fmt.Sprintf("there is no %s summary named %q; use the settings that made the document", doc.Kind, doc.Summary)}
@@ -28,15 +32,20 @@ func (e *Engine) attach(cfg *config.Config, doc *summary.Document) (*maintained,
 	if err != nil {
 		return nil, err
 	}
-	if m.plain = e.views[m.plainSpec().Key()]; m.plain == nil {
-		m.plain = e.graph.NewView(m.plainSpec())
-	}
-	if m.view = e.views[m.spec().Key()]; m.kind.Shape == nil {
-		m.view = m.plain
-	} else if m.view == nil {
-		m.view = e.graph.NewView(m.spec())
+	m.plain = e.viewFor(m.plainSpec())
+	m.view = m.plain
+	if m.kind.Shape != nil {
+		m.view = e.viewFor(m.spec())
 	}
 	return m, nil
+}
+
+// viewFor returns the engine's view with the spec, or else a new one that does not follow later batches.
+func (e *Engine) viewFor(spec graph.Spec) *graph.View {
+	if view := e.views[spec.Key()]; view != nil {
+		return view
+	}
+	return e.graph.NewView(spec)
 }
 
 // Verify recomputes a document's claims from the engine's graph. The document's settings are in cfg;
@@ -56,9 +65,9 @@ func (e *Engine) Verify(cfg *config.Config, doc *summary.Document) (*summary.Ver
 // Questions lists what can be asked about a kind of summary.
 func Questions(kindName string) []summary.Question {
 	var questions []summary.Question
-	if k := kinds[kindName]; k != nil {
+	if k, err := kindNamed(kindName); err == nil {
 		for _, q := range k.Questions {
-			questions = append(questions, q.Question)
+			questions = append(questions, deepCopy(q.Question))
 		}
 	}
 	return questions
@@ -71,7 +80,8 @@ func findQuestion(kindName, name string, args []string) (*kind.Question, error) 
 	}
 	var names []string
 	for i, q := range k.Questions {
-		if names = append(names, q.Name); q.Name != name {
+		names = append(names, q.Name)
+		if q.Name != name {
 			continue
 		}
 		required := slices.DeleteFunc(slices.Clone(q.Args), func(arg string) bool { return strings.HasPrefix(arg, "[") })

@@ -10,9 +10,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/abridge-graph/abridge/incremental/summary"
 	"github.com/abridge-graph/abridge/internal/testing/daemontest"
 	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
-	"github.com/abridge-graph/abridge/stream/internal/daemon"
 )
 
 // BenchmarkTakeover times from the kill of an owner, and from the moment when its session runs out at
@@ -37,7 +37,7 @@ func BenchmarkTakeover(b *testing.B) {
 				c.halt()
 				var last time.Time
 				for _, record := range c.broker.Consume(c.topics.Output) {
-					if e, _ := daemon.ReadEnvelope(record.Value); e.Epoch > before[string(record.Key)] {
+					if e, _ := summary.ReadEnvelope(record.Value); e.Epoch > before[string(record.Key)] {
 						before[string(record.Key)], last = e.Epoch, record.Timestamp
 					}
 				}

@@ -14,9 +14,9 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/summary"
 	"github.com/abridge-graph/abridge/internal/testing/daemontest"
 	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
-	"github.com/abridge-graph/abridge/stream/internal/daemon"
 	"github.com/abridge-graph/abridge/stream/internal/kafka"
 )
 
@@ -191,7 +191,7 @@ func (c *cluster) finish() {
 func (c *cluster) epochs() map[string]int64 {
 	highest := map[string]int64{}
 	for _, record := range c.broker.Consume(c.topics.Output) {
-		e, _ := daemon.ReadEnvelope(record.Value)
+		e, _ := summary.ReadEnvelope(record.Value)
 		highest[string(record.Key)] = max(highest[string(record.Key)], e.Epoch)
 	}
 	return highest

@@ -14,6 +14,7 @@ import (
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/event"
+	"github.com/abridge-graph/abridge/incremental/summary"
 	"github.com/abridge-graph/abridge/internal/synth"
 	"github.com/abridge-graph/abridge/internal/testing/daemontest"
 	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
@@ -58,7 +59,7 @@ func TestEveryStoreFormatOpens(t *testing.T) {
 		d := start(t, cfg)
 		docs := daemontest.Await(t, cfg, daemontest.Inputs{"default": events})
 		must(t, d.Stop())
-		if first, _ := daemon.ReadEnvelope(broker.Consume(topics.Output)[0].Value); first.Epoch != 1 {
+		if first, _ := summary.ReadEnvelope(broker.Consume(topics.Output)[0].Value); first.Epoch != 1 {
 			t.Errorf("format %d: the first message is %+v, and not from the outbox", format, first)
 		}
 		fresh, err := stream.Replay(t.Context(), cfg, stream.ReplayOptions{Files: []string{"-"}, Stdin: bytes.NewReader(log), BatchSize: stream.WholeInput})

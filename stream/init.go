@@ -12,6 +12,8 @@ import (
 	"slices"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental"
+	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/stream/internal/files"
 	"github.com/abridge-graph/abridge/stream/internal/intake"
 	"github.com/abridge-graph/abridge/stream/internal/suggest"
@@ -33,11 +35,12 @@ func Init(ctx context.Context, cfg *config.Config, opts InitOptions) ([]byte, er
 		return nil, err
 	}
 	opts.Log, opts.Sample, opts.Report = cmp.Or(opts.Log, slog.Default()), cmp.Or(opts.Sample, math.MaxInt), cmp.Or(opts.Report, io.Discard)
-	settings, profile, sample := *cfg, suggest.NewProfile(), initFromFiles
+	settings, read := *cfg, initFromFiles
 	if len(opts.Files) == 0 {
-		sample = initFromTopics
+		read = initFromTopics
 	}
-	sources, err := sample(ctx, &settings, opts, profile)
+	var sample incremental.Sample
+	sources, err := read(ctx, &settings, opts, func(_ *suggest.Source, e *event.Event) { sample.Add(e) })
 	if err != nil {
 		return nil, err
 	}
@@ -48,8 +51,9 @@ func Init(ctx context.Context, cfg *config.Config, opts InitOptions) ([]byte, er
 	case events == 0:
 		return nil, errors.New("there are no events to suggest settings for")
 	}
-	fmt.Fprintf(opts.Report, "\n%v", profile)
-	return profile.Settings(&settings)
+	description, suggested, err := sample.Suggest(&settings)
+	fmt.Fprint(opts.Report, "\n", description)
+	return suggested, err
 }
 
 func reportSources(report io.Writer, sources []suggest.Source) (events, bad int) {
@@ -60,7 +64,7 @@ func reportSources(report io.Writer, sources []suggest.Source) (events, bad int)
 	return events, bad
 }
 
-func initFromFiles(ctx context.Context, settings *config.Config, opts InitOptions, profile *suggest.Profile) ([]suggest.Source, error) {
+func initFromFiles(ctx context.Context, settings *config.Config, opts InitOptions, visit suggest.Visit) ([]suggest.Source, error) {
 	reader, err := openFiles(settings, opts.Files, opts.Stdin, opts.Log)
 	if err != nil {
 		return nil, err
@@ -72,10 +76,10 @@ func initFromFiles(ctx context.Context, settings *config.Config, opts InitOption
 	if !slices.ContainsFunc(all, func(f files.File) bool { return !reflect.DeepEqual(f.Guessed, all[0].Guessed) }) {
 		settings.Mapping = cmp.Or(settings.Mapping, all[0].Guessed)
 	}
-	return suggest.ReadFiles(ctx, reader, opts.Sample, profile.Add)
+	return suggest.ReadFiles(ctx, reader, opts.Sample, visit)
 }
 
-func initFromTopics(ctx context.Context, settings *config.Config, opts InitOptions, profile *suggest.Profile) ([]suggest.Source, error) {
+func initFromTopics(ctx context.Context, settings *config.Config, opts InitOptions, visit suggest.Visit) ([]suggest.Source, error) {
 	client, err := connect(ctx, settings, opts.Log)
 	if err != nil {
 		return nil, err
@@ -94,7 +98,7 @@ func initFromTopics(ctx context.Context, settings *config.Config, opts InitOptio
 		if inputs[i].Mapping == nil {
 			inputs[i].Mapping = topic.Guess()
 		}
-		sources = append(sources, topic.Read(intake.Decoder(inputs[i], opts.Log), settings.Limits.Record, profile.Add))
+		sources = append(sources, topic.Read(intake.Decoder(inputs[i], opts.Log), settings.Limits.Record, visit))
 	}
 	if settings.Kafka.Inputs == nil {
 		settings.Mapping = inputs[0].Mapping

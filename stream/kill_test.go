@@ -9,9 +9,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/abridge-graph/abridge/incremental/summary"
 	"github.com/abridge-graph/abridge/internal/testing/daemontest"
 	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
-	"github.com/abridge-graph/abridge/stream/internal/daemon"
 )
 
 // everyKind holds the default algorithm of each kind, and Online-APXFGS.
@@ -97,9 +97,9 @@ func TestAHundredKillsLoseAndDoubleNothing(t *testing.T) {
 	must(t, err)
 	daemontest.RequireValid(t, cfg, history, inputs)
 
-	first := map[daemon.Envelope]map[string][]byte{}
+	first := map[summary.Envelope]map[string][]byte{}
 	for _, record := range broker.Consume(topics.Output) {
-		e, _ := daemon.ReadEnvelope(record.Value)
+		e, _ := summary.ReadEnvelope(record.Value)
 		if first[e] == nil {
 			first[e] = map[string][]byte{}
 		}

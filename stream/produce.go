@@ -36,6 +36,9 @@ const produceRecords = 20000
 // own events stay in order. It returns the number of events that the broker acknowledged; after a bad
 // record, those are all the events before it.
 func Produce(ctx context.Context, cfg *config.Config, opts ProduceOptions) (int64, error) {
+	if err := cfg.Validate(); err != nil {
+		return 0, err
+	}
 	inputs, log := cfg.InputTopics(), cmp.Or(opts.Log, slog.Default())
 	at := slices.IndexFunc(inputs, func(in config.Input) bool { return opts.Topic == "" || in.Topic == opts.Topic })
 	if at < 0 {

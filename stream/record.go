@@ -35,6 +35,9 @@ type RecordOptions struct {
 // Record writes the input topics to out as an event log, and returns the number of events. It leaves
 // out bad records, with a warning, unless on_error is stop.
 func Record(ctx context.Context, cfg *config.Config, out io.Writer, opts RecordOptions) (int64, error) {
+	if err := cfg.Validate(); err != nil {
+		return 0, err
+	}
 	log := cmp.Or(opts.Log, slog.Default())
 	client, err := connect(ctx, cfg, log)
 	if err != nil {

@@ -44,7 +44,7 @@ func epochs(t *testing.T, broker *kafkatest.Broker, cfg *config.Config) map[stri
 	seen := map[string][]int64{}
 	for _, record := range broker.Consume(cfg.Kafka.Output) {
 		_, name := daemon.SplitKey(string(record.Key))
-		if e, ok := daemon.ReadEnvelope(record.Value); ok && !slices.Contains(seen[name], e.Epoch) {
+		if e, ok := summary.ReadEnvelope(record.Value); ok && !slices.Contains(seen[name], e.Epoch) {
 			if seen[name] = append(seen[name], e.Epoch); !e.Snapshot || !slices.IsSorted(seen[name]) {
 				t.Fatalf("%s has epochs %v, the last of which begins with %+v", name, seen[name], e)
 			}

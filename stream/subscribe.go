@@ -25,6 +25,9 @@ type SubscribeOptions struct {
 // Subscribe follows the output topic. It calls handle with the current state of each summary, and then
 // with each new one; the fold holds that state's rows. It returns nil when ctx ends, and any error of handle's.
 func Subscribe(ctx context.Context, cfg *config.Config, opts SubscribeOptions, handle func(state *summary.Header, fold *summary.Fold) error) error {
+	if err := cfg.Validate(); err != nil {
+		return err
+	}
 	s := &subscriber{opts: opts, log: cmp.Or(opts.Log, slog.Default()), topic: cfg.Kafka.Output, handle: handle, next: map[kafka.Partition]int64{}}
 	var err error
 	if s.client, err = connect(ctx, cfg, s.log); err != nil {
@@ -134,13 +137,13 @@ func (s *subscriber) take(key string, message []byte) error {
 // parse the rest.
 type backlog struct {
 	messages [][]byte
-	newest   daemon.Envelope
+	newest   summary.Envelope
 	snapshot int // where the newest update starts
 }
 
 func (b *backlog) add(message []byte) {
 	b.messages = append(b.messages, slices.Clone(message))
-	e, ok := daemon.ReadEnvelope(message)
+	e, ok := summary.ReadEnvelope(message)
 	order := cmp.Or(cmp.Compare(e.Epoch, b.newest.Epoch), cmp.Compare(e.Seq, b.newest.Seq))
 	switch {
 	case ok && order > 0 && e.Part == 1:

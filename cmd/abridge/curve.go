@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental"
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
 
@@ -20,7 +21,7 @@ func (a *app) curveCommand() *cobra.Command {
 		Short: "Show how many supernodes each utility threshold needs",
 		Long: `Summarise the graph in the files at several thresholds, and print the utility against the
 number of supernodes, to help you choose one. All other settings are those of the first
-summary of kind uds, or of the one that --summary names.`,
+summary that has a utility threshold, or of the one that --summary names.`,
 		Example: `  abridge curve edges.csv
   abridge curve -c abridge.yaml --thresholds 0.9,0.95,0.99 edges.csv`,
 		Args: needsFiles,
@@ -30,7 +31,7 @@ summary of kind uds, or of the one that --summary names.`,
 					return usagef("--thresholds has %q; give numbers from 0 to 1", text)
 				}
 			}
-			name, err := a.utilityDriven(only)
+			chosen, err := a.summaryWithCurve(only)
 			if err != nil {
 				return err
 			}
@@ -38,7 +39,7 @@ summary of kind uds, or of the one that --summary names.`,
 			if err != nil {
 				return err
 			}
-			doc := &summary.Document{Header: summary.Header{Summary: name, Kind: "uds"}}
+			doc := &summary.Document{Header: summary.Header{Summary: chosen.Name, Kind: chosen.Kind}}
 			curve, err := engine.Ask(cfg, doc, "curve", []string{strings.Join(thresholds, ",")})
 			if err != nil {
 				return err
@@ -52,18 +53,24 @@ summary of kind uds, or of the one that --summary names.`,
 	return command
 }
 
-// utilityDriven returns the name of the first summary of kind uds, which must be the given one unless that is empty.
-func (a *app) utilityDriven(name string) (string, error) {
+// summaryWithCurve returns the first summary whose kind can draw a curve, which must have the name unless that is empty.
+func (a *app) summaryWithCurve(name string) (*config.Summary, error) {
 	cfg, err := a.settings()
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	at := slices.IndexFunc(cfg.Summaries, func(s config.Summary) bool { return s.Kind == "uds" && (name == "" || s.Name == name) })
+	var kinds []string
+	for _, declared := range incremental.Kinds() {
+		if slices.ContainsFunc(incremental.Questions(declared.Name), func(q summary.Question) bool { return q.Name == "curve" }) {
+			kinds = append(kinds, declared.Name)
+		}
+	}
+	at := slices.IndexFunc(cfg.Summaries, func(s config.Summary) bool { return slices.Contains(kinds, s.Kind) && (name == "" || s.Name == name) })
 	switch {
 	case at >= 0:
-		return cfg.Summaries[at].Name, nil
+		return &cfg.Summaries[at], nil
 	case name != "":
-		return "", usagef("the settings have no summary of kind uds named %q", name)
+		return nil, usagef("the settings have no summary of kind %s named %q", strings.Join(kinds, " or "), name)
 	}
-	return "", usagef("the settings have no summary of kind uds; add one, or leave out --config")
+	return nil, usagef("the settings have no summary of kind %s; add one, or leave out --config", strings.Join(kinds, " or "))
 }

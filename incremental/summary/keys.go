@@ -33,7 +33,7 @@ func parseUpdate(message []byte) (*keyedUpdate, error) {
 		return nil, fmt.Errorf("not an update: %w", err)
 	}
 	switch {
-	case u.Version != 1:
+	case u.Version != updateVersion:
 		return nil, fmt.Errorf("not an update of version 1: v is %d", u.Version)
 	case u.Type != "snapshot" && u.Type != "delta":
 		return nil, fmt.Errorf("an update's type is %q, not snapshot or delta", u.Type)

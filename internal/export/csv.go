@@ -13,23 +13,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/abridge-graph/abridge/incremental"
+	"github.com/abridge-graph/abridge/incremental/declaration"
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
-
-// leadingColumns gives known tables their order, and a header when they have no rows.
-var leadingColumns = map[string][]string{
-	"selected":    {"node", "group"},
-	"patterns":    {"id", "nodes", "edges", "cypher", "matches"},
-	"corrections": {"src", "label", "dst"},
-	"covered":     {"src", "label", "dst"},
-	"queries":     {"id", "bindings", "cypher", "diversity", "coverage", "matches", "groups"},
-	"members":     {"node", "supernode"},
-	"supernodes":  {"id", "size"},
-	"superedges":  {"a", "b"},
-	"picks":       {"node", "rank", "gain"},
-}
-
-var mainTables = map[string]string{"fgs": "selected", "qgen": "queries", "uds": "members", "ksum": "members", "kdag": "picks"}
 
 // CSV says how tables are written.
 type CSV struct {
@@ -41,8 +28,9 @@ type CSV struct {
 // Write writes one table of the document.
 func (c CSV) Write(w io.Writer, doc *summary.Document) error {
 	table := c.Table
-	if table == "" {
-		table = mainTables[doc.Kind]
+	declared, known := incremental.KindNamed(doc.Kind)
+	if table == "" && known {
+		table = declared.Tables[0].Name
 	}
 	if _, ok := doc.Tables[table]; !ok {
 		return fmt.Errorf("summary %q has no table %q; it has %q", doc.Summary, table, slices.Sorted(maps.Keys(doc.Tables)))
@@ -51,7 +39,7 @@ func (c CSV) Write(w io.Writer, doc *summary.Document) error {
 	if err != nil {
 		return err
 	}
-	columns, out := columnsOf(table, rows), csv.NewWriter(w)
+	columns, out := columnsOf(declared, table, rows), csv.NewWriter(w)
 	record := make([]string, len(columns))
 	for i, column := range columns {
 		record[i] = c.text(column)
@@ -103,17 +91,24 @@ func fileName(names ...string) string {
 	return strings.Join(escaped, ".")
 }
 
-func columnsOf(table string, rows []map[string]json.RawMessage) []string {
-	others := map[string]bool{}
+// columnsOf returns the declared columns, less the optional ones that no row has. Columns from a later release follow.
+func columnsOf(declared declaration.Kind, table string, rows []map[string]json.RawMessage) []string {
+	present := map[string]bool{}
 	for _, row := range rows {
 		for column := range row {
-			others[column] = true
+			present[column] = true
 		}
 	}
-	for _, column := range leadingColumns[table] {
-		delete(others, column)
+	var columns []string
+	for _, t := range declared.Tables {
+		if t.Name == table {
+			columns = slices.DeleteFunc(t.Columns, func(column string) bool { return !present[column] && t.Optional(column) })
+		}
 	}
-	return slices.Concat(leadingColumns[table], slices.Sorted(maps.Keys(others)))
+	for _, column := range columns {
+		delete(present, column)
+	}
+	return slices.Concat(columns, slices.Sorted(maps.Keys(present)))
 }
 
 // cell writes a list or an object as JSON, and null as nothing.

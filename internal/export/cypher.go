@@ -19,12 +19,12 @@ func (g *Graph) WriteCypher(w io.Writer) error {
 	out := bufio.NewWriter(w)
 	fmt.Fprint(out, "CREATE INDEX abridge_export IF NOT EXISTS FOR (n:Abridge) ON (n.summary, n.number);\n")
 	for _, p := range g.parts {
-		name, nodes, edges := cypherValue(p.doc.Key()), map[string][]string{}, map[string][]string{}
+		name, nodes, edges := cypherValue(p.summary), map[string][]string{}, map[string][]string{}
 		for i, n := range p.nodes {
-			nodes[n.kind] = append(nodes[n.kind], cypherMap(slices.Concat([]property{{"number", i}, {"name", n.id}, {"caption", n.caption}}, n.props)))
+			nodes[n.Type] = append(nodes[n.Type], cypherMap(slices.Concat([]property{named("number", i), named("name", n.ID), named("caption", n.Caption)}, n.Properties)))
 		}
 		for _, e := range p.edges {
-			edges[e.kind] = append(edges[e.kind], fmt.Sprintf("{a: %d, b: %d, props: %s}", e.from, e.to, cypherMap(e.props)))
+			edges[e.Type] = append(edges[e.Type], fmt.Sprintf("{a: %d, b: %d, props: %s}", e.From, e.To, cypherMap(e.Properties)))
 		}
 		fmt.Fprintf(out, "MATCH (n:Abridge {summary: %s}) DETACH DELETE n;\n", name)
 		unwind(out, nodes, func(kind string) string {
@@ -48,7 +48,7 @@ func unwind(out *bufio.Writer, rowsByKind map[string][]string, clauses func(kind
 func cypherMap(props []property) string {
 	entries := make([]string, len(props))
 	for i, prop := range props {
-		entries[i] = prop.name + ": " + cypherValue(prop.value)
+		entries[i] = prop.Name + ": " + cypherValue(prop.Value)
 	}
 	return "{" + strings.Join(entries, ", ") + "}"
 }

@@ -24,7 +24,7 @@ func (g *Graph) WriteDOT(w io.Writer) error {
 		if len(g.parts) > 1 {
 			fmt.Fprintf(out, "  subgraph cluster_%d {\n", i)
 		}
-		fmt.Fprintf(out, "  label=%s;\n", dotText(p.doc.Key()))
+		fmt.Fprintf(out, "  label=%s;\n", dotText(p.summary))
 		p.writeDOT(out)
 		if len(g.parts) > 1 {
 			fmt.Fprint(out, "  }\n")
@@ -37,27 +37,27 @@ func (g *Graph) WriteDOT(w io.Writer) error {
 func (p *part) writeDOT(out *bufio.Writer) {
 	largest := 1
 	for _, n := range p.nodes {
-		largest = max(largest, n.size)
+		largest = max(largest, n.Size)
 	}
 	for i, n := range p.nodes {
-		fmt.Fprintf(out, "  n%d [label=%s", p.first+i, dotText(n.caption))
-		if shape := dotShapes[n.kind]; shape != "" {
+		fmt.Fprintf(out, "  n%d [label=%s", p.first+i, dotText(n.Caption))
+		if shape := dotShapes[n.Type]; shape != "" {
 			fmt.Fprint(out, ", shape="+shape)
 		}
-		if n.size > 0 {
-			fmt.Fprintf(out, ", fixedsize=shape, width=%.2f", max(0.2, 2*math.Sqrt(float64(n.size)/float64(largest))))
+		if n.Size > 0 {
+			fmt.Fprintf(out, ", fixedsize=shape, width=%.2f", max(0.2, 2*math.Sqrt(float64(n.Size)/float64(largest))))
 		}
 		fmt.Fprint(out, "];\n")
 	}
 	for _, e := range p.edges {
 		var attributes []string
-		if e.undirected {
+		if e.Undirected {
 			attributes = append(attributes, "dir=none")
 		}
-		if e.caption != "" {
-			attributes = append(attributes, "label="+dotText(e.caption))
+		if e.Caption != "" {
+			attributes = append(attributes, "label="+dotText(e.Caption))
 		}
-		fmt.Fprintf(out, "  n%d -> n%d", p.first+e.from, p.first+e.to)
+		fmt.Fprintf(out, "  n%d -> n%d", p.first+e.From, p.first+e.To)
 		if len(attributes) > 0 {
 			fmt.Fprint(out, " ["+strings.Join(attributes, ", ")+"]")
 		}

@@ -237,7 +237,7 @@ func checkCell(t *testing.T, cell string, want any, raw bool) {
 			t.Errorf("%q is a formula", cell)
 		}
 	}
-	if asJSON(got) != asJSON(want) {
+	if string(must(json.Marshal(got))) != string(must(json.Marshal(want))) {
 		t.Errorf("the cell %q does not hold %v", cell, want)
 	}
 }

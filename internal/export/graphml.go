@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/declaration"
 )
 
 // WriteGraphML writes the graph for Gephi, yEd, Cytoscape or NetworkX. Since several of those refuse a
@@ -16,9 +18,9 @@ func (g *Graph) WriteGraphML(w io.Writer) error {
 	declared, direction := map[string]bool{}, "undirected"
 	declare := func(domain string, props []property) {
 		for _, prop := range props {
-			if id := domain + "_" + prop.name; !declared[id] {
+			if id := domain + "_" + prop.Name; !declared[id] {
 				declared[id] = true
-				fmt.Fprintf(out, "  <key id=%q for=%q attr.name=%q attr.type=%q/>\n", id, domain, prop.name, graphMLType(prop.value))
+				fmt.Fprintf(out, "  <key id=%q for=%q attr.name=%q attr.type=%q/>\n", id, domain, prop.Name, graphMLType(prop.Value))
 			}
 		}
 	}
@@ -27,7 +29,8 @@ func (g *Graph) WriteGraphML(w io.Writer) error {
 			declare("node", p.graphMLData(&p.nodes[i]))
 		}
 		for i, e := range p.edges {
-			if declare("edge", p.edges[i].graphMLData()); !e.undirected {
+			declare("edge", graphMLEdgeData(&p.edges[i]))
+			if !e.Undirected {
 				direction = "directed"
 			}
 		}
@@ -38,21 +41,21 @@ func (g *Graph) WriteGraphML(w io.Writer) error {
 			writeElement(out, "node", fmt.Sprintf(`id="n%d"`, p.first+i), p.graphMLData(&p.nodes[i]))
 		}
 		for i, e := range p.edges {
-			writeElement(out, "edge", fmt.Sprintf(`source="n%d" target="n%d"`, p.first+e.from, p.first+e.to), p.edges[i].graphMLData())
+			writeElement(out, "edge", fmt.Sprintf(`source="n%d" target="n%d"`, p.first+e.From, p.first+e.To), graphMLEdgeData(&p.edges[i]))
 		}
 	}
 	fmt.Fprint(out, "  </graph>\n</graphml>\n")
 	return out.Flush()
 }
 
-func (p *part) graphMLData(n *node) []property {
-	return slices.Concat([]property{{"summary", p.doc.Key()}, {"type", n.kind}, {"name", n.id}, {"label", n.caption}}, n.props)
+func (p *part) graphMLData(n *declaration.Node) []property {
+	return slices.Concat([]property{named("summary", p.summary), named("type", n.Type), named("name", n.ID), named("label", n.Caption)}, n.Properties)
 }
 
-func (e *edge) graphMLData() []property {
-	data := append([]property{{"type", e.kind}}, e.props...)
-	if e.undirected {
-		data = append(data, property{"undirected", true})
+func graphMLEdgeData(e *declaration.Edge) []property {
+	data := append([]property{named("type", e.Type)}, e.Properties...)
+	if e.Undirected {
+		data = append(data, named("undirected", true))
 	}
 	return data
 }
@@ -73,8 +76,8 @@ func graphMLType(value any) string {
 func writeElement(out *bufio.Writer, element, attributes string, data []property) {
 	fmt.Fprintf(out, "    <%s %s>", element, attributes)
 	for _, prop := range data {
-		fmt.Fprintf(out, `<data key="%s_%s">`, element, prop.name)
-		_ = xml.EscapeText(out, fmt.Append(nil, prop.value)) // Flush reports a failed write
+		fmt.Fprintf(out, `<data key="%s_%s">`, element, prop.Name)
+		_ = xml.EscapeText(out, fmt.Append(nil, prop.Value)) // Flush reports a failed write
 		fmt.Fprint(out, "</data>")
 	}
 	fmt.Fprintf(out, "</%s>\n", element)

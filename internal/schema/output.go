@@ -3,22 +3,12 @@ package schema
 import (
 	"maps"
 	"reflect"
-	"slices"
 	"strings"
 
+	"github.com/abridge-graph/abridge/incremental"
+	"github.com/abridge-graph/abridge/incremental/declaration"
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
-
-var partitionRows = object{"members": summary.Member{}, "supernodes": summary.Supernode{}, "superedges": summary.Superedge{}}
-
-// rowTypes gives each kind's tables.
-var rowTypes = map[string]object{
-	"fgs":  {"selected": summary.Selected{}, "patterns": summary.Pattern{}, "corrections": summary.NeighborhoodEdge{}, "covered": summary.NeighborhoodEdge{}},
-	"qgen": {"queries": summary.Query{}},
-	"uds":  partitionRows,
-	"ksum": partitionRows,
-	"kdag": {"picks": summary.Pick{}},
-}
 
 func documentSchema() object {
 	return outputSchema[summary.Document]("An Abridge document: one whole state of one summary", func(rows object) object { return rows })
@@ -37,14 +27,15 @@ func updateSchema() object {
 func outputSchema[T any](title string, table func(rows object) object) object {
 	s, definitions := jsonSchema(reflect.TypeFor[T]()), object{}
 	var kinds []object
-	for _, kind := range slices.Sorted(maps.Keys(rowTypes)) {
+	for _, declared := range incremental.Kinds() {
 		tables := object{}
-		for name, row := range rowTypes[kind] {
-			t := reflect.TypeOf(row)
-			definitions[t.Name()] = jsonSchema(t)
-			tables[name] = table(object{"items": object{"$ref": "#/$defs/" + t.Name()}})
+		for _, t := range declared.Tables {
+			row := reflect.TypeOf(t.Row)
+			definitions[row.Name()] = jsonSchema(row)
+			tables[t.Name] = table(object{"items": object{"$ref": "#/$defs/" + row.Name()}})
 		}
-		kinds = append(kinds, whenKind(kind, object{"properties": object{"tables": object{"properties": tables}}}))
+		properties := object{"tables": object{"properties": tables}, "stats": statsSchema(declared.Stats)}
+		kinds = append(kinds, whenKind(declared.Name, object{"properties": properties}))
 	}
 	s["properties"].(object)["stats"] = jsonSchema(reflect.TypeFor[struct {
 		Nodes int `json:"nodes"`
@@ -54,11 +45,26 @@ func outputSchema[T any](title string, table func(rows object) object) object {
 	return s
 }
 
+// statsSchema requires no figure, since a document of an earlier release may lack the newer ones.
+func statsSchema(stats []declaration.Stat) object {
+	properties := object{}
+	for _, stat := range stats {
+		var types any = stat.Type
+		if stat.Type == "number" {
+			types = []string{"number", "null"}
+		}
+		properties[stat.Name] = object{"type": types, "description": stat.Help}
+	}
+	return object{"properties": properties}
+}
+
 // jsonSchema describes what encoding/json writes for the type.
 func jsonSchema(t reflect.Type) object {
 	switch t.Kind() {
 	case reflect.Interface:
 		return object{}
+	case reflect.Pointer:
+		return object{"anyOf": []object{jsonSchema(t.Elem()), {"type": "null"}}}
 	case reflect.Map:
 		return object{"type": "object", "additionalProperties": jsonSchema(t.Elem())}
 	case reflect.Slice:
@@ -70,7 +76,8 @@ func jsonSchema(t reflect.Type) object {
 		properties, required := object{}, []string{}
 		for _, field := range reflect.VisibleFields(t) {
 			if name, options, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" {
-				if properties[name] = jsonSchema(field.Type); options == "" {
+				properties[name] = jsonSchema(field.Type)
+				if options == "" {
 					required = append(required, name)
 				}
 			}

@@ -172,6 +172,7 @@ func TestRequestsAreLedToTheOwner(t *testing.T) {
 }
 
 func TestOutlineKeepsTheLargestAndTheBestConnected(t *testing.T) {
+	const drawnLargest, drawnHubs = 90, 50
 	o := must(outlineOf(ladder("g", "uds", 300)))
 	drawn := map[int]bool{}
 	for _, s := range o.Tables["supernodes"].([]summary.Supernode) {

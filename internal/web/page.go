@@ -34,10 +34,14 @@ func serveFile(name string) func(http.ResponseWriter, *http.Request) error {
 		if err != nil {
 			return refuse(http.StatusNotFound, "there is no file %q", r.URL.Path)
 		}
-		w.Header().Set("Content-Type", mediaTypes[path.Ext(name)])
-		w.Header().Set("Cache-Control", "no-cache")
-		w.Header().Set("ETag", fmt.Sprintf(`"%x"`, xxhash.Sum64(content)))
-		http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(content))
+		serveContent(w, r, name, content)
 		return nil
 	}
+}
+
+func serveContent(w http.ResponseWriter, r *http.Request, name string, content []byte) {
+	w.Header().Set("Content-Type", mediaTypes[path.Ext(name)])
+	w.Header().Set("Cache-Control", "no-cache")
+	w.Header().Set("ETag", fmt.Sprintf(`"%x"`, xxhash.Sum64(content)))
+	http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(content))
 }

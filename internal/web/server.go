@@ -116,7 +116,7 @@ func (s *Server) routes() []route {
 	routes := []route{
 		{"/{$}", public, serveFile("page/index.html")},
 		{"/assets/{file...}", public, serveAsset},
-		{"/v1/openapi.json", public, serveFile("openapi.json")},
+		{"/v1/openapi.json", public, serveOpenAPI},
 		{"/healthz", probe, s.health},
 		{"/readyz", probe, s.readiness},
 		{"/metrics", protected, s.metrics.serve},

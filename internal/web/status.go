@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/abridge-graph/abridge/incremental"
+	"github.com/abridge-graph/abridge/incremental/declaration"
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
 
@@ -35,16 +37,20 @@ type overview struct {
 // listing is a summary without its rows.
 type listing struct {
 	summary.Header
-	Algorithm string    `json:"algorithm,omitempty"`
-	Failure   string    `json:"failure,omitempty"`
-	Guarantee guarantee `json:"guarantee"`
-	History   series    `json:"history,omitempty"` // of the guarantee's figure
+	Algorithm string                `json:"algorithm,omitempty"`
+	Failure   string                `json:"failure,omitempty"`
+	Title     string                `json:"title,omitempty"` // of the kind
+	Guarantee declaration.Guarantee `json:"guarantee"`
+	History   series                `json:"history,omitempty"` // of the guarantee's figure
 }
 
 func listingOf(held *SummaryStatus) listing {
 	l := listing{Header: held.Header, Failure: held.Failure, Guarantee: guaranteeOf(held)}
 	if l.Stats == nil {
 		l.Stats = map[string]any{}
+	}
+	if declared, known := incremental.KindNamed(held.Kind); known {
+		l.Title = declared.Title
 	}
 	if held.Settings != nil {
 		l.Algorithm = held.Settings.Algorithm

@@ -3,6 +3,8 @@ package kind
 
 import (
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/declaration"
+	"github.com/abridge-graph/abridge/incremental/internal/advise"
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/table"
@@ -11,6 +13,8 @@ import (
 
 // Kind is one kind of summary.
 type Kind struct {
+	// Declaration is all that the schemas, exports, the page and the benchmark know about the kind.
+	Declaration declaration.Kind
 	// Version rises when the saved state or the output for the same input changes. Stored summaries
 	// of another version are rebuilt from the graph.
 	Version int
@@ -24,7 +28,13 @@ type Kind struct {
 	// Users' text in it goes through summary.Printable.
 	Report func(doc *summary.Document) (string, error)
 	// Names returns the labels and attributes that the kind's own settings name. It may be nil.
-	Names     func(*config.Summary) Names
+	Names func(*config.Summary) Names
+	// Warn says which settings cannot mean anything on env.View, each in a sentence that ends with the remedy.
+	// It runs now and then beside a live stream, so it looks at a bounded sample of the view. It may be nil.
+	Warn func(env Env) []string
+	// Suggest returns the kind's entry in a settings file for the sample, as indented YAML with comments. If the kind
+	// does not fit the sample, it returns a comment that says why, or nothing.
+	Suggest   func(*advise.Sample) string
 	Questions []Question
 }
 

@@ -44,7 +44,7 @@ func Rows[Row any](t T, doc *summary.Document, table string) []Row {
 
 // Run applies the batches, and after each one requires of every summary that
 //   - it did not panic, and Verify finds no fault in its document;
-//   - folding its updates gives that document;
+//   - folding its updates gives that document, whose tables and stats are those that its kind declares;
 //   - an engine that is saved and loaded after every batch sends the same bytes;
 //   - check, if not nil, is content with the document and the reference's view.
 //
@@ -65,8 +65,10 @@ func Run(t T, settings string, batches []*event.Batch, check func(doc *summary.D
 				t.Fatalf("seq %d: %s sends\n%s\nbut after a restart\n%s", out.Seq, out.Summary, out.Messages, again[i].Messages)
 			}
 			doc := foldedDocument(t, engine, fold, out)
+			RequireDeclared(t, doc)
 			verdict, err := engine.Verify(cfg, doc)
-			if Must(t, err); len(verdict.Faults) > 0 {
+			Must(t, err)
+			if len(verdict.Faults) > 0 {
 				t.Fatalf("seq %d: %s is invalid: %q\n%s", out.Seq, out.Summary, verdict.Faults, Encode(t, doc))
 			}
 			view := reference.ViewOf(&cfg.Summaries[i])
@@ -74,7 +76,8 @@ func Run(t T, settings string, batches []*event.Batch, check func(doc *summary.D
 				t.Fatalf("seq %d: %s has stats %v for %d nodes and %d edges", out.Seq, out.Summary, doc.Stats, len(view.Nodes), len(view.Weights))
 			}
 			_, err = incremental.Report(doc)
-			if Must(t, err); check != nil {
+			Must(t, err)
+			if check != nil {
 				check(doc, view)
 			}
 		}
@@ -99,6 +102,7 @@ func Restart(t T, cfg *config.Config, engine *incremental.Engine) *incremental.E
 func foldedDocument(t T, engine *incremental.Engine, fold *summary.Fold, out incremental.Output) *summary.Document {
 	t.Helper()
 	for _, message := range out.Messages {
+		RequireDeclaredKeys(t, message)
 		_, err := fold.Add(message)
 		Must(t, err)
 	}

@@ -3,55 +3,31 @@ package daemon
 import (
 	"context"
 	"errors"
-	"regexp"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/abridge-graph/abridge/incremental"
+	"github.com/abridge-graph/abridge/incremental/summary"
 	"github.com/abridge-graph/abridge/stream/internal/kafka"
 	"github.com/abridge-graph/abridge/stream/internal/pipeline"
 )
 
-// Envelope is the part of an update that orders it.
-type Envelope struct {
-	Epoch, Seq  int64
-	Snapshot    bool
-	Part, Parts int64
-}
-
-// envelope relies on the order in which the engine writes an update's fields.
-var envelope = regexp.MustCompile(`^\{"v":1,"epoch":(\d+),"type":"(\w+)","prev":(\d+),"part":(\d+),"parts":(\d+),`)
-
-// ReadEnvelope reads the start of an update that this program wrote, without parsing its rows.
-func ReadEnvelope(message []byte) (e Envelope, ok bool) {
-	fields := envelope.FindSubmatch(message[:min(len(message), 160)])
-	if fields == nil {
-		return e, false
-	}
-	number := func(i int) int64 {
-		n, _ := strconv.ParseInt(string(fields[i]), 10, 64) // digits, by the pattern
-		return n
-	}
-	return Envelope{Epoch: number(1), Snapshot: string(fields[2]) == "snapshot", Seq: number(3) + 1, Part: number(4), Parts: number(5)}, true
-}
-
 // SplitKey returns the two names in an update's key. Only the graph's may hold a slash.
-func SplitKey(key string) (graph, summary string) {
+func SplitKey(key string) (graph, name string) {
 	cut := strings.LastIndexByte(key, '/')
 	return key[:max(0, cut)], key[cut+1:]
 }
 
 // tail is the end of the output topic.
 type tail struct {
-	empty  bool                // it has never held a message
-	newest map[string]Envelope // by key
+	empty  bool                        // it has never held a message
+	newest map[string]summary.Envelope // by key
 }
 
 const tailMessages = 32
 
 func (d *daemon) readTail(ctx context.Context) (tail, error) {
-	topic, t := d.config().Kafka.Output, tail{empty: true, newest: map[string]Envelope{}}
+	topic, t := d.config().Kafka.Output, tail{empty: true, newest: map[string]summary.Envelope{}}
 	held, err := d.client.Ranges(ctx, topic)
 	if err != nil {
 		return t, err
@@ -64,7 +40,7 @@ func (d *daemon) readTail(ctx context.Context) (tail, error) {
 	source := d.client.Source(ctx, kafka.SourceOptions{Topics: []string{topic}, From: from, Until: until})
 	for chunk := range source.Chunks() {
 		for _, record := range chunk.Records {
-			if e, ok := ReadEnvelope(record.Value); ok && e.Epoch >= t.newest[string(record.Key)].Epoch {
+			if e, ok := summary.ReadEnvelope(record.Value); ok && e.Epoch >= t.newest[string(record.Key)].Epoch {
 				t.newest[string(record.Key)] = e
 			}
 		}

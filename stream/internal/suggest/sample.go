@@ -1,4 +1,4 @@
-// Package suggest looks at the start of files and topics, describes the graph in them, and suggests settings for it.
+// Package suggest reads the start of files and topics, for the commands that suggest settings and check them.
 package suggest
 
 import (
@@ -7,6 +7,9 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/event"
@@ -185,4 +188,8 @@ func (t *Topic) Read(decoder *decode.Decoder, recordLimit config.Size, visit Vis
 		}
 	}
 	return source
+}
+
+func count(n int, what string) string {
+	return humanize.Comma(int64(n)) + " " + english.PluralWord(n, what, "")
 }

@@ -1,19 +1,14 @@
 package bench
 
 import (
-	_ "embed"
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/abridge-graph/abridge/config"
-)
+	"go.yaml.in/yaml/v3"
 
-var (
-	//go:embed network.yaml
-	networkSettings string
-	//go:embed plain.yaml
-	plainSettings string
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental"
 )
 
 // graphAlone names the row with no summary.
@@ -29,9 +24,9 @@ type row struct {
 
 // rows returns a row for the graph alone and for each summary, and the row that the daemon runs.
 func (b *bench) rows() (rows []row, together row, err error) {
-	together = row{name: "together", settings: networkSettings}
-	if len(b.Files) > 0 {
-		together.settings = plainSettings
+	together, err = standardRows(len(b.Files) > 0)
+	if err != nil {
+		return nil, together, err
 	}
 	cfg, err := job{ConfigFile: b.ConfigFile, Settings: together.settings}.load()
 	if err != nil {
@@ -40,11 +35,13 @@ func (b *bench) rows() (rows []row, together row, err error) {
 	rows = []row{{name: graphAlone}}
 	names := []string{graphAlone}
 	for _, s := range cfg.Summaries {
-		hierarchy := s.Kind == "kdag" && s.Settings.(*config.KDAG).WeightEdges == ""
-		rows, names = append(rows, row{s.Name, together.settings, []string{s.Name}, hierarchy}), append(names, s.Name)
+		declared, _ := incremental.KindNamed(s.Kind) // the settings are valid
+		hierarchy := declared.ReadsHierarchy != nil && declared.ReadsHierarchy(&s)
+		rows = append(rows, row{s.Name, together.settings, []string{s.Name}, hierarchy})
+		names = append(names, s.Name)
 	}
-	if together.summaries = names[1:]; b.ConfigFile == "" {
-		together.summaries = []string{"fgs", "fgs-online", "qgen", "uds-betweenness"}
+	if b.ConfigFile != "" {
+		together.summaries = names[1:]
 	}
 	for _, name := range b.Only {
 		if name != noRows && !slices.Contains(names, name) {
@@ -56,3 +53,32 @@ func (b *bench) rows() (rows []row, together row, err error) {
 
 // noRows in Only leaves just the measurements of the daemon.
 const noRows = "none"
+
+// standardRows returns a row whose settings hold every kind's benchmarks, and whose summaries are those that run
+// together. Plain settings are for users' files, of which nothing is known.
+func standardRows(plain bool) (row, error) {
+	together := row{name: "together"}
+	var summaries []map[string]any
+	for _, declared := range incremental.Kinds() {
+		for _, benchmark := range declared.Benchmarks {
+			text := benchmark.Generated
+			if plain {
+				text = benchmark.Plain
+			}
+			if text == "" {
+				continue
+			}
+			settings := map[string]any{"name": benchmark.Name, "kind": declared.Name}
+			if err := yaml.Unmarshal([]byte(text), &settings); err != nil {
+				return together, fmt.Errorf("the standard row %s: %w", benchmark.Name, err)
+			}
+			summaries = append(summaries, settings)
+			if benchmark.Together {
+				together.summaries = append(together.summaries, benchmark.Name)
+			}
+		}
+	}
+	text, err := yaml.Marshal(map[string]any{"summaries": summaries})
+	together.settings = string(text)
+	return together, err
+}

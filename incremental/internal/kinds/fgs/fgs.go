@@ -25,7 +25,16 @@ import (
 )
 
 // Kind is the fair group summary.
-var Kind = &kind.Kind{Version: 2, New: newSummary, Verify: verify, Report: report, Names: names, Questions: questions}
+var Kind = &kind.Kind{
+	Declaration: declared,
+	Suggest:     suggest,
+	Version:     2,
+	New:         newSummary,
+	Verify:      verify,
+	Report:      report,
+	Names:       names,
+	Questions:   questions,
+}
 
 // The default steps for one pattern's survey. Up to radius 2 few patterns need any search.
 const (

@@ -6,7 +6,16 @@ import (
 )
 
 // Kind is the kdag kind of summary.
-var Kind = &kind.Kind{Version: 1, New: newTopK, Verify: verify, Report: report, Names: names, Questions: questions}
+var Kind = &kind.Kind{
+	Declaration: declared,
+	Suggest:     suggest,
+	Version:     1,
+	New:         newTopK,
+	Verify:      verify,
+	Report:      report,
+	Names:       names,
+	Questions:   questions,
+}
 
 func names(s *config.Summary) (names kind.Names) {
 	settings := s.Settings.(*config.KDAG)

@@ -8,7 +8,9 @@ import (
 
 // Kind is the k-summary.
 var Kind = &kind.Kind{
-	Version: 2,
+	Declaration: declared,
+	Suggest:     suggest,
+	Version:     2,
 	Shape: func(s *config.Summary) graph.Shape {
 		return graph.Shape{Merged: true, Weighted: s.Settings.(*config.KSum).Weighted}
 	},

@@ -7,12 +7,14 @@ import (
 
 // Kind is fair query generation.
 var Kind = &kind.Kind{
-	Version:   1,
-	New:       newGenerator,
-	Verify:    verify,
-	Report:    report,
-	Names:     names,
-	Questions: questions,
+	Declaration: declared,
+	Suggest:     suggest,
+	Version:     1,
+	New:         newGenerator,
+	Verify:      verify,
+	Report:      report,
+	Names:       names,
+	Questions:   questions,
 }
 
 func names(s *config.Summary) (names kind.Names) {

@@ -8,7 +8,9 @@ import (
 
 // Kind is the kind uds.
 var Kind = &kind.Kind{
-	Version: 1,
+	Declaration: declared,
+	Suggest:     suggest,
+	Version:     1,
 	Shape: func(s *config.Summary) graph.Shape {
 		return graph.Shape{Merged: true, Undirected: true, NoLoops: true, Weighted: s.Settings.(*config.UDS).Weighted}
 	},

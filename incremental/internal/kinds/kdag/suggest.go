@@ -1,0 +1,112 @@
+package kdag
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/abridge-graph/abridge/incremental/internal/advise"
+)
+
+const suggestion = `
+  # The k nodes that best stand for the hierarchy.
+  - name: topics
+    kind: kdag
+{{- with .Edge}}
+    edge_labels: [{{q .}}]
+{{- end}}
+    reverse: {{.Reverse}}  # true if edges point from child to parent
+{{- with .Weight}}
+    weight: {{q .}}
+{{- end}}
+    k: {{.K}}
+`
+
+const noHierarchy = "  # kdag needs a hierarchy, and the sample's edges form none."
+
+var (
+	hierarchyLabels = []string{"isa", "parent", "parentof", "child", "childof", "partof", "subclassof", "reportsto", "contains", "broader"}
+	weightNames     = []string{"weight", "count", "frequency", "size", "views"}
+)
+
+// suggest looks for a label whose edges have no cycle, and are named or shaped like a hierarchy's.
+func suggest(sample *advise.Sample) string {
+	if !sample.View.Directed() {
+		return noHierarchy
+	}
+	labels := sample.EdgeLabels(nil)
+	for _, label := range labels[:min(len(labels), advise.MostLabels)] {
+		if !advise.Writable(label.Of) || label.Of == "" && len(labels) > 1 {
+			continue
+		}
+		s := shapeOfLabel(sample, label.Of)
+		named := s.depth >= 2 && slices.Contains(hierarchyLabels, advise.Fold(label.Of))
+		treeLike := s.depth >= 3 && label.Count <= 2*s.nodes && 2*min(s.sources, s.sinks) <= max(s.sources, s.sinks)
+		if named || treeLike {
+			return advise.Write(suggestion, map[string]any{
+				"Edge":    label.Of,
+				"Reverse": s.sinks < s.sources,
+				"Weight":  suggestedWeight(sample),
+				"K":       max(1, min(20, s.nodes/4)),
+			})
+		}
+	}
+	return noHierarchy
+}
+
+func suggestedWeight(sample *advise.Sample) string {
+	for _, a := range sample.Attributes(sample.NodeLabels()[0].Of) {
+		if a.Numeric() && a.Numbers[0] >= 0 && slices.Contains(weightNames, strings.ToLower(a.Name)) {
+			return a.Name
+		}
+	}
+	return ""
+}
+
+// labelShape describes the graph that the edges of one label form.
+type labelShape struct {
+	nodes, sources, sinks int
+	depth                 int // the nodes on the longest path, or 0 if there is a cycle
+}
+
+// shapeOfLabel peels that graph level by level from its sources.
+func shapeOfLabel(sample *advise.Sample, label string) (s labelShape) {
+	next := make([][]int32, sample.View.NodeLimit())
+	waiting := make([]int, sample.View.NodeLimit())
+	for e := range sample.View.Edges() {
+		if sample.EdgeLabel(e) == label {
+			next[e.Src] = append(next[e.Src], e.Dst)
+			waiting[e.Dst]++
+		}
+	}
+	var level []int32
+	for v := range sample.View.Nodes() {
+		switch {
+		case waiting[v] == 0 && next[v] == nil:
+			continue
+		case waiting[v] == 0:
+			level = append(level, v)
+		case next[v] == nil:
+			s.sinks++
+		}
+		s.nodes++
+	}
+	s.sources = len(level)
+	peeled := 0
+	for ; len(level) > 0; s.depth++ {
+		var below []int32
+		for _, v := range level {
+			for _, w := range next[v] {
+				waiting[w]--
+				if waiting[w] == 0 {
+					below = append(below, w)
+				}
+			}
+		}
+		peeled += len(level)
+		level = below
+	}
+	if peeled < s.nodes {
+		s.depth = 0
+	}
+	return s
+}
