@@ -19,7 +19,7 @@ type Queue[T any] struct {
 	heap   []entry[T]
 	before func(a, b T) bool
 	round  int
-	dirty  bool
+	dirty  bool // heap is not in heap order yet
 }
 
 // New returns an empty queue. before is a strict total order that breaks ties, usually by id.
@@ -33,7 +33,8 @@ func (q *Queue[T]) Len() int { return len(q.heap) }
 // Reset empties the queue and keeps its memory.
 func (q *Queue[T]) Reset() {
 	clear(q.heap)
-	q.heap, q.dirty = q.heap[:0], false
+	q.heap = q.heap[:0]
+	q.dirty = false
 }
 
 // Push adds a candidate whose gain is at most bound, now and after any further pick.
@@ -50,7 +51,7 @@ func (q *Queue[T]) Push(item T, bound float64) {
 // It calls evaluate at most once per candidate. evaluate returns the exact gain under the current
 // selection, or false to discard the candidate for good.
 func (q *Queue[T]) Pop(evaluate func(item T) (gain float64, keep bool)) (item T, gain float64, ok bool) {
-	q.settle()
+	q.heapify()
 	q.round++
 	for len(q.heap) > 0 {
 		leader := &q.heap[0]
@@ -59,8 +60,10 @@ func (q *Queue[T]) Pop(evaluate func(item T) (gain float64, keep bool)) (item T,
 			q.Drop()
 			return item, gain, true
 		}
-		if exact, keep := evaluate(leader.item); keep {
-			leader.bound, leader.round = exact, q.round
+		exact, keep := evaluate(leader.item)
+		if keep {
+			leader.bound = exact
+			leader.round = q.round
 			q.down(0)
 		} else {
 			q.Drop()
@@ -72,7 +75,7 @@ func (q *Queue[T]) Pop(evaluate func(item T) (gain float64, keep bool)) (item T,
 // Leader returns the candidate with the largest bound. With Revise and Drop it serves callers that
 // know bounds short of the exact gain, or that may give up. The queue must not be empty.
 func (q *Queue[T]) Leader() (item T, bound float64) {
-	q.settle()
+	q.heapify()
 	return q.heap[0].item, q.heap[0].bound
 }
 
@@ -85,12 +88,13 @@ func (q *Queue[T]) Revise(bound float64) {
 // Drop removes the candidate that Leader returned.
 func (q *Queue[T]) Drop() {
 	last := len(q.heap) - 1
-	q.heap[0], q.heap[last] = q.heap[last], entry[T]{}
+	q.heap[0] = q.heap[last]
+	q.heap[last] = entry[T]{}
 	q.heap = q.heap[:last]
 	q.down(0)
 }
 
-func (q *Queue[T]) settle() {
+func (q *Queue[T]) heapify() {
 	if q.dirty {
 		for i := len(q.heap)/2 - 1; i >= 0; i-- {
 			q.down(i)
@@ -108,13 +112,18 @@ func (q *Queue[T]) leads(i, j int) bool {
 }
 
 func (q *Queue[T]) up(i int) {
-	for parent := (i - 1) / 2; i > 0 && q.leads(i, parent); i, parent = parent, (parent-1)/2 {
+	for i > 0 {
+		parent := (i - 1) / 2
+		if !q.leads(i, parent) {
+			return
+		}
 		q.heap[i], q.heap[parent] = q.heap[parent], q.heap[i]
+		i = parent
 	}
 }
 
 func (q *Queue[T]) down(i int) {
-	for child := 2*i + 1; child < len(q.heap); i, child = child, 2*child+1 {
+	for child := 2*i + 1; child < len(q.heap); child = 2*i + 1 {
 		if child+1 < len(q.heap) && q.leads(child+1, child) {
 			child++
 		}
@@ -122,5 +131,6 @@ func (q *Queue[T]) down(i int) {
 			return
 		}
 		q.heap[i], q.heap[child] = q.heap[child], q.heap[i]
+		i = child
 	}
 }

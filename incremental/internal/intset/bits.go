@@ -61,3 +61,25 @@ func (b Bits) All() iter.Seq[int32] {
 		}
 	}
 }
+
+// Differences yields, in rising order, the numbers that are in exactly one of two sorted lists.
+func Differences(a, b []int32) iter.Seq[int32] {
+	return func(yield func(int32) bool) {
+		for len(a)+len(b) > 0 {
+			switch {
+			case len(b) == 0 || len(a) > 0 && a[0] < b[0]:
+				if !yield(a[0]) {
+					return
+				}
+				a = a[1:]
+			case len(a) == 0 || b[0] < a[0]:
+				if !yield(b[0]) {
+					return
+				}
+				b = b[1:]
+			default:
+				a, b = a[1:], b[1:]
+			}
+		}
+	}
+}

@@ -39,18 +39,21 @@ func (op Op) Holds(have, want event.Value) bool {
 	}
 	switch have.Type {
 	case event.TypeNumber:
-		return op&(Less<<(1+cmp.Compare(have.Number, want.Number))) != 0
+		return op.admits(cmp.Compare(have.Number, want.Number))
 	case event.TypeText:
 		if op == Equal {
 			return have.Text == want.Text
 		}
-		return op&(Less<<(1+strings.Compare(have.Text, want.Text))) != 0
+		return op.admits(strings.Compare(have.Text, want.Text))
 	case event.TypeBool:
 		return op == Equal && have.Number == want.Number
 	default:
 		return false
 	}
 }
+
+// admits takes the result of a comparison, −1, 0 or 1, which picks the bit Less, Equal or Greater.
+func (op Op) admits(order int) bool { return op&(Less<<(1+order)) != 0 }
 
 // Column reads one attribute, built in or not, from a view.
 type Column struct {

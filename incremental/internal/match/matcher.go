@@ -17,9 +17,9 @@ type Matcher struct {
 	where      []Where
 	nodeLabels []int32
 	edgeLabels []int32
-	unresolved bool
+	unresolved bool // a label is one that no event has used yet
 	depths     []int
-	image      []int32
+	image      []int32 // by pattern node: where it lies, or None
 
 	foci      []int32  // set by Pin
 	reachable [][]bool // set by Pin: by pattern node, where it can lie
@@ -61,11 +61,13 @@ func (m *Matcher) Uses(e graph.Edge) bool {
 // makes Uses fast. It holds until the view changes.
 func (m *Matcher) Pin(foci []int32) {
 	m.resolve()
-	m.foci, m.reachable = foci, make([][]bool, len(m.image))
+	m.foci = foci
+	m.reachable = make([][]bool, len(m.image))
 	places := make([][]int32, len(m.image))
 	admit := func(u int, v int32) {
 		if !m.reachable[u][v] {
-			m.reachable[u][v], places[u] = true, append(places[u], v)
+			m.reachable[u][v] = true
+			places[u] = append(places[u], v)
 		}
 	}
 	m.reachable[0] = make([]bool, m.view.NodeLimit())
@@ -78,7 +80,8 @@ func (m *Matcher) Pin(foci []int32) {
 			if !touches || m.reachable[u] != nil {
 				continue
 			}
-			m.reachable[u], queue = make([]bool, m.view.NodeLimit()), append(queue, u)
+			m.reachable[u] = make([]bool, m.view.NodeLimit())
+			queue = append(queue, u)
 			for _, v := range places[queue[0]] {
 				for _, arc := range m.arcs(e, queue[0], v) {
 					admit(u, arc.Node)
@@ -94,20 +97,23 @@ func (m *Matcher) Fits(u int, v int32) bool {
 	return m.fits(u, v)
 }
 
+// through reports whether some match puts the pattern edge's ends at src and dst.
 func (m *Matcher) through(own Edge, src, dst int32) bool {
-	if (own.Src == own.Dst) != (src == dst) || !m.place(own.Src, src) {
+	if (own.Src == own.Dst) != (src == dst) {
+		return false
+	}
+	if src == dst {
+		return m.try(own.Src, src)
+	}
+	placed := m.place(own.Src, src)
+	if !placed {
 		return false
 	}
 	defer m.lift(own.Src)
-	if src != dst {
-		if !m.place(own.Dst, dst) {
-			return false
-		}
-		defer m.lift(own.Dst)
-	}
-	return m.extend()
+	return m.try(own.Dst, dst)
 }
 
+// resolve looks up the pattern's labels, unless all are known already.
 func (m *Matcher) resolve() {
 	if !m.unresolved {
 		return
@@ -172,7 +178,8 @@ func (m *Matcher) joined(src, label, dst int32) bool {
 
 // try reports whether the nodes placed so far, with u at v, extend to a match.
 func (m *Matcher) try(u int, v int32) bool {
-	if !m.place(u, v) {
+	placed := m.place(u, v)
+	if !placed {
 		return false
 	}
 	defer m.lift(u)

@@ -33,14 +33,17 @@ func (p *Pattern) Depths() []int {
 	depths[0] = 0
 	for queue := []int{0}; len(queue) > 0; queue = queue[1:] {
 		for _, e := range p.Edges {
-			if other, touches := e.other(queue[0]); touches && depths[other] < 0 {
-				depths[other], queue = depths[queue[0]]+1, append(queue, other)
+			other, touches := e.other(queue[0])
+			if touches && depths[other] < 0 {
+				depths[other] = depths[queue[0]] + 1
+				queue = append(queue, other)
 			}
 		}
 	}
 	return depths
 }
 
+// other returns the end that is not u, and whether u is an end at all.
 func (e Edge) other(u int) (other int, touches bool) {
 	return e.Src + e.Dst - u, e.Src == u || e.Dst == u
 }

@@ -8,7 +8,10 @@ import (
 	"strings"
 
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/intset"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/groups"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/selection"
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
 
@@ -56,12 +59,15 @@ func rebuildNeighborhood(_ kind.Env, doc *summary.Document, args []string) (any,
 	answer := neighborhoodAnswer{Node: args[0], Edges: []summary.NeighborhoodEdge{}}
 	for hops, grew := 0.0, true; hops < doc.Stat("radius") && grew; hops++ {
 		known := len(answer.Edges)
-		edges = slices.DeleteFunc(edges, func(e summary.NeighborhoodEdge) bool {
+		far := edges[:0]
+		for _, e := range edges {
 			if near[e.Src] || near[e.Dst] {
 				answer.Edges = append(answer.Edges, e)
+			} else {
+				far = append(far, e)
 			}
-			return near[e.Src] || near[e.Dst]
-		})
+		}
+		edges = far
 		for _, e := range answer.Edges[known:] {
 			near[e.Src], near[e.Dst] = true, true
 		}
@@ -74,7 +80,7 @@ func rebuildNeighborhood(_ kind.Env, doc *summary.Document, args []string) (any,
 }
 
 // explanation answers `why`. Gain is what the node adds to the other selected nodes. Rival is the
-// weakest selected node that it could replace, and Stake is what that one adds.
+// weakest selected node that it could replace, and Loss is what that one adds.
 type explanation struct {
 	Node     string  `json:"node"`
 	Selected bool    `json:"selected"`
@@ -83,14 +89,15 @@ type explanation struct {
 	Group    string  `json:"group,omitempty"`
 	Gain     float64 `json:"gain"`
 	Rival    string  `json:"rival,omitempty"`
-	Stake    float64 `json:"stake"`
+	Loss     float64 `json:"stake"`
 	Patterns []int64 `json:"patterns,omitempty"`
 }
 
 func (e *explanation) String() string { return e.Text }
 
 func (e *explanation) because(reason, format string, args ...any) *explanation {
-	e.Reason, e.Text = reason, fmt.Sprintf("%q ", e.Node)+fmt.Sprintf(format, args...)
+	e.Reason = reason
+	e.Text = fmt.Sprintf("%q ", e.Node) + fmt.Sprintf(format, args...)
 	return e
 }
 
@@ -103,14 +110,15 @@ func explain(env kind.Env, doc *summary.Document, args []string) (any, error) {
 	if v == graph.None {
 		return e.because("absent", "is not in the graph, or not in this summary's view of it."), nil
 	}
-	if label := env.View.NodeLabelNames()[env.View.NodeLabel(v)]; label != s.settings.Focus {
-		return e.because("label", "has the label %q, and only nodes with the label %q are selected.", label, s.settings.Focus), nil
+	if label := env.View.NodeLabelNames()[env.View.NodeLabel(v)]; label != settingsOf(env).Focus {
+		return e.because("label", "has the label %q, and only nodes with the label %q are selected.", label, settingsOf(env).Focus), nil
 	}
-	if s.of(v) == noGroup {
+	if s.Census.Of(v) == groups.None {
 		return e.because("no-group", "is in none of the groups."), nil
 	}
-	if e.Group = s.groups[s.of(v)].Name; !s.chosen.has(v) {
-		return e.passedOver(s, v), nil
+	e.Group = s.Census.Groups[s.Census.Of(v)].Name
+	if !s.Has(v) {
+		return e.passedOver(env, s, v), nil
 	}
 	patterns, err := summary.Rows[summary.Pattern](doc, "patterns")
 	for _, p := range patterns {
@@ -118,46 +126,47 @@ func explain(env kind.Env, doc *summary.Document, args []string) (any, error) {
 			e.Patterns = append(e.Patterns, p.ID)
 		}
 	}
-	e.Selected, e.Gain = true, s.utility.stake(v)
+	e.Selected, e.Gain = true, s.Utility.Loss(v)
 	return e.because("selected", "is selected for group %q. It adds %s to the others, and matches patterns %v.", e.Group, figure(e.Gain), e.Patterns), err
 }
 
-func (e *explanation) passedOver(s *selection, v int32) *explanation {
-	g := s.of(v)
-	e.Gain = s.utility.gain(v)
-	rival := s.weakest(g)
+func (e *explanation) passedOver(env kind.Env, s *selection.Selection, v int32) *explanation {
+	g := s.Census.Of(v)
+	most, n := s.Census.Bounds.Max[g], settingsOf(env).N
+	e.Gain = s.Utility.Gain(v)
+	rival := s.Weakest(g)
 	if rival == graph.None {
 		return e.because("no-place", "is in group %q, which has no place: its max is %d, and the other groups' minimums take %d of the %d places.",
-			e.Group, s.most[g], s.reserved, s.n)
+			e.Group, most, s.Reserved(), n)
 	}
-	e.Rival, e.Stake = s.view.Name(rival), s.utility.stake(rival)
-	contest := fmt.Sprintf("would add %s; %q, the weakest node that it could replace, adds %s.", figure(e.Gain), e.Rival, figure(e.Stake))
-	overall := s.weakestAmong(func(int) bool { return true })
+	e.Rival, e.Loss = env.View.Name(rival), s.Utility.Loss(rival)
+	contest := fmt.Sprintf("would add %s; %q, the weakest node that it could replace, adds %s.", figure(e.Gain), e.Rival, figure(e.Loss))
+	overall := s.WeakestAmong(func(int) bool { return true })
 	switch {
-	case e.Gain > e.Stake:
+	case e.Gain > e.Loss:
 		return e.because("margin", "%s The algorithm does not swap for so small a gain.", contest)
-	case s.counts[g] == s.most[g] && (len(s.nodes) < s.n || e.Gain > s.utility.stake(overall)):
-		return e.because("group-full", "%s Group %q is at its max of %d.", contest, e.Group, s.most[g])
-	case e.Gain > s.utility.stake(overall):
-		return e.because("outscored", "%s %q adds less, but its group is at its min.", contest, s.view.Name(overall))
+	case s.Counts[g] == most && (len(s.Nodes) < n || e.Gain > s.Utility.Loss(overall)):
+		return e.because("group-full", "%s Group %q is at its max of %d.", contest, e.Group, most)
+	case e.Gain > s.Utility.Loss(overall):
+		return e.because("outscored", "%s %q adds less, but its group is at its min.", contest, env.View.Name(overall))
 	default:
 		return e.because("outscored", "%s", contest)
 	}
 }
 
-func selectionOf(env kind.Env, doc *summary.Document) (*selection, error) {
+func selectionOf(env kind.Env, doc *summary.Document) (*selection.Selection, error) {
 	rows, err := summary.Rows[summary.Selected](doc, "selected")
 	if err != nil {
 		return nil, err
 	}
-	c := newCensus(env.View, settingsOf(env))
-	var nodes marks
+	c := groups.NewCensus(env.View, settingsOf(env))
+	var nodes intset.Marks
 	for _, row := range rows {
 		v := env.View.FindNode(row.Node)
-		if v == graph.None || c.of(v) == noGroup {
+		if v == graph.None || c.Of(v) == groups.None {
 			return nil, fmt.Errorf("selected node %q is in no group of this graph; use the graph that the summary was made from", row.Node)
 		}
-		nodes.add(v)
+		nodes.Add(v)
 	}
-	return newSelection(env, c, nodes.list), nil
+	return selection.New(env.View, settingsOf(env), env.Seed, c, nodes.List()), nil
 }

@@ -120,8 +120,10 @@ func drawArms(p *match.Pattern, directed bool) (lines []string) {
 			line += drawEdge(left[i], at, directed) + drawNode(p, next)
 			left = slices.Delete(left, i, i+1)
 		}
-		if at = next; at == 0 {
-			lines, line = append(lines, line), "*"
+		at = next
+		if at == 0 {
+			lines = append(lines, line)
+			line = "*"
 		}
 	}
 }

@@ -7,20 +7,26 @@ import (
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/intset"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/groups"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/selection"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/shape"
 	"github.com/abridge-graph/abridge/incremental/internal/match"
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
 
-// verifier is the paper's rverify. It matches the published patterns with the general matcher, and so
-// shares neither the search nor the trackers with the code that it checks.
+// verifier is the paper's rverify (section III-B). It matches the published patterns with the general matcher,
+// and so shares neither the search nor the trackers with the code that it checks.
 type verifier struct {
-	*census
-	env     kind.Env
-	doc     *summary.Document
-	verdict *summary.Verdict
+	view     *graph.View
+	settings *config.FGS
+	census   *groups.Census
+	env      kind.Env
+	doc      *summary.Document
+	verdict  *summary.Verdict
 
-	matched, described bitset
+	matched, described intset.Bits
 	claims             []claim
 }
 
@@ -31,13 +37,16 @@ type claim struct {
 }
 
 func verify(env kind.Env, doc *summary.Document, verdict *summary.Verdict) {
-	v := &verifier{census: newCensus(env.View, settingsOf(env)), env: env, doc: doc, verdict: verdict}
-	if err := v.checkPatterns(); err != nil {
+	v := &verifier{view: env.View, settings: settingsOf(env), env: env, doc: doc, verdict: verdict}
+	v.census = groups.NewCensus(v.view, v.settings)
+	err := v.checkPatterns()
+	if err != nil {
 		verdict.Fault("%v", err)
 		return
 	}
-	selected := slices.Collect(v.matched.all())
-	if err := errors.Join(v.checkSelected(selected), v.checkFigures(selected), v.checkEdges(selected)); err != nil {
+	selected := slices.Collect(v.matched.All())
+	err = errors.Join(v.checkSelected(selected), v.checkFigures(selected), v.checkEdges(selected))
+	if err != nil {
 		verdict.Fault("%v", err)
 	}
 }
@@ -57,10 +66,10 @@ func (v *verifier) checkPatterns() error {
 		}
 		c, matcher := claim{pattern: p}, match.NewMatcher(v.view, p)
 		for node := range v.view.Nodes() {
-			if v.of(node) != noGroup && matcher.Matches(node) {
+			if v.census.Of(node) != groups.None && matcher.Matches(node) {
 				c.matches = append(c.matches, node)
-				v.matched.set(node, true)
-				v.described.set(node, v.described.has(node) || !listsIDs)
+				v.matched.Set(node, true)
+				v.described.Set(node, v.described.Has(node) || !listsIDs)
 			}
 		}
 		if len(c.matches) == 0 {
@@ -93,7 +102,8 @@ func readPattern(row summary.Pattern, radius int) (p *match.Pattern, listsIDs bo
 				}
 				l.Value = ids
 			}
-			node.Where, listsIDs = append(node.Where, config.Literal(l)), listsIDs || l.Attr == "@id" || l.Op == match.In
+			node.Where = append(node.Where, config.Literal(l))
+			listsIDs = listsIDs || l.Attr == "@id" || l.Op == match.In
 		}
 		p.Nodes = append(p.Nodes, node)
 	}
@@ -114,18 +124,21 @@ func (v *verifier) checkSelected(selected []int32) error {
 	if err != nil {
 		return err
 	}
-	var listed bitset
+	var listed intset.Bits
 	for _, row := range rows {
-		switch node := v.view.FindNode(row.Node); {
-		case !v.matched.has(node):
+		node := v.view.FindNode(row.Node)
+		switch {
+		case !v.matched.Has(node):
 			v.verdict.Fault("node %q is selected, but no pattern matches it", row.Node)
-		case !listed.set(node, true):
+			continue
+		case listed.Has(node):
 			v.verdict.Fault("node %q is selected twice", row.Node)
-		case v.groups[v.of(node)].Name != row.Group:
-			v.verdict.Fault("node %q is in group %q, not %q", row.Node, v.groups[v.of(node)].Name, row.Group)
+		case v.census.Groups[v.census.Of(node)].Name != row.Group:
+			v.verdict.Fault("node %q is in group %q, not %q", row.Node, v.census.Groups[v.census.Of(node)].Name, row.Group)
 		}
+		listed.Set(node, true)
 	}
-	if missing := len(selected) - listed.count(); missing > 0 {
+	if missing := len(selected) - listed.Count(); missing > 0 {
 		v.verdict.Fault("the patterns match %d nodes that are not selected", missing)
 	}
 	if len(selected) > v.settings.N {
@@ -141,54 +154,60 @@ func (v *verifier) checkFigures(selected []int32) error {
 	if err != nil {
 		return err
 	}
-	s, fresh := newSelection(v.env, v.census, selected), newSelection(v.env, v.census, nil)
-	for g, count := range s.counts {
-		if count < v.least[g] || count > v.most[g] {
-			v.verdict.Fault("group %q has %d selected, outside %d to %d", v.groups[g].Name, count, v.least[g], v.most[g])
+	s := selection.New(v.view, v.settings, v.env.Seed, v.census, selected)
+	for g, count := range s.Counts {
+		if count < v.census.Bounds.Least[g] || count > v.census.Bounds.Max[g] {
+			v.verdict.Fault("group %q has %d selected, outside %d to %d", v.census.Groups[g].Name, count, v.census.Bounds.Least[g], v.census.Bounds.Max[g])
 		}
 	}
 	// Which of several equal nodes make the plain top n is not a claim.
-	if !slices.EqualFunc(claimed, s.shares(), func(a, b summary.GroupShare) bool { a.Top = b.Top; return a == b }) {
+	sameButForTop := func(a, b summary.GroupShare) bool {
+		a.Top = b.Top
+		return a == b
+	}
+	if !slices.EqualFunc(claimed, shares(s, v.settings.N), sameButForTop) {
 		v.verdict.Fault("stats.groups differs from the graph's counts and bounds")
 	}
-	if v.doc.Stats["feasible"] != v.feasible {
-		v.verdict.Fault("stats.feasible is %v, but the graph gives %v", v.doc.Stats["feasible"], v.feasible)
+	if v.doc.Stats["feasible"] != v.census.Bounds.Feasible {
+		v.verdict.Fault("stats.feasible is %v, but the graph gives %v", v.doc.Stats["feasible"], v.census.Bounds.Feasible)
 	}
-	fresh.fairSelect()
-	utility, greedy := s.utility.total(s.nodes), fresh.utility.total(fresh.nodes)
-	if v.verdict.Figure("of_greedy", utility/greedy); utility < greedy/4 {
+	fresh := selection.New(v.view, v.settings, v.env.Seed, v.census, nil)
+	fresh.FairSelect()
+	utility, greedy := s.Utility.Total(s.Nodes), fresh.Utility.Total(fresh.Nodes)
+	v.verdict.Figure("of_greedy", utility/greedy)
+	if utility < greedy/4 {
 		v.verdict.Fault("the utility is %v, under a quarter of the %v that greedy selection reaches", utility, greedy)
 	}
 	v.verdict.Stat(v.doc, "utility", utility)
 	v.verdict.Stat(v.doc, "selected", float64(len(selected)))
-	v.verdict.Stat(v.doc, "impact_ratio", impactRatio(s.counts, v.population))
-	v.verdict.Stat(v.doc, "described", share(v.described.count(), len(selected)))
+	v.verdict.Stat(v.doc, "impact_ratio", v.census.ImpactRatio(s.Counts))
+	v.verdict.Stat(v.doc, "described", share(v.described.Count(), len(selected)))
 	return nil
 }
 
 func (v *verifier) checkEdges(selected []int32) error {
 	scope := neighborhood(v.view, selected, v.settings.R)
-	var covered, corrections bitset
+	var covered, corrections intset.Bits
 	size, loss := 0, 0
 	for _, c := range v.claims {
 		own, matcher := neighborhood(v.view, c.matches, v.settings.R), match.NewMatcher(v.view, c.pattern)
 		matcher.Pin(c.matches)
-		for e := range scope.all() {
+		for e := range scope.All() {
 			if matcher.Uses(v.view.Edge(e)) {
-				covered.set(e, true)
-			} else if own.has(e) {
+				covered.Set(e, true)
+			} else if own.Has(e) {
 				loss++
 			}
 		}
 		size += len(c.pattern.Edges)
 	}
-	for e := range scope.all() {
-		corrections.set(e, !covered.has(e))
+	for e := range scope.All() {
+		corrections.Set(e, !covered.Has(e))
 	}
 	v.verdict.Stat(v.doc, "patterns", float64(len(v.claims)))
-	v.verdict.Stat(v.doc, "neighborhood", float64(scope.count()))
-	v.verdict.Stat(v.doc, "corrections", float64(corrections.count()))
-	v.verdict.Stat(v.doc, "compression", share(size+corrections.count(), scope.count()))
+	v.verdict.Stat(v.doc, "neighborhood", float64(scope.Count()))
+	v.verdict.Stat(v.doc, "corrections", float64(corrections.Count()))
+	v.verdict.Stat(v.doc, "compression", share(size+corrections.Count(), scope.Count()))
 	v.verdict.Stat(v.doc, "loss", float64(loss))
 	if !v.settings.Witnesses {
 		covered = nil
@@ -196,36 +215,36 @@ func (v *verifier) checkEdges(selected []int32) error {
 	return errors.Join(v.checkTable("corrections", corrections), v.checkTable("covered", covered))
 }
 
-func (v *verifier) checkTable(name string, want bitset) error {
+func (v *verifier) checkTable(name string, want intset.Bits) error {
 	rows, err := summary.Rows[summary.NeighborhoodEdge](v.doc, name)
 	if err != nil {
 		return err
 	}
-	var got bitset
+	var got intset.Bits
 	for _, row := range rows {
 		src, label, dst := v.view.FindNode(row.Src), v.view.FindEdgeLabel(row.Label), v.view.FindNode(row.Dst)
-		if min(src, label, dst) != graph.None && want.has(v.view.FindEdge(src, label, dst)) {
-			got.set(v.view.FindEdge(src, label, dst), true)
+		if min(src, label, dst) != graph.None && want.Has(v.view.FindEdge(src, label, dst)) {
+			got.Set(v.view.FindEdge(src, label, dst), true)
 		}
 	}
-	if lacking, stray := want.count()-got.count(), len(rows)-got.count(); lacking+stray > 0 {
+	if lacking, stray := want.Count()-got.Count(), len(rows)-got.Count(); lacking+stray > 0 {
 		v.verdict.Fault("table %s lacks %d edges, and has %d that do not belong", name, lacking, stray)
 	}
 	return nil
 }
 
 // neighborhood returns the edges with an end within r−1 hops of one of the nodes.
-func neighborhood(view *graph.View, nodes []int32, r int) (edges bitset) {
-	var reached marks
-	reached.addAll(nodes)
+func neighborhood(view *graph.View, nodes []int32, r int) (edges intset.Bits) {
+	var reached intset.Marks
+	reached.AddAll(nodes)
 	for done := 0; r > 0; r-- {
-		front := reached.list[done:]
+		front := reached.List()[done:]
 		done += len(front)
 		for _, v := range front {
-			for _, arcs := range sides(view, v) {
+			for _, arcs := range shape.Sides(view, v) {
 				for _, arc := range arcs {
-					edges.set(arc.Edge, true)
-					reached.add(arc.Node)
+					edges.Set(arc.Edge, true)
+					reached.Add(arc.Node)
 				}
 			}
 		}

@@ -1,0 +1,332 @@
+package coverage
+
+import (
+	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/intset"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/shape"
+)
+
+// Tracker knows, for one pattern, the neighborhood of its matches and which of those edges it covers,
+// and reports both to the Union. An edge's verdict follows from a few bits about its two ends, so a
+// batch costs its own edges, and those of the nodes whose bits it flips.
+type Tracker struct {
+	view   *graph.View
+	union  *Union
+	ball   ball
+	arms   []trackedArm
+	survey shape.Survey
+
+	roomy        intset.Bits // survey.Roomy
+	searched     intset.Bits // survey.Searched
+	scope        intset.Bits // the edges of the neighborhood
+	covered      intset.Bits
+	size, missed int // the edges in scope, and those of them not covered
+
+	fetched uint64 // keeps fetch's loads from being optimised away
+}
+
+// trackedArm is a short arm. If it has two hops, it keeps two facts about the node between them.
+type trackedArm struct {
+	first, second *shape.Hop
+	middle        intset.Bits // a roomy focus leads here by the first hop
+	forked        intset.Bits // and the second can go two ways, so one of them is not back to that focus
+}
+
+// Batch is a change as trackers need it, with scratch space that they share.
+type Batch struct {
+	change     *graph.Change
+	relabelled []int32
+
+	rescan  intset.Marks // nodes whose every edge needs a new verdict
+	review  intset.Marks // nodes whose facts, and whose edges to a focus, may have changed
+	scratch intset.Marks
+}
+
+// Set names the change, and the nodes to which it gave another label.
+func (b *Batch) Set(change *graph.Change, relabelled []int32) {
+	b.change = change
+	b.relabelled = relabelled
+}
+
+// NewTracker returns a tracker of the arms that has no members yet.
+func NewTracker(view *graph.View, union *Union, r int, arms []shape.Arm) *Tracker {
+	t := &Tracker{view: view, union: union, ball: newBall(view, r)}
+	for _, a := range arms {
+		if a.Short() {
+			tracked := trackedArm{first: &a.Hops[0]}
+			if len(a.Hops) == 2 {
+				tracked.second = &a.Hops[1]
+			}
+			t.arms = append(t.arms, tracked)
+		}
+	}
+	return t
+}
+
+// Members returns the members as of the last Update.
+func (t *Tracker) Members() []int32 { return t.ball.centres }
+
+// Size returns the number of edges in the members' neighborhood.
+func (t *Tracker) Size() int { return t.size }
+
+// Missed returns the number of those that the pattern does not cover: the paper's C_P.
+func (t *Tracker) Missed() int { return t.missed }
+
+// Covers reports whether the pattern covers the edge.
+func (t *Tracker) Covers(e int32) bool { return t.covered.Has(e) }
+
+// Close withdraws what the tracker has reported.
+func (t *Tracker) Close() {
+	for e := range t.scope.All() {
+		t.record(e, false, false)
+	}
+}
+
+// Update follows the batch, and moves to the pattern's present members and their survey.
+func (t *Tracker) Update(b *Batch, members []int32, now shape.Survey) {
+	defer b.rescan.Reset()
+	defer b.review.Reset()
+	b.rescan.AddAll(t.ball.update(b.change, members, &b.scratch))
+	t.noteEdges(b)
+	t.noteNodes(b, now.Roomy)
+	for _, v := range b.review.List() {
+		flipped := t.learn(v)
+		if flipped {
+			b.rescan.Add(v)
+		}
+	}
+	for i := range b.change.Removed {
+		t.record(b.change.Removed[i].ID, false, false)
+	}
+	t.noteSearched(now.Searched, &b.scratch)
+	t.survey = now
+	for i := range b.change.Added {
+		t.judge(b.change.Added[i].ID, b.change.Added[i].Src, b.change.Added[i].Dst)
+	}
+	for _, v := range b.rescan.List() {
+		t.judgeAround(v, &b.rescan)
+	}
+	for _, v := range b.review.List() {
+		if !b.rescan.Has(v) {
+			t.judgeLinks(v)
+		}
+	}
+}
+
+// noteEdges finds the nodes that gained or lost a way from a focus, or their last ways on.
+func (t *Tracker) noteEdges(b *Batch) {
+	b.review.AddAll(farEnds(b.change.Added, t.roomy), farEnds(b.change.Removed, t.roomy))
+	for i := range t.arms {
+		a := &t.arms[i]
+		if a.second == nil {
+			continue
+		}
+		t.eachMiddle(a, b.change.Added, func(v int32) {
+			if !a.forked.Has(v) {
+				b.review.Add(v)
+			}
+		})
+		t.eachMiddle(a, b.change.Removed, b.scratch.Add)
+		for _, v := range b.scratch.List() {
+			if !a.forked.Has(v) || !t.forks(a, v) {
+				b.review.Add(v)
+			}
+		}
+		b.scratch.Reset()
+	}
+}
+
+// eachMiddle visits the middle nodes for which one of the edges may be the second hop.
+func (t *Tracker) eachMiddle(a *trackedArm, edges []graph.Edge, visit func(v int32)) {
+	forwards, backwards := a.second.Out, !a.second.Out || !t.view.Directed()
+	for i := range edges {
+		e := &edges[i]
+		if e.Label != a.second.EdgeLabel {
+			continue
+		}
+		if forwards && a.middle.Has(e.Src) {
+			visit(e.Src)
+		}
+		if backwards && a.middle.Has(e.Dst) {
+			visit(e.Dst)
+		}
+	}
+}
+
+// noteNodes handles the nodes that became or ceased to be a roomy focus, or that a hop may now judge otherwise.
+func (t *Tracker) noteNodes(b *Batch, roomy []int32) {
+	note := func(v int32) {
+		b.rescan.Add(v)
+		b.review.Add(v)
+		addNeighbours(&b.review, t.view, v)
+	}
+	for v := range intset.Differences(t.survey.Roomy, roomy) {
+		t.roomy.Flip(v)
+		note(v)
+	}
+	edited := b.relabelled
+	hasLiterals := func(a trackedArm) bool { return a.first.Test != nil || a.second != nil && a.second.Test != nil }
+	if slices.ContainsFunc(t.arms, hasLiterals) {
+		edited = b.change.EditedNodes
+	}
+	for _, v := range edited {
+		note(v)
+	}
+}
+
+// noteSearched judges the edges that the survey has newly found, or found no more.
+func (t *Tracker) noteSearched(edges []int32, now *intset.Marks) {
+	defer now.Reset()
+	now.AddAll(edges)
+	for _, list := range [2][]int32{t.survey.Searched, edges} {
+		for _, e := range list {
+			changed := t.searched.Set(e, now.Has(e))
+			if changed && t.view.HasEdge(e) {
+				src, dst := t.view.Ends(e)
+				t.judge(e, src, dst)
+			}
+		}
+	}
+}
+
+// learn works out a node's facts afresh, and reports whether it became or ceased to be a middle.
+func (t *Tracker) learn(v int32) (flipped bool) {
+	for i := range t.arms {
+		a := &t.arms[i]
+		if a.second == nil {
+			continue
+		}
+		middle := a.first.Admits(t.view, v) && t.reached(a, v, graph.None)
+		flipped = flipped || middle != a.middle.Has(v)
+		a.middle.Set(v, middle)
+		a.forked.Set(v, middle && t.forks(a, v))
+	}
+	return flipped
+}
+
+// reached reports whether the first hop leads to v from a roomy focus other than except.
+func (t *Tracker) reached(a *trackedArm, v, except int32) bool {
+	for _, arc := range a.first.ArcsInto(t.view, v) {
+		if t.roomy.Has(arc.Node) && arc.Node != v && arc.Node != except && t.view.EdgeLabel(arc.Edge) == a.first.EdgeLabel {
+			return true
+		}
+	}
+	return false
+}
+
+// onward returns a node other than except to which the second hop leads from v, or None.
+func (t *Tracker) onward(a *trackedArm, v, except int32) int32 {
+	for _, arc := range a.second.ArcsFrom(t.view, v) {
+		if arc.Node != v && arc.Node != except && a.second.Fits(t.view, arc) {
+			return arc.Node
+		}
+	}
+	return graph.None
+}
+
+func (t *Tracker) forks(a *trackedArm, v int32) bool {
+	one := t.onward(a, v, graph.None)
+	return one != graph.None && t.onward(a, v, one) != graph.None
+}
+
+// judgeAround judges a node's edges. One between two of the listed nodes is left to one of them.
+func (t *Tracker) judgeAround(v int32, listed *intset.Marks) {
+	directed := t.view.Directed()
+	arcs := shape.Sides(t.view, v)
+	t.fetch(arcs[0])
+	t.fetch(arcs[1])
+	for _, arc := range arcs[0] {
+		if directed || arc.Node >= v || !listed.Has(arc.Node) {
+			t.judge(arc.Edge, v, arc.Node)
+		}
+	}
+	for _, arc := range arcs[1] {
+		if !listed.Has(arc.Node) {
+			t.judge(arc.Edge, arc.Node, v)
+		}
+	}
+}
+
+// fetch reads what judging the arcs will need. With no branch on what it reads, the cache misses overlap.
+func (t *Tracker) fetch(arcs []graph.Arc) {
+	var sum uint64
+	for _, arc := range arcs {
+		sum += t.scope.Word(arc.Edge) + t.covered.Word(arc.Edge) + uint64(t.union.edges[arc.Edge].place) + uint64(t.view.NodeLabel(arc.Node))
+	}
+	t.fetched = sum
+}
+
+// judgeLinks judges the edges between a node and the roomy foci.
+func (t *Tracker) judgeLinks(v int32) {
+	arcs := shape.Sides(t.view, v)
+	for _, arc := range arcs[0] {
+		if t.roomy.Has(arc.Node) {
+			t.judge(arc.Edge, v, arc.Node)
+		}
+	}
+	for _, arc := range arcs[1] {
+		if t.roomy.Has(arc.Node) {
+			t.judge(arc.Edge, arc.Node, v)
+		}
+	}
+}
+
+// judge records whether an edge is in the neighborhood, and whether it is covered.
+func (t *Tracker) judge(e, src, dst int32) {
+	near := t.ball.nodes()
+	fromSrc, fromDst := near.Has(src), near.Has(dst)
+	if !fromSrc && !fromDst {
+		t.record(e, false, false)
+		return
+	}
+	covered := t.searched.Has(e)
+	if !covered && src != dst {
+		covered = fromSrc && t.leads(e, src, dst, true) || fromDst && t.leads(e, dst, src, !t.view.Directed())
+	}
+	t.record(e, true, covered)
+}
+
+// leads reports whether a short arm of a roomy focus crosses the edge from one end to the other.
+func (t *Tracker) leads(e, from, to int32, out bool) bool {
+	label, focus := t.view.EdgeLabel(e), t.roomy.Has(from)
+	for i := range t.arms {
+		a := &t.arms[i]
+		// As the second hop, unless it leads back to the only focus from which the first comes.
+		h := a.second
+		if h != nil && h.Out == out && h.EdgeLabel == label && a.middle.Has(from) && h.Admits(t.view, to) &&
+			(!t.roomy.Has(to) || t.reached(a, from, to)) {
+			return true
+		}
+		// As the first hop, if the second can go on to another node than this focus.
+		h = a.first
+		if focus && h.Out == out && h.EdgeLabel == label && h.Admits(t.view, to) &&
+			(a.second == nil || a.forked.Has(to) || t.onward(a, to, from) != graph.None) {
+			return true
+		}
+	}
+	return false
+}
+
+func (t *Tracker) record(e int32, inScope, covered bool) {
+	scopeStep := toggle(&t.scope, e, inScope)
+	coverStep := toggle(&t.covered, e, covered)
+	if scopeStep != 0 || coverStep != 0 {
+		t.size += scopeStep
+		t.missed += scopeStep - coverStep
+		t.union.adjust(e, scopeStep, coverStep)
+	}
+}
+
+// toggle sets a bit, and returns by how much the set grew.
+func toggle(set *intset.Bits, i int32, on bool) int {
+	if set.Has(i) == on {
+		return 0
+	}
+	set.Flip(i)
+	if on {
+		return 1
+	}
+	return -1
+}

@@ -1,0 +1,123 @@
+package patterns
+
+import (
+	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/intset"
+)
+
+// A new pattern's literals are tested on every group node that their bound on merit admits. Beyond a
+// few free ones, those tests are paid for from a credit that changes earn, so that nodes which are hard
+// to tell apart cannot make every batch cost a pass over the graph.
+const (
+	freeTests      = 4096
+	testsPerChange = 8
+	testsPerNode   = 24 // the most credit that can be held, and what a build starts with
+)
+
+// The nodes that refute a pattern become rivals in later searches. One pattern adds intrudersEach at
+// most, so that those of several fit beside each other.
+const (
+	maxIntruders  = 512
+	intrudersEach = 96
+)
+
+// recheckSteps is more than the miner had, so that a trait outlasts some growth of the graph.
+const recheckSteps = 4 * traitSteps
+
+func (d *Describer) creditLimit() int64 { return testsPerNode * int64(d.view.NodeCount()) }
+
+// scan finds all group nodes that meet a pattern's literals, and reports whether the pattern is sound.
+// A pattern that the credit cannot pay for is not.
+func (d *Describer) scan(p *Pattern) bool {
+	limit := freeTests + int(d.credit)
+	candidates := d.scratch[:0]
+	for g := range d.selection.Counts {
+		candidates = d.selection.AppendByMerit(candidates, g, p.minMerit, limit)
+	}
+	d.scratch = candidates
+	if len(candidates) > limit {
+		return false
+	}
+	slices.Sort(candidates)
+	p.passing = nil
+	var unselected []int32
+	tests := 0
+	for _, v := range candidates {
+		if len(unselected) == intrudersEach {
+			break
+		}
+		tests++
+		if !p.test.Holds(v) {
+			continue
+		}
+		p.passing = append(p.passing, v)
+		if !d.selection.Has(v) {
+			unselected = append(unselected, v)
+		}
+	}
+	d.credit -= int64(max(0, tests-freeTests))
+	sound := d.findMembers(p)
+	if !sound {
+		d.intruders = append(d.intruders, unselected...)
+		d.intruders = d.intruders[max(0, len(d.intruders)-maxIntruders):]
+	}
+	return sound
+}
+
+// recheckAll takes out the patterns that are no longer sound, and returns them.
+func (d *Describer) recheckAll(touched []int32) (broken []*Pattern) {
+	kept := d.patterns[:0]
+	for _, p := range d.patterns {
+		sound := d.recheck(p, touched)
+		if sound {
+			kept = append(kept, p)
+		} else {
+			broken = append(broken, p)
+		}
+	}
+	d.patterns = kept
+	return broken
+}
+
+// recheck reports whether a pattern is still sound. Only a touched node can have come to meet its literals.
+func (d *Describer) recheck(p *Pattern, touched []int32) bool {
+	meets := func(v int32) bool { return d.selection.MeritAtLeast(v, p.minMerit) && p.test.Holds(v) }
+	p.passing = slices.DeleteFunc(p.passing, func(v int32) bool { return !meets(v) })
+	for _, v := range touched {
+		if meets(v) {
+			p.passing = append(p.passing, v)
+		}
+	}
+	slices.Sort(p.passing)
+	p.passing = slices.Compact(p.passing)
+	return d.findMembers(p)
+}
+
+// findMembers works out a pattern's members from the nodes that meet its literals. The pattern is sound
+// if it has some, matches no unselected node, and has lost no member that is still selected.
+func (d *Describer) findMembers(p *Pattern) bool {
+	var members []int32
+	suspects := 0
+	for _, v := range p.passing {
+		found, steps := d.search.Find(p.Trait(), v, recheckSteps)
+		selected := d.selection.Has(v)
+		if !selected {
+			suspects++
+		}
+		if steps > recheckSteps || suspects > maxSuspects || found && !selected {
+			return false
+		}
+		if found {
+			members = append(members, v)
+		}
+	}
+	for v := range intset.Differences(p.Members, members) {
+		_, lost := slices.BinarySearch(p.Members, v)
+		if lost && d.selection.Has(v) {
+			return false
+		}
+	}
+	p.Members = members
+	return len(members) > 0
+}
