@@ -37,6 +37,9 @@ type Graph struct {
 	TTL      time.Duration `yaml:"ttl"`       // 0: edges never expire
 	MaxAhead time.Duration `yaml:"max_ahead"` // with TTL, how far past the present an event may move the window
 	Weights  string        `yaml:"weights"`   // "last" or "sum"
+	// Caption lists attributes, and a node is shown by the first that it has. Nil means name, title and the like.
+	// It is a pointer so that Graph stays comparable.
+	Caption *[]string `yaml:"caption"`
 }
 
 // Batch says when a batch closes.

@@ -139,7 +139,7 @@ func (e *Engine) Apply(batch *event.Batch) []Output {
 	}
 	e.graph.Apply(batch)
 	changes := e.follow()
-	outputs := e.update(func(m *maintained) { m.summary.Repair(changes[m.view]) })
+	outputs := e.update(func(m *maintained) { m.repair(changes) })
 	for view := range changes {
 		view.Settle()
 	}

@@ -68,6 +68,7 @@ func (e *Engine) Warnings() []string {
 	}
 	var warnings []string
 	nodeLabels, edgeLabels, attrs := e.graph.Names()
+	warnings = append(warnings, e.captionWarnings(attrs)...)
 	for _, m := range e.summaries {
 		check := func(what string, known, named []string) {
 			for _, name := range slices.Compact(slices.Sorted(slices.Values(named))) {
@@ -93,4 +94,20 @@ func (e *Engine) Warnings() []string {
 		}
 	}
 	return warnings
+}
+
+// captionWarnings speaks up if none of the attributes that graph.caption lists is in the data.
+func (e *Engine) captionWarnings(attrs []string) []string {
+	if len(e.summaries) == 0 || e.summaries[0].captions == nil {
+		return nil
+	}
+	listed := *e.summaries[0].captions
+	if len(listed) == 0 || slices.ContainsFunc(listed, func(name string) bool { return slices.Contains(attrs, name) }) {
+		return nil
+	}
+	warning := fmt.Sprintf("graph.caption names the attribute %q, which the data lacks", listed[0])
+	if near := config.Nearest(listed[0], attrs); near != "" {
+		warning += fmt.Sprintf("; did you mean %q?", near)
+	}
+	return []string{warning}
 }

@@ -9,9 +9,11 @@ import (
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/event"
+	"github.com/abridge-graph/abridge/incremental/internal/caption"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
 	"github.com/abridge-graph/abridge/incremental/internal/match"
+	"github.com/abridge-graph/abridge/incremental/internal/profile"
 	"github.com/abridge-graph/abridge/incremental/internal/table"
 )
 
@@ -19,15 +21,17 @@ import (
 type maintained struct {
 	settings    *config.Summary
 	seed        uint64
+	captions    *[]string
 	kind        *kind.Kind
 	fingerprint string // of all that the summary's state depends on, besides the batches
 
-	plain   *graph.View // as the settings define it
-	view    *graph.View // in the shape that the kind asks for
-	summary kind.Summary
-	tables  *table.Set
-	stats   map[string]any
-	failure error
+	plain    *graph.View // as the settings define it
+	view     *graph.View // in the shape that the kind asks for
+	summary  kind.Summary
+	profiles *profile.Keeper // nil unless the summary is a kind.Profiled
+	tables   *table.Set
+	stats    map[string]any
+	failure  error
 
 	epoch         int64
 	snapshotDue   bool
@@ -42,12 +46,16 @@ func newMaintained(cfg *config.Config, settings *config.Summary) (*maintained, e
 	if err != nil {
 		return nil, err
 	}
-	described, err := json.Marshal([]any{cfg.Graph.Name, cfg.Seed, k.Version, settings})
+	inputs := []any{cfg.Graph.Name, cfg.Seed, k.Version, settings}
+	if cfg.Graph.Caption != nil {
+		inputs = append(inputs, cfg.Graph.Caption)
+	}
+	described, err := json.Marshal(inputs)
 	if err != nil {
 		return nil, &config.Error{Key: "summary " + settings.Name, Problem: err.Error()}
 	}
 	sum := sha256.Sum256(described)
-	return &maintained{settings: deepCopy(settings), seed: cfg.Seed, kind: k, fingerprint: string(sum[:])}, nil
+	return &maintained{settings: deepCopy(settings), seed: cfg.Seed, captions: deepCopy(cfg.Graph.Caption), kind: k, fingerprint: string(sum[:])}, nil
 }
 
 func (m *maintained) plainSpec() graph.Spec {
@@ -75,7 +83,7 @@ func (m *maintained) spec() graph.Spec {
 }
 
 func (m *maintained) env(tables *table.Set) kind.Env {
-	return kind.Env{Summary: m.settings, View: m.view, Tables: tables, Seed: m.seed}
+	return kind.Env{Summary: m.settings, View: m.view, Captions: caption.New(m.plain, m.captions), Tables: tables, Seed: m.seed}
 }
 
 func (m *maintained) create() {
@@ -83,9 +91,29 @@ func (m *maintained) create() {
 	m.summary = m.kind.New(m.env(m.tables))
 }
 
+// createProfiles reports whether the summary has any.
+func (m *maintained) createProfiles() bool {
+	profiled, has := m.summary.(kind.Profiled)
+	if has {
+		partition, anonymous := profiled.Profiled()
+		m.profiles = profile.New(m.plain, caption.New(m.plain, m.captions), m.tables, partition, anonymous)
+	}
+	return has
+}
+
+func (m *maintained) repair(changes map[*graph.View]*graph.Change) {
+	m.summary.Repair(changes[m.view])
+	if m.profiles != nil {
+		m.profiles.Repair(changes[m.plain])
+	}
+}
+
 func (m *maintained) build() {
 	m.create()
 	m.summary.Build()
+	if m.createProfiles() {
+		m.profiles.Build()
+	}
 	m.refreshStats()
 	m.snapshotDue = true
 }
@@ -99,7 +127,7 @@ func (m *maintained) guard(work func()) {
 			} else {
 				m.failure = fmt.Errorf("summary %s failed: %v\n%s", m.settings.Name, cause, debug.Stack())
 			}
-			m.summary, m.tables = nil, nil
+			m.summary, m.profiles, m.tables = nil, nil, nil
 		}
 	}()
 	work()

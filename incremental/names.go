@@ -10,6 +10,9 @@ import (
 // Attributes lists the nodes' attributes that the settings' summaries name.
 func Attributes(cfg *config.Config) []string {
 	var attrs []string
+	if cfg.Graph.Caption != nil {
+		attrs = slices.Clone(*cfg.Graph.Caption)
+	}
 	for i := range cfg.Summaries {
 		attrs = append(attrs, namesIn(&cfg.Summaries[i]).Attrs...)
 	}

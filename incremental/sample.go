@@ -45,6 +45,7 @@ func (s *Sample) Suggest(base *config.Config) (description string, settings []by
 		Config:    base,
 		Symmetric: sample.Symmetric(),
 		Repeats:   s.inserts > sample.View.EdgeCount() && s.deletions == 0 && base.Graph.Directed,
+		Captions:  sample.Captions(),
 		Timed:     s.timed,
 		Span:      s.lastTime - s.firstTime,
 	}

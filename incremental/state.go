@@ -80,6 +80,12 @@ func (m *maintained) state(c *codec.Codec) {
 		m.create()
 	}
 	m.summary.State(c)
+	if c.Loading() {
+		m.createProfiles()
+	}
+	if m.profiles != nil {
+		m.profiles.State(c)
+	}
 	rows := m.tables.Digest()
 	savedRows := rows
 	if codec.Int(c, &savedRows); savedRows != rows {

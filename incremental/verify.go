@@ -7,8 +7,10 @@ import (
 	"strings"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/internal/caption"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
+	"github.com/abridge-graph/abridge/incremental/internal/profile"
 	"github.com/abridge-graph/abridge/incremental/internal/table"
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
@@ -58,7 +60,13 @@ func (e *Engine) Verify(cfg *config.Config, doc *summary.Document) (*summary.Ver
 	verdict := &summary.Verdict{Faults: []string{}}
 	verdict.Stat(doc, "nodes", float64(m.plain.NodeCount()))
 	verdict.Stat(doc, "edges", float64(m.plain.EdgeCount()))
-	m.guard(func() { m.kind.Verify(m.env(&table.Set{}), doc, verdict) })
+	m.guard(func() {
+		env := m.env(&table.Set{})
+		m.kind.Verify(env, doc, verdict)
+		if _, profiled := doc.Tables["profiles"]; profiled && len(verdict.Faults) == 0 {
+			profile.Verify(m.plain, env.Captions, doc, verdict)
+		}
+	})
 	return verdict, m.failure
 }
 
@@ -94,7 +102,8 @@ func findQuestion(kindName, name string, args []string) (*kind.Question, error) 
 }
 
 // Ask answers a question from a document alone, or returns ErrNeedsGraph. The answer encodes as JSON,
-// and if it is a fmt.Stringer, that is its form for a person.
+// and if it is a fmt.Stringer, that is its form for a person. A node is given by its id, or by a caption that the
+// document shows.
 func Ask(doc *summary.Document, question string, args []string) (any, error) {
 	q, err := findQuestion(doc.Kind, question, args)
 	if err != nil {
@@ -103,21 +112,33 @@ func Ask(doc *summary.Document, question string, args []string) (any, error) {
 	if q.NeedsGraph {
 		return nil, ErrNeedsGraph
 	}
+	args, err = withIDs(&q.Question, args, nodesInDocument(doc))
+	if err != nil {
+		return nil, err
+	}
 	return q.Answer(kind.Env{}, doc, args)
 }
 
 // Ask answers any question about a document of the engine's graph. The document's settings are in cfg.
+// A node is given by its id or its caption.
 func (e *Engine) Ask(cfg *config.Config, doc *summary.Document, question string, args []string) (answer any, err error) {
 	q, err := findQuestion(doc.Kind, question, args)
 	if err != nil {
 		return nil, err
 	}
-	if !q.NeedsGraph {
-		return q.Answer(kind.Env{}, doc, args)
-	}
 	m, err := e.attach(cfg, doc)
+	if err != nil && !q.NeedsGraph {
+		return Ask(doc, question, args) // the settings would only have supplied captions
+	}
 	if err != nil {
 		return nil, err
+	}
+	args, err = withIDs(&q.Question, args, nodesInGraph(m.plain, caption.New(m.plain, m.captions)))
+	if err != nil {
+		return nil, err
+	}
+	if !q.NeedsGraph {
+		return q.Answer(kind.Env{}, doc, args)
 	}
 	m.guard(func() { answer, err = q.Answer(m.env(&table.Set{}), doc, args) })
 	return answer, errors.Join(err, m.failure)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -21,7 +22,8 @@ func (a *app) queryCommand() *cobra.Command {
 		Short: "Ask a summary a question",
 		Long: `Answer a question from a summary in DOCUMENTS. With no question, list those that its kind
 can answer. Most need only the summary; the others need the graph too, through --graph, and
-the settings that made the summary.`,
+the settings that made the summary. Give a node by its id or its caption; without --graph,
+only the captions that the summary shows are known.`,
 		Example: `  abridge summarize edges.csv > overview.json
   abridge query overview.json
   abridge query overview.json supernode ana`,
@@ -37,17 +39,7 @@ the settings that made the summary.`,
 			if len(args) == 1 {
 				return a.printValue(questionList(incremental.Questions(docs[0].Kind)))
 			}
-			answer, err := incremental.Ask(docs[0], args[1], args[2:])
-			if errors.Is(err, incremental.ErrNeedsGraph) {
-				if len(graphFiles) == 0 {
-					return usagef("%w; name its files with --graph", err)
-				}
-				engine, cfg, loadErr := a.loadGraph(command.Context(), &files, graphFiles)
-				if loadErr != nil {
-					return loadErr
-				}
-				answer, err = engine.Ask(cfg, docs[0], args[1], args[2:])
-			}
+			answer, err := a.ask(command.Context(), docs[0], args[1], args[2:], &files, graphFiles)
 			if errors.Is(err, incremental.ErrNoQuestion) {
 				return usageError{err}
 			} else if err != nil {
@@ -60,6 +52,22 @@ the settings that made the summary.`,
 	command.Flags().StringVar(&only, "summary", "", "ask the summary with this `NAME`, if there are several")
 	command.Flags().StringArrayVar(&graphFiles, "graph", nil, "a `FILE` of the graph; repeat it for several")
 	return command
+}
+
+// ask answers from the document alone, or with the graph if its files are given.
+func (a *app) ask(ctx context.Context, doc *summary.Document, question string, args []string, files *fileFlags, graphFiles []string) (any, error) {
+	if len(graphFiles) == 0 {
+		answer, err := incremental.Ask(doc, question, args)
+		if errors.Is(err, incremental.ErrNeedsGraph) {
+			return nil, usagef("%w; name its files with --graph", err)
+		}
+		return answer, err
+	}
+	engine, cfg, err := a.loadGraph(ctx, files, graphFiles)
+	if err != nil {
+		return nil, err
+	}
+	return engine.Ask(cfg, doc, question, args)
 }
 
 type questionList []summary.Question

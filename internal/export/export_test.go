@@ -245,11 +245,11 @@ func checkCell(t *testing.T, cell string, want any, raw bool) {
 func TestFilesStayInTheirFolder(t *testing.T) {
 	folder := filepath.Join(t.TempDir(), "out")
 	docs := []*summary.Document{
-		document(`{"graph":"../a","summary":"b.c","tables":{"picks":[]}}`),
-		document(`{"graph":"../a.b","summary":"c","tables":{"picks":[]}}`),
+		document(`{"graph":"../a","summary":"b.c","kind":"kdag","tables":{"picks":[]}}`),
+		document(`{"graph":"../a.b","summary":"c","kind":"kdag","tables":{"picks":[]}}`),
 	}
 	paths := must(CSV{}.WriteFolder(folder, docs))
-	if entries := must(os.ReadDir(folder)); len(entries) != 2 || string(must(os.ReadFile(paths[0]))) != "node,rank,gain\n" {
+	if entries := must(os.ReadDir(folder)); len(entries) != 2 || string(must(os.ReadFile(paths[0]))) != "node,rank,gain,weight\n" {
 		t.Errorf("wrote %q", paths)
 	}
 }

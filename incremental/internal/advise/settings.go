@@ -13,12 +13,13 @@ var settingsTemplate string
 
 // File is a suggested settings file.
 type File struct {
-	*config.Config        // where the data is, and how it is read
-	Symmetric      bool   // every edge of a directed sample is there in both directions
-	Repeats        bool   // edges come more than once, and none is deleted
-	Timed          bool   // some events have a time
-	Span           int64  // milliseconds from the first time to the last
-	Summaries      string // the kinds' suggestions
+	*config.Config          // where the data is, and how it is read
+	Symmetric      bool     // every edge of a directed sample is there in both directions
+	Repeats        bool     // edges come more than once, and none is deleted
+	Captions       []string // the attributes that name the nodes
+	Timed          bool     // some events have a time
+	Span           int64    // milliseconds from the first time to the last
+	Summaries      string   // the kinds' suggestions
 }
 
 // String writes the file, with comments.

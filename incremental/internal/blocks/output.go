@@ -172,6 +172,7 @@ func (p *Partition) publishMembers() {
 			p.supernodeRows.Put(s, int32(size))
 		}
 	}
+	p.notePublished(p.changes.moved.List())
 	p.changes.moved.Reset()
 	p.changes.resized.Reset()
 }

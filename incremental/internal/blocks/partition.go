@@ -8,6 +8,7 @@ package blocks
 
 import (
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/intset"
 	"github.com/abridge-graph/abridge/incremental/internal/table"
 )
 
@@ -41,6 +42,7 @@ type Partition struct {
 	fetched int32 // takes what is read ahead, so that the compiler keeps the loads
 
 	changes                   changes
+	published                 *intset.Marks // nodes, for TakeMoves
 	memberRows, supernodeRows *table.Table[int32, int32]
 }
 

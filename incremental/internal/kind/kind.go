@@ -5,8 +5,10 @@ import (
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/declaration"
 	"github.com/abridge-graph/abridge/incremental/internal/advise"
+	"github.com/abridge-graph/abridge/incremental/internal/caption"
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/profile"
 	"github.com/abridge-graph/abridge/incremental/internal/table"
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
@@ -40,10 +42,11 @@ type Kind struct {
 
 // Env is what a summary works with.
 type Env struct {
-	Summary *config.Summary // validated
-	View    *graph.View
-	Tables  *table.Set
-	Seed    uint64
+	Summary  *config.Summary // validated
+	View     *graph.View
+	Captions *caption.Source
+	Tables   *table.Set
+	Seed     uint64
 }
 
 // Summary maintains one summary. It has no clock, no I/O and no shared randomness, and never lets map
@@ -58,6 +61,13 @@ type Summary interface {
 	Stats() map[string]any
 	// State saves the summary without changing it, or loads it and fills its tables again.
 	State(c *codec.Codec)
+}
+
+// Profiled is a Summary that has the table members. The engine keeps and verifies its table profiles.
+type Profiled interface {
+	// Profiled returns the supernodes, after Build or a loading State; they must stay the same object. Anonymous
+	// profiles name no member.
+	Profiled() (partition profile.Partition, anonymous bool)
 }
 
 // Refusal is what a summary panics with when the graph is past a stated limit of its settings. The summary

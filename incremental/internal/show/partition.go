@@ -2,9 +2,11 @@ package show
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -27,24 +29,35 @@ func Superedges(columns ...string) declaration.Table {
 // drawnSuperedges is about as many lines as a browser lays out in a second.
 const drawnSuperedges = 2500
 
-// PartitionOutline keeps the largest supernodes, some hubs among the rest that join them, and their superedges.
+// PartitionOutline keeps the largest supernodes, some hubs among the rest that join them, their profiles, and the
+// strongest superedges among them. If the document has profiles, it keeps only supernodes that have one.
 func PartitionOutline(doc *summary.Document, largest, hubs int) (declaration.Outline, error) {
 	supernodes, nodesErr := summary.Rows[summary.Supernode](doc, "supernodes")
 	superedges, edgesErr := summary.Rows[summary.Superedge](doc, "superedges")
-	if err := errors.Join(nodesErr, edgesErr); err != nil {
+	names, namesErr := ProfilesOf(doc)
+	if err := errors.Join(nodesErr, edgesErr, namesErr); err != nil {
 		return declaration.Outline{}, err
+	}
+	if len(names) > 0 {
+		supernodes = slices.DeleteFunc(supernodes, func(s summary.Supernode) bool { return names[s.ID].Name == "" })
 	}
 	drawn, rest := Best(supernodes, largest, func(s summary.Supernode) float64 { return float64(s.Size) })
 	drawn = append(drawn, hubsOf(drawn, rest, superedges, hubs)...)
-	sizes := map[int]float64{}
+	sizes, profiles := map[int]float64{}, []summary.Profile{}
 	for _, s := range drawn {
 		sizes[s.ID] = float64(s.Size)
+		if p, profiled := names[s.ID]; profiled {
+			profiles = append(profiles, p)
+		}
 	}
-	pairs := func(e summary.Superedge) float64 { return sizes[e.A] * sizes[e.B] }
-	superedges = slices.DeleteFunc(superedges, func(e summary.Superedge) bool { return pairs(e) == 0 })
-	superedges, _ = Best(superedges, drawnSuperedges, pairs)
+	superedges = slices.DeleteFunc(superedges, func(e summary.Superedge) bool { return sizes[e.A] == 0 || sizes[e.B] == 0 })
+	superedges, _ = Best(superedges, drawnSuperedges, func(e summary.Superedge) float64 {
+		return cmp.Or(math.Abs(e.Weight), sizes[e.A]*sizes[e.B])
+	})
+	outline := declaration.Outline{Tables: map[string]any{"supernodes": drawn, "superedges": superedges, "profiles": profiles}}
 	examples, err := firstMembers(doc, drawn)
-	return declaration.Outline{Tables: map[string]any{"supernodes": drawn, "superedges": superedges}, Examples: examples}, err
+	outline.Examples = examples
+	return outline, err
 }
 
 // hubsOf returns the n of the rest that best tie the largest supernodes into the picture. Each of those
@@ -98,7 +111,8 @@ func (c *Canvas) Partition(doc *summary.Document, members bool, describe func(dr
 	supernodes, nodesErr := summary.Rows[summary.Supernode](doc, "supernodes")
 	superedges, edgesErr := summary.Rows[summary.Superedge](doc, "superedges")
 	memberRows, membersErr := summary.Rows[summary.Member](doc, "members")
-	if err := errors.Join(nodesErr, edgesErr, membersErr); err != nil {
+	names, namesErr := ProfilesOf(doc)
+	if err := errors.Join(nodesErr, edgesErr, membersErr, namesErr); err != nil {
 		return err
 	}
 	supernode := func(id int, properties ...declaration.Property) int {
@@ -107,6 +121,9 @@ func (c *Canvas) Partition(doc *summary.Document, members bool, describe func(dr
 	for _, s := range supernodes {
 		place := supernode(s.ID, Property("size", s.Size))
 		c.At(place).Size = s.Size
+		if traits := names.Traits(s.ID); traits != "" {
+			c.At(place).Properties = append(c.At(place).Properties, Property("traits", traits))
+		}
 	}
 	for _, row := range superedges {
 		a, b := supernode(row.A), supernode(row.B)
@@ -122,10 +139,17 @@ func (c *Canvas) Partition(doc *summary.Document, members bool, describe func(dr
 		place := supernode(m.Supernode)
 		if !named[place] {
 			named[place] = true
-			c.At(place).Caption = byFirstMember(m.Node, c.At(place).Size)
+			c.At(place).Caption = cmp.Or(names[m.Supernode].Name, byFirstMember(m.Node, c.At(place).Size))
 		}
 		if members {
 			c.Link(c.Node("Node", m.Node), "MEMBER_OF", place)
+		}
+	}
+	for _, p := range names {
+		for _, named := range p.Top {
+			if place, drawn := c.places[[2]string{"Node", named.Node}]; drawn {
+				c.At(place).Caption = named.Name()
+			}
 		}
 	}
 	return nil

@@ -13,7 +13,7 @@ import (
 var declared = declaration.Kind{
 	Name:   "ksum",
 	Title:  "Groups of nodes, and how densely they link",
-	Tables: []declaration.Table{show.Members, show.Supernodes, show.Superedges("loops", "weight")},
+	Tables: []declaration.Table{show.Members, show.Supernodes, show.Superedges("loops", "weight"), show.Profiles},
 	Stats: []declaration.Stat{
 		{Name: "l1", Type: "number", Help: "The summed absolute error of the block model; null where it needs a rescan."},
 		{Name: "l2", Type: "number", Help: "The root of the summed squared error of the block model."},

@@ -1,0 +1,82 @@
+package incremental
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/abridge-graph/abridge/incremental/internal/caption"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/summary"
+)
+
+// nodeFinder returns the ids of the nodes that a user may mean by some text: the one with that id, or else those
+// with that caption.
+type nodeFinder func(text string) []string
+
+// withIDs replaces each argument of a question that stands for a node by the node's id.
+func withIDs(question *summary.Question, args []string, find nodeFinder) ([]string, error) {
+	args = slices.Clone(args)
+	for i, text := range args {
+		if !strings.Contains(question.Args[i], "NODE") {
+			continue
+		}
+		ids := find(text)
+		const listed = 5
+		if len(ids) > 1 {
+			return nil, fmt.Errorf("%d nodes have the caption %q; ask by the id, such as %q", len(ids), text, ids[:min(len(ids), listed)])
+		}
+		if len(ids) == 1 {
+			args[i] = ids[0]
+		}
+	}
+	return args, nil
+}
+
+func nodesInGraph(view *graph.View, captions *caption.Source) nodeFinder {
+	return func(text string) (ids []string) {
+		if text == "" || view.FindNode(text) != graph.None {
+			return []string{text}
+		}
+		for _, v := range captions.Find(text) {
+			ids = append(ids, view.Name(v))
+		}
+		return ids
+	}
+}
+
+// nodesInDocument knows only the captions that the document's rows show.
+func nodesInDocument(doc *summary.Document) nodeFinder {
+	return func(text string) []string {
+		found := map[string]bool{}
+		for _, node := range namedNodes(doc, `"caption"`) {
+			if node.Caption != "" && strings.EqualFold(node.Caption, text) {
+				found[node.Node] = true
+			}
+		}
+		// Decoding every row is slow, so the ids are read only if a caption matches.
+		if len(found) > 0 && slices.ContainsFunc(namedNodes(doc, `"node"`), func(n summary.NamedNode) bool { return n.Node == text }) {
+			return []string{text}
+		}
+		return slices.Sorted(maps.Keys(found))
+	}
+}
+
+// namedNodes returns the nodes that stand in the rows which hold the text.
+func namedNodes(doc *summary.Document, holding string) (nodes []summary.NamedNode) {
+	for _, rows := range doc.Tables {
+		for _, raw := range rows {
+			var row struct {
+				summary.NamedNode
+				Top []summary.NamedNode `json:"top"`
+			}
+			if bytes.Contains(raw, []byte(holding)) && json.Unmarshal(raw, &row) == nil {
+				nodes = append(append(nodes, row.NamedNode), row.Top...)
+			}
+		}
+	}
+	return nodes
+}
