@@ -144,7 +144,7 @@ func (r *avroReader) binary(t *avroType) (err error) {
 	case t.logical == logical.Decimal:
 		return r.out.decimal(data, t.scale)
 	case t.uuid:
-		r.out.text = fmt.Appendf(r.out.text, `"%x-%x-%x-%x-%x"`, data[:4], data[4:6], data[6:8], data[8:10], data[10:])
+		r.out.text = append(appendUUID(append(r.out.text, '"'), data), '"')
 	default:
 		r.out.bytes(data)
 	}

@@ -42,26 +42,27 @@ func newCache(registry *registry, log *slog.Logger) *cache {
 	return &cache{registry: registry, log: log, found: map[schemaID]*entry{}, missing: map[schemaID]*entry{}}
 }
 
-func (c *cache) find(id schemaID) *entry {
-	if c.latest == nil || c.latest.id != id {
-		c.latest = c.found[id]
+func (c *cache) find(frame []byte) *entry {
+	if c.latest == nil || c.latest.id != schemaID(frame) {
+		c.latest = c.found[schemaID(frame)]
 	}
 	return c.latest
 }
 
-func (c *cache) has(id schemaID) bool {
-	if c.find(id) != nil {
+func (c *cache) has(frame []byte) bool {
+	if c.find(frame) != nil {
 		return true
 	}
-	missing := c.missing[id]
+	missing := c.missing[schemaID(frame)]
 	return missing != nil && time.Since(missing.asked) < forgetMissing
 }
 
 // get returns what await has learnt. An id that it lacks was missing, and has made room for others.
-func (c *cache) get(id schemaID) (schema, error) {
-	if found := c.find(id); found != nil {
+func (c *cache) get(frame []byte) (schema, error) {
+	if found := c.find(frame); found != nil {
 		return found.schema, found.fault
 	}
+	id := schemaID(frame)
 	if missing := c.missing[id]; missing != nil {
 		return nil, missing.fault
 	}

@@ -3,36 +3,33 @@ package transcode
 import (
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"strconv"
 )
 
-// schemaID names a schema in the registry, by its number or, if that is 0, by its GUID.
-type schemaID struct {
-	number uint32
-	guid   [16]byte
-}
+// schemaID is the frame that names a record's schema: byte 0 and a 4-byte number, or byte 1 and a GUID.
+type schemaID string
+
+func (id schemaID) isGUID() bool { return id[0] == 1 }
+
+func (id schemaID) number() int { return int(binary.BigEndian.Uint32([]byte(id[1:]))) }
 
 func (id schemaID) String() string {
-	if id.number != 0 {
-		return strconv.FormatUint(uint64(id.number), 10)
+	if id.isGUID() {
+		return string(appendUUID(nil, []byte(id[1:])))
 	}
-	g := id.guid
-	return fmt.Sprintf("%x-%x-%x-%x-%x", g[:4], g[4:6], g[6:8], g[8:10], g[10:])
+	return strconv.Itoa(id.number())
 }
 
-// unframe splits off a registry's frame: byte 0 and a 4-byte number, or byte 1 and a GUID. The numbers are
-// positive int32s, which tells a frame from a small 8-byte integer.
-func unframe(data []byte) (id schemaID, body []byte, framed bool) {
+// frameSize returns the length of the frame that the data starts with, or 0. The numbers are positive int32s,
+// which tells a frame from a small 8-byte integer.
+func frameSize(data []byte) int {
 	switch {
-	case len(data) >= 5 && data[0] == 0:
-		id.number = binary.BigEndian.Uint32(data[1:])
-		return id, data[5:], int32(id.number) > 0
+	case len(data) >= 5 && data[0] == 0 && int32(binary.BigEndian.Uint32(data[1:])) > 0:
+		return 5
 	case len(data) >= 17 && data[0] == 1:
-		copy(id.guid[:], data[1:])
-		return id, data[17:], true
+		return 17
 	}
-	return id, nil, false
+	return 0
 }
 
 var errMessagePath = errors.New("the frame does not say which Protobuf message follows")

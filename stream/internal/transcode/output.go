@@ -2,6 +2,7 @@ package transcode
 
 import (
 	"encoding/base64"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"math"
@@ -9,7 +10,6 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/stream/internal/logical"
 )
 
@@ -19,6 +19,8 @@ const maxDepth = 64
 var (
 	errCutShort = errors.New("it ends in the middle of a value")
 	errNotUTF8  = errors.New("the text is not UTF-8")
+	errTooLong  = errors.New("as JSON it is over limits.record")
+	errTooDeep  = fmt.Errorf("it is nested more than %d deep, which is the limit", maxDepth)
 )
 
 // output is the JSON of one record, as it grows.
@@ -34,7 +36,7 @@ func (o *output) raw(text string) { o.text = append(o.text, text...) }
 
 func (o *output) room() error {
 	if len(o.text) > o.limit {
-		return fmt.Errorf("as JSON it is over limits.record, %v", config.Size(o.limit))
+		return errTooLong
 	}
 	return nil
 }
@@ -43,7 +45,7 @@ func (o *output) room() error {
 func (o *output) open(bracket byte) error {
 	o.depth++
 	if o.depth > maxDepth {
-		return fmt.Errorf("it is nested more than %d deep, which is the limit", maxDepth)
+		return errTooDeep
 	}
 	o.text = append(o.text, bracket)
 	return o.room()
@@ -79,16 +81,35 @@ func (o *output) float(x float64, bits int) {
 }
 
 func (o *output) string(text []byte) error {
-	for _, c := range text {
-		if c < ' ' || c > '~' || c == '"' || c == '\\' {
-			var err error
-			if o.text, err = jsontext.AppendQuote(o.text, text); err != nil {
-				return errNotUTF8
-			}
-			return nil
-		}
+	start, end := len(o.text), len(o.text)+len(text)+2
+	if end > cap(o.text) {
+		return o.escaped(text)
 	}
-	o.text = append(append(append(o.text, '"'), text...), '"')
+	quoted := o.text[start:end]
+	inner := quoted[1:][:len(text)]
+	for i, c := range text {
+		if !verbatim[c] {
+			return o.escaped(text)
+		}
+		inner[i] = c
+	}
+	quoted[0], quoted[len(quoted)-1] = '"', '"'
+	o.text = o.text[:end]
+	return nil
+}
+
+// verbatim marks the bytes that a JSON string may hold whatever is around them.
+var verbatim = func() (table [256]bool) {
+	for c := ' '; c <= '~'; c++ {
+		table[c] = c != '"' && c != '\\'
+	}
+	return table
+}()
+
+func (o *output) escaped(text []byte) (err error) {
+	if o.text, err = jsontext.AppendQuote(o.text, text); err != nil {
+		return errNotUTF8
+	}
 	return nil
 }
 
@@ -103,6 +124,14 @@ func (o *output) temporal(t logical.Type, n int64) {
 func (o *output) decimal(unscaled []byte, scale int) (err error) {
 	o.text, err = logical.AppendDecimal(o.text, unscaled, scale)
 	return err
+}
+
+func appendUUID(dst, id []byte) []byte {
+	for _, size := range [...]int{4, 2, 2, 2} {
+		dst = append(hex.AppendEncode(dst, id[:size]), '-')
+		id = id[size:]
+	}
+	return hex.AppendEncode(dst, id)
 }
 
 // quote returns a name from a schema as a JSON string.

@@ -53,12 +53,18 @@ func (r *protoReader) message(m *protoMessage, body []byte) error {
 
 func (r *protoReader) scan(m *protoMessage, body []byte, chains []protoChain) error {
 	for len(body) > 0 {
-		number, wire, size := protowire.ConsumeTag(body)
+		number, wire, size := protowire.Number(body[0]>>3), protowire.Type(body[0]&7), 1
+		if number == 0 || body[0] >= 0x80 { // all but the usual tag, of one byte
+			number, wire, size = protowire.ConsumeTag(body)
+		}
 		if size < 0 {
 			return protowire.ParseError(size)
 		}
 		body = body[size:]
-		value, size := consume(number, wire, body)
+		at := int32(len(r.values))
+		r.values = append(r.values, protoValue{})
+		value := &r.values[at]
+		size = value.read(number, wire, body)
 		if size < 0 {
 			return protowire.ParseError(size)
 		}
@@ -75,8 +81,7 @@ func (r *protoReader) scan(m *protoMessage, body []byte, chains []protoChain) er
 		for _, rival := range field.rivals {
 			chains[rival] = protoChain{}
 		}
-		at, chain := int32(len(r.values)), &chains[place]
-		r.values = append(r.values, value)
+		chain := &chains[place]
 		if chain.first == 0 {
 			chain.first = at
 		} else {
@@ -87,25 +92,25 @@ func (r *protoReader) scan(m *protoMessage, body []byte, chains []protoChain) er
 	return nil
 }
 
-// consume reads one value, and returns its size in bytes or a negative error code.
-func consume(number protowire.Number, wire protowire.Type, body []byte) (value protoValue, size int) {
+// read takes the value from the start of body, and returns its size in bytes or a negative error code.
+func (v *protoValue) read(number protowire.Number, wire protowire.Type, body []byte) (size int) {
 	switch wire {
 	case protowire.VarintType:
-		value.number, size = protowire.ConsumeVarint(body)
+		v.number, size = protowire.ConsumeVarint(body)
 	case protowire.BytesType:
-		value.data, size = protowire.ConsumeBytes(body)
+		v.data, size = protowire.ConsumeBytes(body)
 	case protowire.Fixed64Type:
-		value.number, size = protowire.ConsumeFixed64(body)
+		v.number, size = protowire.ConsumeFixed64(body)
 	case protowire.Fixed32Type:
 		var bits uint32
 		bits, size = protowire.ConsumeFixed32(body)
-		value.number = uint64(bits)
+		v.number = uint64(bits)
 	case protowire.StartGroupType:
-		value.data, size = protowire.ConsumeGroup(number, body)
+		v.data, size = protowire.ConsumeGroup(number, body)
 	default:
 		size = protowire.ConsumeFieldValue(number, wire, body)
 	}
-	return value, size
+	return size
 }
 
 func (r *protoReader) object(m *protoMessage, chains []protoChain) error {
@@ -140,6 +145,8 @@ func (r *protoReader) field(f *protoField, chain protoChain) error {
 			whole = append(whole, r.values[at].data...)
 		}
 		return r.message(f.message, whole)
+	case f.kind == protoreflect.StringKind:
+		return r.out.string(r.values[chain.last].data)
 	default:
 		return r.single(f, &r.values[chain.last])
 	}
@@ -169,7 +176,8 @@ func (r *protoReader) items(f *protoField, value protoValue) error {
 		return err
 	}
 	for rest := value.data; len(rest) > 0; {
-		item, size := consume(0, f.wire, rest)
+		var item protoValue
+		size := item.read(0, f.wire, rest)
 		if size < 0 {
 			return protowire.ParseError(size)
 		}

@@ -40,6 +40,7 @@ type protoFile struct {
 	file     protoreflect.FileDescriptor
 	messages protoMessages
 	path     []int
+	first    *protoMessage // which most records name, with a single byte; nil if there is none
 }
 
 func compileProtobuf(d *definition) (*protoFile, error) {
@@ -49,10 +50,20 @@ func compileProtobuf(d *definition) (*protoFile, error) {
 		sources[reference.name] = reference.text
 	}
 	file, err := compileProto(name, &protocompile.SourceResolver{Accessor: protocompile.SourceAccessorFromMap(sources)})
-	return &protoFile{file: file, messages: protoMessages{}}, err
+	if err != nil {
+		return nil, err
+	}
+	f := &protoFile{file: file, messages: protoMessages{}}
+	if file.Messages().Len() > 0 {
+		f.first = f.messages.compile(file.Messages().Get(0))
+	}
+	return f, nil
 }
 
 func (f *protoFile) write(out *output, body []byte) (err error) {
+	if len(body) > 0 && body[0] == 0 && f.first != nil {
+		return f.first.write(out, body[1:])
+	}
 	if f.path, body, err = messagePath(f.path[:0], body); err != nil {
 		return err
 	}

@@ -98,11 +98,11 @@ func (r *registry) addReferences(ctx context.Context, d *definition, references 
 }
 
 func (r *registry) byID(ctx context.Context, id schemaID) (sr.Schema, error) {
-	if id.number == 0 {
+	if id.isGUID() {
 		found, err := r.client.SchemaByGUID(ctx, id.String())
 		return found.Schema, r.explain(found.Schema, err)
 	}
-	found, err := r.client.SchemaByID(ctx, int(id.number))
+	found, err := r.client.SchemaByID(ctx, id.number())
 	return found, r.explain(found, err)
 }
 

@@ -5,8 +5,6 @@
 package transcode
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -54,23 +52,14 @@ func New(cfg *config.Config, input config.Input, log *slog.Logger) (*Reader, err
 	return r, nil
 }
 
-// Ready reports whether a key or value can be read without asking the registry.
-func (r *Reader) Ready(data []byte) bool {
-	if r.schemas == nil {
-		return true
-	}
-	id, _, framed := unframe(data)
-	return !framed || r.schemas.has(id)
-}
-
 // Await fetches the schema of a key or value. While the registry is away it tries again, and gives each fault to
 // waiting, which may be nil. An error is never the record's fault: ctx has ended, or the settings are wrong.
 func (r *Reader) Await(ctx context.Context, data []byte, waiting func(error)) error {
-	if r.Ready(data) {
+	frame := data[:frameSize(data)]
+	if r.schemas == nil || len(frame) == 0 || r.schemas.has(frame) {
 		return nil
 	}
-	id, _, _ := unframe(data)
-	return r.schemas.await(ctx, id, waiting)
+	return r.schemas.await(ctx, schemaID(frame), waiting)
 }
 
 // Value returns a value as JSON, after Await. The text is valid until the next call. A value that has no schema comes
@@ -90,21 +79,22 @@ func (r *Reader) read(s *side, data []byte) ([]byte, error) {
 	if data == nil || r.schemas == nil && s.local == nil {
 		return data, nil
 	}
-	id, body, framed := unframe(data)
+	size := frameSize(data)
+	frame, body := data[:size], data[size:]
 	switch {
-	case framed && r.schemas != nil:
-		found, err := r.schemas.get(id)
+	case size > 0 && r.schemas != nil:
+		found, err := r.schemas.get(frame)
 		if err != nil {
 			return nil, err
 		}
 		text, err := s.transcode(found, body)
 		if err != nil {
-			return nil, fmt.Errorf("the record does not fit schema %v: %w", id, err)
+			return nil, fmt.Errorf("the record does not fit schema %v: %w", schemaID(frame), err)
 		}
 		return text, nil
 	case s.local == nil:
 		return data, nil
-	case framed: // no Protobuf message starts with a frame's first byte
+	case size > 0: // no Protobuf message starts with a frame's first byte
 		_, message, err := messagePath(nil, body)
 		if err != nil {
 			return nil, err
@@ -120,16 +110,17 @@ func (r *Reader) read(s *side, data []byte) ([]byte, error) {
 
 func (s *side) transcode(by schema, body []byte) ([]byte, error) {
 	s.out.reset()
-	if err := cmp.Or(by.write(&s.out, body), s.out.room()); err != nil {
+	if err := by.write(&s.out, body); err != nil {
 		return nil, err
 	}
-	switch text := s.out.text; {
-	case bytes.Equal(text, []byte("null")):
+	text := s.out.text
+	switch {
+	case string(text) == "null":
 		return nil, nil
 	case len(text) > 0 && text[0] == '"':
 		return jsontext.AppendUnquote([]byte{}, text)
 	default:
-		return text, nil
+		return text, s.out.room()
 	}
 }
 
@@ -139,7 +130,7 @@ func Ping(ctx context.Context, settings *config.Registry) error {
 	if err != nil {
 		return err
 	}
-	if _, err := registry.byID(ctx, schemaID{number: 1}); err != nil && !errors.Is(err, errNotFound) {
+	if _, err := registry.byID(ctx, "\x00\x00\x00\x00\x01"); err != nil && !errors.Is(err, errNotFound) {
 		return err
 	}
 	return nil
