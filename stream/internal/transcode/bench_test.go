@@ -64,6 +64,6 @@ func BenchmarkRecord(b *testing.B) {
 		r := readerFor(b, "url: "+fake.URL())
 		bench("json", nil, []byte(record.json))
 		bench("avro", r, framed(10, string(must(avro.MustParse(record.avro).Encode(parsed(b, []byte(record.json)))))))
-		bench("protobuf", r, framed(11, string(protoSchema(protoText).first(record.json))))
+		bench("protobuf", r, framed(11, string(protoSchema(protoText).encode(record.json))))
 	}
 }

@@ -27,7 +27,7 @@ func encodeProto(descriptor protoreflect.MessageDescriptor, text string) []byte 
 	return must(proto.Marshal(must(message, protojson.Unmarshal([]byte(text), message))))
 }
 
-func (f *protoFile) first(text string) []byte {
+func (f *protoFile) encode(text string) []byte {
 	return append([]byte{0}, encodeProto(f.file.Messages().Get(0), text)...)
 }
 
@@ -116,7 +116,7 @@ func TestProtobufsTypesForSingleValues(t *testing.T) {
 		{"map<bool, M>", `{"true":{}}`, `{"true":{"x":{}}}`},
 	} {
 		s := protoSchema(imports + "message M {" + test[0] + ` x = 1 [(confluent.field_meta) = {params: [{key: "a", value: "b"}]}]; }`)
-		requireJSON(t, s, s.first(`{"x":`+test[1]+`}`), `{"x":`+test[2]+`}`)
+		requireJSON(t, s, s.encode(`{"x":`+test[1]+`}`), `{"x":`+test[2]+`}`)
 	}
 }
 
@@ -142,7 +142,7 @@ func TestProtobufByHand(t *testing.T) {
 
 func FuzzProtobuf(f *testing.F) {
 	s := protoSchema(protoTree)
-	f.Add(s.first(`{"a":1,"p":[1,2],"s":[{"t":"x"}]}`))
+	f.Add(s.encode(`{"a":1,"p":[1,2],"s":[{"t":"x"}]}`))
 	fuzzSchema(f, s)
 }
 
