@@ -34,11 +34,12 @@ type viewDependent interface {
 
 // kinds gives each kind's default settings.
 var kinds = map[string]func() KindSettings{
-	"fgs":  defaultFGS,
-	"qgen": defaultQGen,
-	"uds":  defaultUDS,
-	"ksum": defaultKSum,
-	"kdag": defaultKDAG,
+	"communities": defaultCommunities,
+	"fgs":         defaultFGS,
+	"qgen":        defaultQGen,
+	"uds":         defaultUDS,
+	"ksum":        defaultKSum,
+	"kdag":        defaultKDAG,
 }
 
 // NewSummary returns a summary of the given kind with its default algorithm and settings.

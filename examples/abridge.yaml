@@ -19,6 +19,12 @@ batch: {size: 10000, wait: 50ms}   # a batch closes at whichever comes first
 seed: 1
 
 summaries:
+  # Which groups of people hold together, and how are they linked? See docs/communities.md.
+  - name: communities
+    kind: communities
+    node_labels: [person]
+    resolution: 1            # higher gives more and smaller communities
+
   # Who are the most useful people, with each group fairly represented? See docs/fgs.md.
   - name: leaders
     kind: fgs

@@ -6,6 +6,7 @@ import (
 
 	"github.com/abridge-graph/abridge/incremental/declaration"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/communities"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/kdag"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/ksum"
@@ -15,6 +16,7 @@ import (
 
 // kinds holds every kind of summary, in the order in which a newcomer meets them.
 var kinds = []*kind.Kind{
+	communities.Kind,
 	uds.Kind,
 	ksum.Kind,
 	fgs.Kind,

@@ -25,14 +25,14 @@ func TestInitWritesSettingsThatRun(t *testing.T) {
 		name, kinds, has string
 		texts            []string
 	}{
-		{"one edge", "uds ksum", "k: 1", []string{"a b"}},
-		{"no attributes", "uds ksum", "directed: true", []string{ring}},
-		{"both directions", "uds ksum", "directed: false", []string{"a b\nb a\nb c\nc b"}},
-		{"people", "uds ksum fgs qgen", `"gender = F"`, []string{people("id,label,gender,age", "F", "M"), ring}},
-		{"a quantity", "uds ksum fgs qgen", `"age >= 50"`, []string{people("id,label,all,age", "x", "x"), ring}},
-		{"awkward text", "uds ksum fgs qgen", "a: #b", []string{people("id,label,a: #b,${HOME}", `"null"`, `"x"", y"`), ring}},
-		{"a tree", "uds ksum kdag", "reverse: true", []string{rows(40, "src dst", func(i int) string { return fmt.Sprint(i+1, i/3) })}},
-		{"other JSON", "uds ksum", "mapping: {src: from, dst: to}", []string{`{"from":1,"to":2}`}},
+		{"one edge", "communities uds ksum", "k: 1", []string{"a b"}},
+		{"no attributes", "communities uds ksum", "directed: true", []string{ring}},
+		{"both directions", "communities uds ksum", "directed: false", []string{"a b\nb a\nb c\nc b"}},
+		{"people", "communities uds ksum fgs qgen", `"gender = F"`, []string{people("id,label,gender,age", "F", "M"), ring}},
+		{"a quantity", "communities uds ksum fgs qgen", `"age >= 50"`, []string{people("id,label,all,age", "x", "x"), ring}},
+		{"awkward text", "communities uds ksum fgs qgen", "a: #b", []string{people("id,label,a: #b,${HOME}", `"null"`, `"x"", y"`), ring}},
+		{"a tree", "communities uds ksum kdag", "reverse: true", []string{rows(40, "src dst", func(i int) string { return fmt.Sprint(i+1, i/3) })}},
+		{"other JSON", "communities uds ksum", "mapping: {src: from, dst: to}", []string{`{"from":1,"to":2}`}},
 	} {
 		text, err := stream.Init(t.Context(), parsedSettings(t, ""), stream.InitOptions{Files: textFiles(t, c.texts...), Log: silentLog})
 		must(t, err)

@@ -15,6 +15,7 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental"
 )
 
 type openAPI struct {
@@ -34,7 +35,8 @@ func description(t *testing.T) (api openAPI) {
 }
 
 func examplePath(path, kind string) string {
-	table := map[string]string{"fgs": "patterns", "qgen": "queries", "uds": "members", "ksum": "superedges", "kdag": "picks"}[kind]
+	declared, _ := incremental.KindNamed(kind)
+	table := declared.Tables[0].Name
 	question := questionsOf(kind)[0]
 	ask := question.Name + "?" + url.Values{"arg": slices.Repeat([]string{"=1+1"}, len(question.Args))}.Encode()
 	return strings.NewReplacer("{name}", kind, "{table}", table+"?limit=1", "{question}", ask, "{file}", "main.js", "{profile}", "goroutine").Replace(path)

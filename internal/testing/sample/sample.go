@@ -1,5 +1,5 @@
 // Package sample gives tests of the page, the exports and the schemas one small generated stream that
-// fills all five kinds of summary, with ids that careless escaping would turn into markup or code.
+// fills every kind of summary, with ids that careless escaping would turn into markup or code.
 package sample
 
 import (
@@ -43,6 +43,7 @@ summaries:
   - {name: uds, kind: uds, importance: uniform, threshold: 0.8, keep: 12}
   - {name: ksum, kind: ksum, k: 16}
   - {name: kdag, kind: kdag, k: 12, reverse: true}
+  - {name: communities, kind: communities}
 `
 
 const people = 150

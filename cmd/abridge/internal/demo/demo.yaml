@@ -1,5 +1,6 @@
 batch: {size: 2000}
 summaries:
+  - {name: communities, kind: communities, node_labels: [person]}
   - name: leaders
     kind: fgs
     node_labels: [person]
