@@ -129,7 +129,7 @@ func TestKafkaSecureConnections(t *testing.T) {
 				shown = append(shown, page)
 			}
 			daemontest.Must(t, d.Stop())
-			if test.mechanism != "" {
+			if test.mechanism != "" && kafkatest.Apache { // kfake just hangs up
 				cfg.Kafka.SASL.Password = config.NewSecret(kafkatest.Password + "?")
 				d = daemontest.Start(t, cfg, stream.RunOptions{Log: log})
 				requireStop(t, d, "wrong username or password")

@@ -81,39 +81,61 @@ func (r *recorder) recordRange(ctx context.Context) error {
 	if r.opts.Follow {
 		until = nil
 	}
-	source := r.client.Source(ctx, kafka.SourceOptions{Topics: intake.TopicNames(r.cfg), Resume: from, Until: until})
-	for chunk := range source.Chunks() {
-		if err := errors.Join(r.write(ctx, chunk.Partition, chunk.Records), r.out.Flush()); err != nil {
+	order := r.records.MergeOrder()
+	order.Prepare = func(chunk *kafka.Fetched) error { return r.prepare(ctx, chunk) }
+	merger := r.client.Merge(ctx, kafka.SourceOptions{Topics: intake.TopicNames(r.cfg), Resume: from, Until: until}, order, r.cfg.Kafka.MergeWait)
+	for {
+		ended, cause := merger.Ended()
+		if err := r.writeAll(merger); err != nil {
 			return err
 		}
+		if ended && r.opts.Follow {
+			return cause
+		} else if ended {
+			return errors.Join(cause, ctx.Err())
+		}
+		<-merger.Changed()
 	}
-	if r.opts.Follow {
-		return source.Err()
-	}
-	return errors.Join(source.Err(), ctx.Err())
 }
 
-func (r *recorder) write(ctx context.Context, from kafka.Partition, records []kafka.Record) error {
-	if err := r.records.Await(ctx, from.Topic, records, nil); err != nil {
-		return err
-	}
-	for i := range records {
-		if r.records.GraphKey(from.Topic, &records[i]) != r.graph {
-			continue
-		}
-		r.events.Reset()
-		if _, err := r.records.Decode(&r.events, from, &records[i]); err != nil {
-			return err
-		}
-		for e := range r.events.All() {
-			if _, err := r.out.Write(append(e.AppendJSON(r.out.AvailableBuffer()), '\n')); err != nil {
-				return err
-			}
-			r.written++
-		}
-	}
+// prepare comes before each chunk of records.
+func (r *recorder) prepare(ctx context.Context, chunk *kafka.Fetched) error {
+	r.report()
+	return r.records.Await(ctx, chunk.Topic, chunk.Records, nil)
+}
+
+func (r *recorder) report() {
 	if r.opts.Progress != nil {
 		r.opts.Progress(Progress{Events: r.written})
+	}
+}
+
+// writeAll writes the records that the merger has ready.
+func (r *recorder) writeAll(merger *kafka.Merger) error {
+	for from, record := merger.Peek(); record != nil; from, record = merger.Peek() {
+		if err := r.write(*from, record); err != nil {
+			return err
+		}
+		merger.Take()
+		merger.Forget()
+	}
+	r.report()
+	return r.out.Flush()
+}
+
+func (r *recorder) write(from kafka.Partition, record *kafka.Record) error {
+	if r.records.GraphKey(from.Topic, record) != r.graph {
+		return nil
+	}
+	r.events.Reset()
+	if _, err := r.records.Decode(&r.events, from, record); err != nil {
+		return err
+	}
+	for e := range r.events.All() {
+		if _, err := r.out.Write(append(e.AppendJSON(r.out.AvailableBuffer()), '\n')); err != nil {
+			return err
+		}
+		r.written++
 	}
 	return nil
 }
@@ -162,18 +184,38 @@ func (r *recorder) recordBatches(ctx context.Context) error {
 		if _, err := r.out.WriteString("#batch\n"); err != nil {
 			return err
 		}
-		for _, span := range origin.Spans {
-			partition := kafka.Partition{Topic: span.Topic, ID: span.Partition}
-			if cursors[partition] == nil {
-				cursors[partition] = &cursor{next: span.From, source: r.client.Source(ctx, kafka.SourceOptions{
-					Topics: []string{span.Topic}, Only: func(p kafka.Partition) bool { return p == partition }, From: map[kafka.Partition]int64{partition: span.From},
-				})}
-			}
-			err := cursors[partition].advance(span.To, func(records []kafka.Record) error { return r.write(ctx, partition, records) })
-			if err = cmp.Or(err, ctx.Err()); err != nil {
-				return err
-			}
+		if err := r.writeBatch(ctx, origin.Spans, cursors); err != nil {
+			return err
 		}
+	}
+	r.report()
+	return nil
+}
+
+// writeBatch merges each round of spans as the daemon did.
+func (r *recorder) writeBatch(ctx context.Context, spans []pipeline.Span, cursors map[kafka.Partition]*cursor) error {
+	var round []kafka.Fetched
+	for i, span := range spans {
+		chunk := kafka.Fetched{Partition: kafka.Partition{Topic: span.Topic, ID: span.Partition}}
+		partition := chunk.Partition
+		if cursors[partition] == nil {
+			cursors[partition] = &cursor{next: span.From, source: r.client.Source(ctx, kafka.SourceOptions{
+				Topics: []string{span.Topic}, Only: func(p kafka.Partition) bool { return p == partition }, From: map[kafka.Partition]int64{partition: span.From},
+			})}
+		}
+		var err error
+		chunk.Records, err = cursors[partition].advance(span.To)
+		if err := cmp.Or(err, ctx.Err(), r.prepare(ctx, &chunk)); err != nil {
+			return err
+		}
+		round = append(round, chunk)
+		if i+1 < len(spans) && spans[i+1].Merged {
+			continue
+		}
+		if err := kafka.MergeChunks(r.records.MergeOrder(), round, r.write); err != nil {
+			return err
+		}
+		round = nil
 	}
 	return nil
 }
@@ -185,16 +227,17 @@ type cursor struct {
 	next    int64 // the offset after the pending records
 }
 
-func (c *cursor) advance(to int64, visit func([]kafka.Record) error) error {
+// advance returns the records before the offset that it has not returned yet.
+func (c *cursor) advance(to int64) (records []kafka.Record, err error) {
 	for {
 		within, _ := slices.BinarySearchFunc(c.pending, to, func(r kafka.Record, offset int64) int { return cmp.Compare(r.Offset, offset) })
-		err := visit(c.pending[:within])
-		if c.pending = c.pending[within:]; err != nil || c.next >= to {
-			return err
+		records, c.pending = append(records, c.pending[:within]...), c.pending[within:]
+		if c.next >= to {
+			return records, nil
 		}
 		chunk, open := <-c.source.Chunks()
 		if !open {
-			return c.source.Err()
+			return nil, c.source.Err()
 		}
 		c.pending, c.next = chunk.Records, chunk.Next
 	}

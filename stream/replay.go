@@ -145,6 +145,7 @@ func (r *replay) source(ctx context.Context, p *pipeline.Pipeline) (pipeline.Sou
 	if position.Offsets != nil {
 		r.topics.Position = position
 	}
+	r.topics.Clocks = p.Clocks()
 	return r.topics.Read, r.topics.Confirm(ctx)
 }
 

@@ -13,8 +13,13 @@ func (g *Graph) SetClock(to int64) {
 	if !started && g.rules.TTL > 0 {
 		g.seeAll()
 	}
-	for e, seen := range g.expiry.seen {
-		g.expiry.seen[e] = min(seen, to)
+	g.expiry.clamp(to)
+	g.parallels.expiry.clamp(to)
+}
+
+func (x *expiry) clamp(latest int64) {
+	for e, seen := range x.seen {
+		x.seen[e] = min(seen, latest)
 	}
-	heap.Init(&g.expiry)
+	heap.Init(x)
 }

@@ -60,6 +60,7 @@ listener.name.mutual.ssl.client.auth=required
 sasl.enabled.mechanisms=PLAIN,SCRAM-SHA-256,SCRAM-SHA-512
 listener.name.sasl.plain.sasl.jaas.config=%[3]s
 listener.name.sasl.scram-sha-256.sasl.jaas.config=%[4]s
+listener.name.sasl.scram-sha-256.connections.max.reauth.ms=2000
 listener.name.sasl.scram-sha-512.sasl.jaas.config=%[4]s
 listener.name.sasltls.plain.sasl.jaas.config=%[3]s
 listener.name.sasltls.scram-sha-256.sasl.jaas.config=%[4]s

@@ -25,6 +25,9 @@ const (
 	Password = "correct-horse-battery"
 )
 
+// LoginLifetime is when a login by SCRAM-SHA-256 expires on the SASL listener.
+const LoginLifetime = 2 * time.Second
+
 // Security says what a listener asks of its clients.
 type Security int
 
@@ -179,7 +182,7 @@ func (b *Broker) useFake() {
 		f.options = append(f.options, kfake.TLS(b.Certificates.config(demand)))
 	}
 	if b.security.login() {
-		f.options = append(f.options, kfake.EnableSASL())
+		f.options = append(f.options, kfake.EnableSASL(), kfake.BrokerConfigs(map[string]string{"connections.max.reauth.ms": "2000"}))
 		for _, mechanism := range []string{"PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"} {
 			f.options = append(f.options, kfake.Superuser(mechanism, Username, Password))
 		}

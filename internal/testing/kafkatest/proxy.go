@@ -22,6 +22,7 @@ const (
 	RefuseWrites       // writes are answered with NOT_ENOUGH_REPLICAS, and not passed on
 	LoseAcks           // writes reach the broker, and the connection is closed in place of the answer
 	DamageReads        // one bit flips in each fetched partition's last record
+	DropLogins         // the connection is closed in the middle of each login
 )
 
 // Proxy stands between clients and a plain broker, and names itself wherever the broker names itself.
@@ -29,6 +30,7 @@ type Proxy struct {
 	Addr string
 
 	target string
+	quota  quota
 	mu     sync.Mutex
 	fault  Fault
 	hits   int
@@ -74,6 +76,13 @@ func (p *Proxy) Hits() int {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return p.hits
+}
+
+// Connections counts the clients' open connections.
+func (p *Proxy) Connections() int {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return len(p.conns) / 2 // each has its own to the broker
 }
 
 func (p *Proxy) strikes(fault Fault) bool {
@@ -127,6 +136,9 @@ func (p *Proxy) answer(broker net.Conn, frame []byte) ([]byte, error) {
 	if request.IsFlexible() { // no client or broker tags its headers
 		header, body = append(header, 0), body[1:]
 	}
+	if request.Key() == kmsg.SASLAuthenticate.Int16() && p.strikes(DropLogins) {
+		return nil, io.ErrUnexpectedEOF
+	}
 	write, isWrite := request.(*kmsg.ProduceRequest)
 	if isWrite && p.strikes(RefuseWrites) {
 		err := write.ReadFrom(body)
@@ -178,6 +190,7 @@ func (p *Proxy) rewrite(response kmsg.Response) {
 			divert(&r.Coordinators[i].Port)
 		}
 	case *kmsg.FetchResponse:
+		p.quota.charge(r)
 		for _, topic := range r.Topics {
 			for _, part := range topic.Partitions {
 				if n := len(part.RecordBatches); n > 1 && p.strikes(DamageReads) {

@@ -55,7 +55,8 @@ func (u *unit) describe(status *web.Status) {
 		if halted := s.topics.Halted(); halted != nil {
 			status.Reason = cmp.Or(status.Reason, halted.Error())
 		}
-		status.Lag += s.topics.Lag(*u.applied.Load())
+		lag, _ := s.topics.Lag(*u.applied.Load())
+		status.Lag += lag
 	}
 	status.OutboxDepth += s.pipeline.OutboxDepth()
 	for _, warning := range s.pipeline.Warnings() {

@@ -91,6 +91,7 @@ func (u *unit) newTopics(position pipeline.Position, acceptLoss bool) *intake.To
 // confirm makes sure that the input goes on from where the opened pipeline stands.
 func (u *unit) confirm(ctx context.Context) error {
 	topics := u.newTopics(*u.applied.Load(), u.daemon.AcceptLoss)
+	topics.Clocks = u.state().pipeline.Clocks()
 	if err := topics.Confirm(ctx); err != nil {
 		return err
 	}
@@ -146,10 +147,13 @@ func (u *unit) reportOffsets(ctx context.Context) {
 	if group == cfg.Cluster.Group {
 		group += ".offsets" // Kafka refuses outside commits to a group that has members
 	}
-	var reported map[kafka.Partition]int64
+	var reported map[kafka.Partition]kafka.Committed
 	for more := true; more; {
 		more = sleep(ctx, offsetsEvery)
-		next := intake.NextOffsets(*u.delivered.Load())
+		next := map[kafka.Partition]kafka.Committed{}
+		for partition, at := range u.delivered.Load().Offsets {
+			next[partition] = kafka.Committed{Next: at.Next}
+		}
 		if !u.state().role.Lead || maps.Equal(next, reported) {
 			continue
 		}

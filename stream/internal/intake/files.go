@@ -31,6 +31,11 @@ type Files struct {
 	records  int64
 	recorded bool
 	digest   *xxhash.Digest
+
+	window  *window     // nil without graph.ttl, and outside Read
+	scratch event.Batch // one record's events, until the window admits them
+	file    int         // the one being read
+	inFile  int         // the records read of it
 }
 
 // memoryCheckEvery is the number of records between two looks at the memory in use.
@@ -38,6 +43,7 @@ const memoryCheckEvery = 1 << 16
 
 // Read is a pipeline.Source.
 func (f *Files) Read(ctx context.Context, batches chan<- *pipeline.Batch) error {
+	f.window = newWindow(f.Config, f.Log, f.Tally)
 	if err := f.skip(ctx); err != nil {
 		return err
 	}
@@ -89,7 +95,12 @@ func (f *Files) Next(events *event.Batch) ([]kafka.Message, error) {
 	if f.Config.OnError == "" || f.Config.OnError == config.OnErrorStop {
 		return nil, fmt.Errorf("%w (--on-error skip goes past bad records)", err)
 	}
-	if f.Tally.reject(f.Log, fmt.Sprintf("%s, line %d", bad.File, bad.Line), bad.Cause, bad.Raw); f.Config.OnError == config.OnErrorSkip {
+	place := fmt.Sprintf("%s, line %d", bad.File, bad.Line)
+	if future, isFuture := errors.AsType[futureRecord](err); isFuture {
+		place = future.place
+	}
+	f.Tally.reject(f.Log, place, bad.Cause, bad.Raw)
+	if f.Config.OnError == config.OnErrorSkip {
 		return nil, nil
 	}
 	return deadLetters(f.Config.Kafka.DeadLetters, int(f.Config.Limits.Message), nil, bad.Raw, bad.Cause,
@@ -97,13 +108,49 @@ func (f *Files) Next(events *event.Batch) ([]kafka.Message, error) {
 }
 
 func (f *Files) next(events *event.Batch) error {
-	err := f.Reader.Next(events)
+	err := f.admit(events)
 	if err == nil || !errors.Is(err, io.EOF) {
 		if f.records++; f.records == 1 {
 			f.recorded = f.KeepBoundaries && errors.Is(err, files.ErrBoundary)
 		}
 	}
 	return err
+}
+
+// futureRecord is a bad record that the reader took for good, so only its number is known, and not its line.
+type futureRecord struct {
+	bad   *files.BadRecord
+	place string
+}
+
+func (e futureRecord) Error() string { return fmt.Sprintf("%s: %v", e.place, e.bad.Cause) }
+func (e futureRecord) Unwrap() error { return e.bad }
+
+// admit appends the next record's events, unless it cannot be read or lies too far in the future.
+func (f *Files) admit(events *event.Batch) error {
+	if f.window == nil {
+		return f.Reader.Next(events)
+	}
+	f.scratch.Reset()
+	err := f.Reader.Next(&f.scratch)
+	if current := f.Reader.Current(); current != f.file {
+		f.file, f.inFile = current, 0
+	}
+	f.inFile++
+	if err != nil {
+		return err
+	}
+	place := func() string { return fmt.Sprintf("%s, record %d", f.Reader.Files()[f.file].Name, f.inFile) }
+	cause := f.window.admit("", &f.scratch, 0, place)
+	if cause == nil {
+		events.Append(&f.scratch)
+		return nil
+	}
+	bad := &files.BadRecord{File: f.Reader.Files()[f.file].Name, Cause: cause}
+	for e := range f.scratch.All() {
+		bad.Raw = append(e.AppendJSON(bad.Raw), '\n')
+	}
+	return futureRecord{bad, place()}
 }
 
 // skip passes over the records that the stored state holds, and makes sure that they are the same ones.

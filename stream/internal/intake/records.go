@@ -22,11 +22,13 @@ type Records struct {
 	tally    *Tally
 	decoders map[string]*decode.Decoder
 	readers  map[string]*transcode.Reader // of the topics that may have schemas
+	window   *window                      // nil without graph.ttl
+	scratch  event.Batch                  // one record's events, until the window admits them
 }
 
 // NewRecords returns a decoder for each input topic's mapping.
 func NewRecords(cfg *config.Config, log *slog.Logger, tally *Tally) (*Records, error) {
-	r := &Records{cfg: cfg, log: log, tally: tally, decoders: map[string]*decode.Decoder{}}
+	r := &Records{cfg: cfg, log: log, tally: tally, decoders: map[string]*decode.Decoder{}, window: newWindow(cfg, log, tally)}
 	for _, in := range cfg.InputTopics() {
 		r.decoders[in.Topic] = Decoder(in, log)
 	}
@@ -39,6 +41,9 @@ func Decoder(input config.Input, log *slog.Logger) *decode.Decoder {
 	decoder.Notice = func(notice string) { log.Info(notice, "topic", input.Topic) }
 	return decoder
 }
+
+// MergeOrder says how the records of several partitions are ordered.
+func (r *Records) MergeOrder() kafka.MergeOrder { return kafka.MergeOrder{} }
 
 // TopicNames lists the input topics.
 func TopicNames(cfg *config.Config) (names []string) {
@@ -64,14 +69,14 @@ func (r *Records) GraphKey(topic string, record *kafka.Record) string {
 // nothing, or an error.
 func (r *Records) Decode(events *event.Batch, from kafka.Partition, record *kafka.Record) ([]kafka.Message, error) {
 	before := events.Len()
-	cause := r.decode(events, from.Topic, record)
+	cause := r.admit(events, from, record)
 	if cause == nil {
 		if events.Len() == before {
 			r.tally.ignore()
 		}
 		return nil, nil
 	}
-	place := fmt.Sprintf("topic %s, partition %d, offset %d", from.Topic, from.ID, record.Offset)
+	place := placeOf(from, record)
 	if r.cfg.OnError == config.OnErrorStop {
 		return nil, fmt.Errorf("%s: %w; set on_error to dead-letter or skip to go past it", place, cause)
 	}
@@ -80,6 +85,27 @@ func (r *Records) Decode(events *event.Batch, from kafka.Partition, record *kafk
 	}
 	return deadLetters(r.cfg.Kafka.DeadLetters, int(r.cfg.Limits.Message), record.Key, record.Value, cause, header("topic", from.Topic),
 		header("partition", strconv.Itoa(from.ID)), header("offset", strconv.FormatInt(record.Offset, 10))), nil
+}
+
+func placeOf(from kafka.Partition, record *kafka.Record) string {
+	return fmt.Sprintf("%v, offset %d", from, record.Offset)
+}
+
+// admit appends the record's events, unless it cannot be read or lies too far in the future.
+func (r *Records) admit(events *event.Batch, from kafka.Partition, record *kafka.Record) error {
+	if r.window == nil {
+		return r.decode(events, from.Topic, record)
+	}
+	r.scratch.Reset()
+	if err := r.decode(&r.scratch, from.Topic, record); err != nil {
+		return err
+	}
+	place := func() string { return placeOf(from, record) }
+	if err := r.window.admit(r.GraphKey(from.Topic, record), &r.scratch, record.Time, place); err != nil {
+		return err
+	}
+	events.Append(&r.scratch)
+	return nil
 }
 
 func (r *Records) decode(events *event.Batch, topic string, record *kafka.Record) error {

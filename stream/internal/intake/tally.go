@@ -4,25 +4,33 @@ package intake
 import (
 	"log/slog"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/abridge-graph/abridge/stream/internal/kafka"
+	"github.com/abridge-graph/abridge/stream/internal/pipeline"
 )
 
-// Tally counts the records that gave no events. It is safe for concurrent use.
+// Tally counts the records that gave no events, and the events that came too late. It is safe for concurrent use.
 type Tally struct {
-	mu       sync.Mutex
-	counts   Counts
-	loggedAt time.Time
-	logged   int
+	mu     sync.Mutex
+	counts Counts
+
+	rejections, jumps, lates logQuota
+}
+
+// logQuota keeps a flood of like warnings out of the log.
+type logQuota struct {
+	since time.Time
+	used  int
 }
 
 // Counts is what a Tally has seen.
 type Counts struct {
 	Rejected, Ignored int64
+	Late              int64 // events older than the window
+	Warnings          []string
 	Latest            []Rejection // oldest first
 }
 
@@ -44,7 +52,39 @@ func (t *Tally) Counts() Counts {
 	defer t.mu.Unlock()
 	counts := t.counts
 	counts.Latest = slices.Clone(counts.Latest)
+	counts.Warnings = slices.Clone(counts.Warnings)
 	return counts
+}
+
+func (t *Tally) countLate(events int64) (total int64) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.counts.Late += events
+	return t.counts.Late
+}
+
+// warn logs a warning once, and keeps it for the status.
+func (t *Tally) warn(log *slog.Logger, warning string) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if !slices.Contains(t.counts.Warnings, warning) {
+		t.counts.Warnings = append(t.counts.Warnings, warning)
+		log.Warn(warning)
+	}
+}
+
+func (t *Tally) mayLog(quota *logQuota) bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return quota.take()
+}
+
+func (q *logQuota) take() bool {
+	if time.Since(q.since) > time.Minute {
+		q.since, q.used = time.Now(), 0
+	}
+	q.used++
+	return q.used <= logsPerMinute
 }
 
 func (t *Tally) ignore() {
@@ -61,10 +101,7 @@ func (t *Tally) reject(log *slog.Logger, place string, cause error, raw []byte) 
 	c.Rejected++
 	c.Latest = append(c.Latest[max(0, len(c.Latest)+1-keptRejections):],
 		Rejection{now, place, cause.Error(), strings.ToValidUTF8(string(raw[:min(len(raw), sampleBytes)]), "\uFFFD")})
-	if now.Sub(t.loggedAt) > time.Minute {
-		t.loggedAt, t.logged = now, 0
-	}
-	if t.logged++; t.logged <= logsPerMinute {
+	if t.rejections.take() {
 		log.Warn("rejected a record", "at", place, "reason", cause, "so_far", c.Rejected)
 	}
 }
@@ -75,21 +112,8 @@ const reasonBytes = 1000
 // deadLetters carries a bad record's bytes unchanged. One over the message limit is cut into parts.
 func deadLetters(topic string, limit int, key, value []byte, cause error, place ...kafka.Header) []kafka.Message {
 	reason := cause.Error()
-	headers := append(slices.Clip(place), header("reason", strings.ToValidUTF8(reason[:min(len(reason), reasonBytes)], "")))
-	if len(key) > limit/2 {
-		headers, key = append(headers, header("key-cut-from", strconv.Itoa(len(key)))), key[:limit/2]
-	}
-	key, value = slices.Clone(key), slices.Clone(value)
-	if len(key)+len(value) <= limit {
-		return []kafka.Message{{Topic: topic, Key: key, Value: value, Headers: headers}}
-	}
-	parts := slices.Collect(slices.Chunk(value, limit-len(key)))
-	letters := make([]kafka.Message, len(parts))
-	for i, part := range parts {
-		numbered := append(slices.Clip(headers), header("part", strconv.Itoa(i+1)), header("parts", strconv.Itoa(len(parts))))
-		letters[i] = kafka.Message{Topic: topic, Key: key, Value: part, Headers: numbered}
-	}
-	return letters
+	headers := append(slices.Clip(place), header(pipeline.ReasonHeader, strings.ToValidUTF8(reason[:min(len(reason), reasonBytes)], "")))
+	return pipeline.CutLetter(kafka.Message{Topic: topic, Key: slices.Clone(key), Value: slices.Clone(value), Headers: headers}, limit)
 }
 
 func header(key, value string) kafka.Header { return kafka.Header{Key: key, Value: []byte(value)} }

@@ -3,7 +3,6 @@ package intake
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"maps"
 	"sync/atomic"
@@ -15,7 +14,7 @@ import (
 	"github.com/abridge-graph/abridge/stream/internal/pipeline"
 )
 
-// Topics is a source that reads the input topics.
+// Topics is a source that reads the input topics, merged by their records' timestamps.
 type Topics struct {
 	Config *config.Config
 	Client *kafka.Client
@@ -23,14 +22,18 @@ type Topics struct {
 	Tally  *Tally
 
 	Position   pipeline.Position          // where to start; Confirm completes it
+	Clocks     map[string]int64           // each graph's clock at that position, by key; may be nil
 	Only       func(kafka.Partition) bool // nil: every partition
 	Until      map[kafka.Partition]int64  // nil: for ever. Otherwise batches close by size alone
 	AcceptLoss bool                       // go on past records that are gone
 
 	source  atomic.Pointer[kafka.Source]
 	halted  atomic.Pointer[error]
+	merger  *kafka.Merger
 	records *Records
 	filling filling
+
+	warnedOfOrder bool
 }
 
 // filling is the batch being filled.
@@ -45,81 +48,18 @@ type filling struct {
 // maxBatchBytes closes a batch of large records early.
 const maxBatchBytes = 32 << 20
 
-// ErrLost says that the input no longer continues where the stored state stands.
-var ErrLost = errors.New("to go on without those records, start with --accept-data-loss")
-
-// Confirm checks that the topics continue the position, and adds the partitions that it lacks, so
-// that from now on no record can vanish unnoticed.
-func (t *Topics) Confirm(ctx context.Context) error {
-	cluster, err := t.Client.ClusterID(ctx)
-	if err != nil {
-		return err
+// Lag counts the records after the position, and those of them that wait behind an open transaction.
+// Any goroutine may call it.
+func (t *Topics) Lag(position pipeline.Position) (lag, withheld int64) {
+	source := t.source.Load()
+	if source == nil {
+		return 0, 0
 	}
-	offsets := map[kafka.Partition]kafka.Position{}
-	if was := t.Position.Cluster; was == "" || was == cluster {
-		maps.Copy(offsets, t.Position.Offsets)
-	} else if err := t.lose(fmt.Errorf("the stored offsets are from Kafka cluster %s, and this is %s", was, cluster)); err != nil {
-		return err
-	}
-	for _, topic := range TopicNames(t.Config) {
-		ranges, err := t.Client.Ranges(ctx, topic)
-		if err != nil {
-			return err
-		}
-		if err := t.confirmTopic(ctx, topic, ranges, offsets); err != nil {
-			return err
-		}
-	}
-	t.filling.moved = t.filling.moved || !maps.Equal(offsets, t.Position.Offsets)
-	t.Position.Cluster, t.Position.Offsets = cluster, offsets
-	return nil
-}
-
-func (t *Topics) confirmTopic(ctx context.Context, topic string, ranges map[kafka.Partition]kafka.Range, offsets map[kafka.Partition]kafka.Position) error {
-	for partition, at := range offsets {
-		if partition.Topic != topic {
-			continue
-		}
-		err := t.Client.Confirm(ctx, partition, at)
-		if _, lost := errors.AsType[*kafka.LostError](err); lost {
-			delete(offsets, partition)
-			err = t.lose(err)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	for partition, held := range ranges {
-		if _, known := offsets[partition]; !known && (t.Only == nil || t.Only(partition)) {
-			offsets[partition] = kafka.Position{Next: held.Start}
-		}
-	}
-	return nil
-}
-
-func (t *Topics) lose(cause error) error {
-	if !t.AcceptLoss {
-		return fmt.Errorf("%w; %w", cause, ErrLost)
-	}
-	t.Log.Warn("going on without some of the input, as --accept-data-loss allows", "cause", cause)
-	return nil
-}
-
-// Lag counts the records after the position. Any goroutine may call it.
-func (t *Topics) Lag(position pipeline.Position) int64 {
-	if source := t.source.Load(); source != nil {
-		return source.Lag(NextOffsets(position))
-	}
-	return 0
-}
-
-// NextOffsets returns the next offset to read in each partition.
-func NextOffsets(position pipeline.Position) map[kafka.Partition]int64 {
 	next := make(map[kafka.Partition]int64, len(position.Offsets))
 	for partition, at := range position.Offsets {
 		next[partition] = at.Next
 	}
-	return next
+	return source.Lag(next), source.Withheld()
 }
 
 // Halted says why intake is paused, or returns nil. Any goroutine may call it.
@@ -137,8 +77,11 @@ func (t *Topics) Read(ctx context.Context, batches chan<- *pipeline.Batch) error
 		return err
 	}
 	t.records = records
+	if records.window != nil {
+		maps.Copy(records.window.clocks, t.Clocks)
+	}
 	for {
-		err := t.readSource(ctx, batches)
+		err := t.readMerged(ctx, batches)
 		if flushErr := t.flush(ctx, batches); flushErr != nil {
 			return flushErr
 		}
@@ -156,42 +99,57 @@ func (t *Topics) Read(ctx context.Context, batches chan<- *pipeline.Batch) error
 	}
 }
 
-func (t *Topics) readSource(ctx context.Context, batches chan<- *pipeline.Batch) error {
+func (t *Topics) readMerged(ctx context.Context, batches chan<- *pipeline.Batch) error {
 	fetching, stop := context.WithCancel(ctx)
 	defer stop()
-	source := t.Client.Source(fetching, kafka.SourceOptions{Topics: TopicNames(t.Config), Only: t.Only, Resume: t.Position.Offsets, Until: t.Until})
-	t.source.Store(source)
-	memory := MemoryLimit(t.Config)
-	var waited <-chan time.Time
-	var ready chan<- *pipeline.Batch // set once the batch has waited long enough
+	memory, order := MemoryLimit(t.Config), t.records.MergeOrder()
+	order.Prepare = func(chunk *kafka.Fetched) error {
+		if err := t.awaitMemory(ctx, memory); err != nil {
+			return err
+		}
+		return t.awaitSchemas(ctx, chunk, batches)
+	}
+	options := kafka.SourceOptions{Topics: TopicNames(t.Config), Only: t.Only, Resume: t.Position.Offsets, Until: t.Until}
+	t.merger = t.Client.Merge(fetching, options, order, t.Config.Kafka.MergeWait)
+	t.source.Store(t.merger.Source)
 	for {
-		var offered *pipeline.Batch
-		if ready != nil {
-			offered = t.sealed()
-		} else if waited == nil && t.filling.moved && t.Until == nil {
-			waited = time.After(t.Config.Batch.Wait - time.Since(t.filling.Started))
+		ended, cause := t.merger.Ended()
+		if err := t.takeAll(ctx, batches); err != nil {
+			return err
 		}
+		if ended {
+			return errors.Join(cause, ctx.Err())
+		}
+		t.offer(batches)
+	}
+}
+
+// offer waits until the merger has news. Meanwhile it sends the batch, once that has waited long enough
+// and the pipeline is free. Until then the batch goes on filling.
+func (t *Topics) offer(batches chan<- *pipeline.Batch) {
+	t.notePosition()
+	if !t.filling.moved || t.Until != nil {
+		<-t.merger.Changed()
+		return
+	}
+	if left := t.Config.Batch.Wait - time.Since(t.filling.Started); left > 0 {
 		select {
-		case chunk, open := <-source.Chunks():
-			if !open {
-				return errors.Join(source.Err(), ctx.Err())
-			}
-			if err := t.awaitMemory(ctx, memory); err != nil {
-				return err
-			}
-			if err := t.awaitSchemas(ctx, &chunk, batches); err != nil {
-				return err
-			}
-			if flushed, err := t.take(ctx, &chunk, batches); err != nil {
-				return err
-			} else if flushed {
-				waited, ready = nil, nil
-			}
-		case <-waited:
-			waited, ready = nil, batches
-		case ready <- offered:
-			t.filling, ready = filling{}, nil
+		case <-t.merger.Changed():
+			return
+		case <-time.After(left):
 		}
+	}
+	batch := t.sealed()
+	select {
+	case batches <- batch: // this comes first, since news may never let up
+		t.filling = filling{}
+		return
+	default:
+	}
+	select {
+	case batches <- batch:
+		t.filling = filling{}
+	case <-t.merger.Changed():
 	}
 }
 
@@ -216,32 +174,30 @@ func (t *Topics) awaitMemory(ctx context.Context, limit config.Size) error {
 	return nil
 }
 
-// take adds a chunk's records, sending each batch that they fill.
-func (t *Topics) take(ctx context.Context, chunk *kafka.Fetched, batches chan<- *pipeline.Batch) (flushed bool, err error) {
+// takeAll adds the records that the merger has ready, and sends each batch that they fill.
+func (t *Topics) takeAll(ctx context.Context, batches chan<- *pipeline.Batch) error {
 	f := &t.filling
-	t.begin()
-	for i := range chunk.Records {
-		record := &chunk.Records[i]
-		if err := t.add(chunk.Partition, record); err != nil {
-			t.advance(chunk, i, record.Offset)
-			return flushed, err
+	for {
+		from, record := t.merger.Peek()
+		if record == nil {
+			return nil
 		}
+		t.begin()
+		if err := t.add(*from, record); err != nil {
+			return err
+		}
+		t.merger.Take()
 		if f.size >= t.Config.Batch.Size || f.bytes >= maxBatchBytes && t.Until == nil {
-			t.advance(chunk, i+1, record.Offset+1)
 			if err := t.flush(ctx, batches); err != nil {
-				return flushed, err
+				return err
 			}
-			flushed = true
-			t.begin()
 		}
 	}
-	t.advance(chunk, len(chunk.Records), chunk.Next)
-	return flushed, nil
 }
 
 func (t *Topics) begin() {
 	if !t.filling.moved {
-		t.filling.Started = time.Now()
+		t.filling.Started, t.filling.moved = time.Now(), true
 	}
 }
 
@@ -270,30 +226,59 @@ func (t *Topics) add(from kafka.Partition, record *kafka.Record) error {
 	return err
 }
 
-// advance moves the position past the chunk's first records, to the offset next.
-func (t *Topics) advance(chunk *kafka.Fetched, records int, next int64) {
-	f, at := &t.filling, t.Position.Offsets[chunk.Partition]
-	if next <= at.Next {
+// notePosition moves the position past what has been taken from the merger.
+func (t *Topics) notePosition() {
+	f := &t.filling
+	for _, stretch := range t.merger.Taken() {
+		t.begin()
+		t.Position.Offsets[stretch.Partition] = stretch.Advance(t.Position.Offsets[stretch.Partition])
+		f.Spans = appendSpan(f.Spans, pipeline.Span{Topic: stretch.Topic, Partition: stretch.ID, From: stretch.From, To: stretch.To, Merged: stretch.Merged})
+	}
+}
+
+// appendSpan joins two successive rounds that each read the same partition alone.
+func appendSpan(spans []pipeline.Span, next pipeline.Span) []pipeline.Span {
+	n := len(spans)
+	if !next.Merged && n >= 2 && !spans[n-1].Merged && !spans[n-2].Merged && spans[n-1].Topic == spans[n-2].Topic && spans[n-1].Partition == spans[n-2].Partition {
+		spans[n-2].To = spans[n-1].To
+		spans = spans[:n-1]
+	}
+	return append(spans, next)
+}
+
+const nodeDeletesUnordered = "node deletes arrive in an input of several partitions, where only timestamps order them against their edges; " +
+	"for a strict order, give each graph one partition"
+
+// warnOfOrder looks for a node delete, which unlike other events does not commute with those under other keys.
+func (t *Topics) warnOfOrder() {
+	partitions := len(t.Position.Offsets)
+	if t.Config.Graph.PerKey {
+		partitions = len(t.Config.InputTopics()) // a graph lies in one of each topic
+	}
+	if t.warnedOfOrder || partitions < 2 {
 		return
 	}
-	if last := len(f.Spans) - 1; last >= 0 && f.Spans[last].Topic == chunk.Topic && f.Spans[last].Partition == chunk.ID {
-		f.Spans[last].To = next
-	} else {
-		f.Spans = append(f.Spans, pipeline.Span{Topic: chunk.Topic, Partition: chunk.ID, From: at.Next, To: next})
+	for _, graph := range t.filling.Graphs {
+		for e := range graph.Events.All() {
+			if e.Op == event.DeleteNode {
+				t.warnedOfOrder = true
+				t.Tally.warn(t.Log, nodeDeletesUnordered)
+				return
+			}
+		}
 	}
-	if at.Next = next; records > 0 {
-		at.Last, at.Hash = chunk.Records[records-1].Offset, chunk.Records[records-1].Hash()
-	}
-	t.Position.Offsets[chunk.Partition], f.moved = at, true
 }
 
 func (t *Topics) sealed() *pipeline.Batch {
+	t.warnOfOrder()
 	batch := t.filling.Batch
-	batch.Position = pipeline.Position{Cluster: t.Position.Cluster, Offsets: maps.Clone(t.Position.Offsets)}
+	batch.Position = t.Position
+	batch.Position.Offsets = maps.Clone(t.Position.Offsets)
 	return &batch
 }
 
 func (t *Topics) flush(ctx context.Context, batches chan<- *pipeline.Batch) error {
+	t.notePosition()
 	if !t.filling.moved {
 		return nil
 	}

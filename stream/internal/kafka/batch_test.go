@@ -28,8 +28,8 @@ func TestHashNeverChanges(t *testing.T) {
 func TestUnpackingAllocatesNothingPerRecord(t *testing.T) {
 	b := sealedBatch(t, compress.None, numbered("", 1000)...)
 	allocations := testing.AllocsPerRun(10, func() {
-		u := unpacker{slice: slice{batches: b}, wanted: Range{0, math.MaxInt64}}
-		if chunk, err := u.chunk(); err != nil || len(chunk.Records) != 1000 {
+		u := unpacker{chunkBytes: maxShareBytes, slice: slice{batches: b}, wanted: Range{0, math.MaxInt64}}
+		if chunk, _, err := u.chunk(); err != nil || len(chunk.Records) != 1000 {
 			t.Fatalf("got %d records, error %v", len(chunk.Records), err)
 		}
 	})
@@ -46,8 +46,8 @@ func TestAnEmptiedBatchIsPassedAndAPartialOneIsNot(t *testing.T) {
 	partial := sealedBatch(t, compress.None, "d")
 	binary.BigEndian.PutUint64(partial, 3)
 	for cut := range partial {
-		u := unpacker{slice: slice{batches: append(emptied, partial[:cut]...)}, wanted: Range{1, math.MaxInt64}}
-		if chunk, err := u.chunk(); err != nil || chunk.Next != 3 || len(chunk.Records) > 0 {
+		u := unpacker{chunkBytes: maxShareBytes, slice: slice{batches: append(emptied, partial[:cut]...)}, wanted: Range{1, math.MaxInt64}}
+		if chunk, _, err := u.chunk(); err != nil || chunk.Next != 3 || len(chunk.Records) > 0 {
 			t.Fatalf("with %d bytes of the next batch: got %+v, %v", cut, chunk, err)
 		}
 	}
@@ -59,13 +59,13 @@ func FuzzUnpack(f *testing.F) {
 		f.Add([]byte(sealedBatch(f, compression, "one", "two")))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		_, _ = parseFetch(data, 11)
+		_, _, _ = parseFetch(data, 11)
 		if len(data) >= atRecords {
 			binary.BigEndian.PutUint32(data[atLength:], uint32(len(data)-atLeaderEpoch))
 			batch(data).seal(producer{})
 		}
-		u := unpacker{slice: slice{batches: data, aborted: []transaction{{0, 1}}}, wanted: Range{1, 100}, headers: true}
-		chunk, _ := u.chunk()
+		u := unpacker{chunkBytes: maxShareBytes, slice: slice{batches: data, aborted: []transaction{{0, 1}}}, wanted: Range{1, 100}, headers: true}
+		chunk, _, _ := u.chunk()
 		for _, record := range chunk.Records {
 			if record.Offset < 1 || record.Offset >= chunk.Next {
 				t.Fatalf("offset %d is outside 1 to %d", record.Offset, chunk.Next)

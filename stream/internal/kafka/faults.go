@@ -22,6 +22,8 @@ var (
 	ErrNoTopic = errors.New("no such topic")
 	// ErrTooLarge says that a topic will never take a message.
 	ErrTooLarge = errors.New("message too large")
+	// ErrInvalidRecord says that a topic refuses a message, as a compacted one does that has no key.
+	ErrInvalidRecord = errors.New("the topic refuses the message")
 	// ErrDenied says that the broker knows the client, and forbids what it asked.
 	ErrDenied = errors.New("no permission")
 )
@@ -56,9 +58,11 @@ func refusal(code int16, detail string) error {
 		return lasting("%w (%w); grant it in the broker's ACLs", ErrDenied, err)
 	case kafkago.MessageSizeTooLarge, kafkago.RecordListTooLarge:
 		return lasting("%w; raise the topic's max.message.bytes, or lower limits.message", ErrTooLarge)
+	case kafkago.InvalidRecord:
+		return lasting("%w (%w)", ErrInvalidRecord, err)
 	case kafkago.InvalidTopic, kafkago.InvalidRequiredAcks, kafkago.InvalidTimestamp, kafkago.UnsupportedVersion,
 		kafkago.InvalidPartitionNumber, kafkago.InvalidConfiguration, kafkago.InvalidRequest, kafkago.PolicyViolation,
-		kafkago.UnsupportedForMessageFormat, kafkago.UnsupportedCompressionType, kafkago.InvalidRecord,
+		kafkago.UnsupportedForMessageFormat, kafkago.UnsupportedCompressionType,
 		kafkago.InvalidSessionTimeout, kafkago.InconsistentGroupProtocol, kafkago.InvalidGroupId, kafkago.GroupMaxSizeReached:
 		return lastingError{err}
 	}
@@ -86,10 +90,12 @@ func (c *Client) explain(err error) error {
 	var network *net.OpError
 	hungUp := errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, syscall.ECONNRESET) || errors.Is(err, syscall.EPIPE)
 	switch {
-	case errors.Is(err, kafkago.SASLAuthenticationFailed), hungUp && c.login.neverAccepted():
-		return lasting("login refused: wrong username or password; check kafka.sasl")
+	case errors.Is(err, kafkago.SASLAuthenticationFailed):
+		return lasting("login refused: wrong username or password, or an expired token; check kafka.sasl (%w)", err)
+	case hungUp && errors.As(err, new(loginError)): // only the broker's own code is final
+		return errors.New("it closed the connection during the login; if that lasts, check kafka.sasl")
 	case errors.Is(err, kafkago.UnsupportedSASLMechanism):
-		return lasting("it does not offer SASL %s; check kafka.sasl.mechanism", c.transport.SASL.Name())
+		return lasting("it does not offer SASL %s; check kafka.sasl.mechanism", c.sasl.Name())
 	case errors.Is(err, kafkago.IllegalSASLState):
 		return lasting("it takes no SASL login on this port; remove kafka.sasl, or use another port")
 	case errors.Is(err, kafkago.UnsupportedVersion):

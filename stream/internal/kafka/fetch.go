@@ -14,75 +14,102 @@ import (
 )
 
 const (
-	fetchWait      = 500 * time.Millisecond // the broker answers at once when a record arrives
-	fetchBytes     = 8 << 20
-	partitionBytes = 1 << 20 // a larger batch still comes, whole
-	chunkBytes     = 1 << 20 // a chunk closes with the batch that takes it past this, decompressed
-	maxResponse    = 1 << 30
-	oldestFetch    = 4 // the first version that knows of transactions
+	fetchWait   = 500 * time.Millisecond // the broker answers at once when a record arrives
+	fetchBytes  = 8 << 20
+	maxResponse = 1 << 30
+	oldestFetch = 4 // the first version that knows of transactions
+
+	ownCorrelation = 0 // kafka-go numbers its own requests from 1
 )
+
+// want is one partition's share of a fetch request.
+type want struct {
+	Partition
+	offset int64
+	bytes  int // a larger batch still comes, whole
+}
+
+// fetched is a fetch's response. Its slices and their records point into one buffer.
+type fetched struct {
+	parts []slice
+	asked time.Time // when the request was sent
+}
 
 // slice is one partition's share of a fetch response.
 type slice struct {
 	Partition
-	fault   error
-	end     int64         // the last stable offset
-	aborted []transaction // by first offset
-	batches []byte
+	fault         error
+	end           int64 // the last stable offset
+	highWatermark int64
+	aborted       []transaction // by first offset
+	batches       []byte
 }
 
 type transaction struct{ producer, first int64 }
 
-func newFetch(isolation int8, wait time.Duration) *fetch.Request {
-	return &fetch.Request{ReplicaID: -1, MaxWaitTime: int32(wait.Milliseconds()), MinBytes: 1, MaxBytes: fetchBytes, IsolationLevel: isolation, SessionEpoch: -1}
-}
-
-func addToFetch(request *fetch.Request, p Partition, offset int64, size int32) {
-	if n := len(request.Topics); n == 0 || request.Topics[n-1].Topic != p.Topic {
-		request.Topics = append(request.Topics, fetch.RequestTopic{Topic: p.Topic})
+func newFetch(isolation int8, wait time.Duration, wants []want) *fetch.Request {
+	request := &fetch.Request{ReplicaID: -1, MaxWaitTime: int32(wait.Milliseconds()), MinBytes: 1, MaxBytes: fetchBytes, IsolationLevel: isolation, SessionEpoch: -1}
+	for _, w := range wants {
+		if n := len(request.Topics); n == 0 || request.Topics[n-1].Topic != w.Topic {
+			request.Topics = append(request.Topics, fetch.RequestTopic{Topic: w.Topic})
+		}
+		topic := &request.Topics[len(request.Topics)-1]
+		topic.Partitions = append(topic.Partitions, fetch.RequestPartition{
+			Partition: int32(w.ID), CurrentLeaderEpoch: -1, FetchOffset: w.offset, LogStartOffset: -1, PartitionMaxBytes: int32(w.bytes),
+		})
 	}
-	topic := &request.Topics[len(request.Topics)-1]
-	topic.Partitions = append(topic.Partitions, fetch.RequestPartition{
-		Partition: int32(p.ID), CurrentLeaderEpoch: -1, FetchOffset: offset, LogStartOffset: -1, PartitionMaxBytes: size,
-	})
+	return request
 }
 
-// fetch reads the response into one buffer, which the slices and their records point into.
-func (c *Client) fetch(ctx context.Context, broker string, request *fetch.Request) ([]slice, error) {
-	const correlation = 0 // kafka-go numbers its own requests from 1
-	var parts []slice
-	err := c.converse(ctx, broker, protocol.Fetch, func(conn *protocol.Conn, version int16) error {
-		if version < oldestFetch {
-			return kafkago.UnsupportedVersion
+// fetch makes one try, apart from quotas. A broker withholds a whole response that would pass the client's
+// quota, and names a time to wait. fetch then asks for less, so that it need not wait for the whole quota.
+func (c *Client) fetch(ctx context.Context, broker string, isolation int8, wait time.Duration, wants []want) (response fetched, err error) {
+	request := newFetch(isolation, wait, wants)
+	for {
+		var throttle time.Duration
+		err := c.converse(ctx, broker, call{protocol.Fetch, transferTimeout, func(conn *conn, version int16) (time.Duration, error) {
+			if version < oldestFetch {
+				return 0, kafkago.UnsupportedVersion
+			}
+			response.asked = time.Now()
+			if err := protocol.WriteRequest(conn, version, ownCorrelation, c.id, request); err != nil {
+				return 0, err
+			}
+			body, err := readResponse(conn)
+			if err == nil {
+				response.parts, throttle, err = parseFetch(body, version)
+			}
+			return throttle, err
+		}})
+		if err != nil {
+			return fetched{}, err
 		}
-		if err := protocol.WriteRequest(conn, version, correlation, clientID, request); err != nil {
-			return err
+		if throttle == 0 || len(response.parts) > 0 {
+			return response, nil
 		}
-		var head [8]byte
-		if _, err := io.ReadFull(conn, head[:]); err != nil {
-			return err
-		}
-		size := binary.BigEndian.Uint32(head[:])
-		if size < 4 || size > maxResponse || binary.BigEndian.Uint32(head[4:]) != correlation {
-			return errMalformed
-		}
-		response := make([]byte, size-4)
-		_, err := io.ReadFull(conn, response)
-		if err == nil {
-			parts, err = parseFetch(response, version)
-		}
-		return err
-	})
-	if err != nil {
+		request.MaxBytes = max(minShareBytes, request.MaxBytes/4)
+	}
+}
+
+// readResponse returns what follows the correlation id.
+func readResponse(conn io.Reader) ([]byte, error) {
+	var head [8]byte
+	if _, err := io.ReadFull(conn, head[:]); err != nil {
 		return nil, err
 	}
-	return parts, nil
+	size := binary.BigEndian.Uint32(head[:])
+	if size < 4 || size > maxResponse || binary.BigEndian.Uint32(head[4:]) != ownCorrelation {
+		return nil, errMalformed
+	}
+	body := make([]byte, size-4)
+	_, err := io.ReadFull(conn, body)
+	return body, err
 }
 
 // parseFetch reads a response of version 4 to 11.
-func parseFetch(response []byte, version int16) (parts []slice, err error) {
+func parseFetch(response []byte, version int16) (parts []slice, throttle time.Duration, err error) {
 	w := &wire{rest: response}
-	w.take(4) // throttle time
+	throttle = time.Duration(w.int(4)) * time.Millisecond
 	if version >= 7 {
 		err = refusal(int16(w.int(2)), "")
 		w.take(4) // session
@@ -91,7 +118,7 @@ func parseFetch(response []byte, version int16) (parts []slice, err error) {
 		topic := string(w.take(w.int(2)))
 		w.each(func() {
 			s := slice{Partition: Partition{topic, int(w.int(4))}, fault: refusal(int16(w.int(2)), "")}
-			w.take(8) // high watermark
+			s.highWatermark = w.int(8)
 			s.end = w.int(8)
 			if version >= 5 {
 				w.take(8) // log start
@@ -106,27 +133,28 @@ func parseFetch(response []byte, version int16) (parts []slice, err error) {
 		})
 	})
 	if w.short {
-		return nil, errMalformed
+		return nil, 0, errMalformed
 	}
-	return parts, err
+	return parts, throttle, err
 }
 
 // unpacker turns a slice into chunks of committed records.
 type unpacker struct {
 	slice
-	wanted   Range // its start moves on with each chunk
-	headers  bool
-	aborting map[int64]bool // the producers whose present transaction is going to be aborted
+	wanted     Range // its start moves on with each chunk
+	headers    bool
+	chunkBytes int            // a chunk closes with the batch that takes it past this, decompressed
+	aborting   map[int64]bool // the producers whose present transaction is going to be aborted
 }
 
-// chunk returns the next chunk, whose Next does not move once the slice is used up. What precedes
-// a damaged batch is returned along with the error.
-func (u *unpacker) chunk() (Fetched, error) {
-	chunk := Fetched{Partition: u.Partition, Next: u.wanted.Start, End: u.end}
-	for size := 0; size < chunkBytes && chunk.Next < u.wanted.End; {
+// chunk returns the next chunk, whose Next does not move once the slice is used up, and its size in
+// memory. What precedes a damaged batch is returned along with the error.
+func (u *unpacker) chunk() (chunk Fetched, size int, err error) {
+	chunk = Fetched{Partition: u.Partition, Next: u.wanted.Start, End: u.end}
+	for size < u.chunkBytes && chunk.Next < u.wanted.End {
 		b, rest, err := cutBatch(u.batches)
 		if b == nil {
-			return chunk, err
+			return chunk, size, err
 		}
 		committed, err := u.committed(b)
 		if committed && b.last() >= chunk.Next {
@@ -136,13 +164,13 @@ func (u *unpacker) chunk() (Fetched, error) {
 			}
 		}
 		if err != nil {
-			return chunk, err
+			return chunk, size, err
 		}
 		// The header's last offset outlives compaction, so this steps over emptied batches too.
 		chunk.Next = max(chunk.Next, min(b.last()+1, u.wanted.End))
 		u.batches, u.wanted.Start = rest, chunk.Next
 	}
-	return chunk, nil
+	return chunk, size, nil
 }
 
 // committed reports whether the batch holds data that a reader should see. It must be shown every
@@ -171,9 +199,8 @@ func (u *unpacker) committed(b batch) (bool, error) {
 
 // batchAt returns the first batch that ends at or after the offset, be it aborted or a marker, or nil.
 func (c *Client) batchAt(ctx context.Context, broker string, p Partition, offset int64) (batch, error) {
-	request := newFetch(readUncommitted, 0)
-	addToFetch(request, p, offset, 1)
-	parts, err := c.fetch(ctx, broker, request)
+	response, err := c.fetch(ctx, broker, readUncommitted, 0, []want{{p, offset, 1}})
+	parts := response.parts
 	if err != nil || len(parts) == 0 {
 		return nil, err
 	}

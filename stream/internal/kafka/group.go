@@ -2,22 +2,18 @@ package kafka
 
 import (
 	"context"
-	"encoding/json"
-	"errors"
-	"fmt"
 	"slices"
-	"sync"
 	"time"
-
-	kafkago "github.com/segmentio/kafka-go"
-	"github.com/segmentio/kafka-go/protocol/describegroups"
 )
 
 // Member is what an instance tells its group.
 type Member struct {
 	Instance, URL string
 	Holds         []string // the units that it has warm or on disk
-	Epoch         int64    // the highest that it has seen
+	// Offers lists the only units that it can take up, and adds them to the leader's. Nil: any of the leader's.
+	Offers []string `json:",omitempty"`
+	Graph  string   `json:",omitempty"` // its graph.name
+	Epoch  int64    // the highest that it has seen
 }
 
 // GroupOptions describes a group that shares units of work. Its functions are called from the
@@ -43,17 +39,15 @@ type Generation struct {
 
 // Group is a membership, kept up in the background until Close.
 type Group struct {
-	client      *Client
-	options     GroupOptions
-	consumer    *kafkago.ConsumerGroup
 	generations chan *Generation
 	rejoin      chan struct{}
 	cancel      context.CancelFunc
 	ended       chan struct{}
 	err         error // why it ended
 
-	mu    sync.Mutex
-	claim claim
+	// These belong to run, until ended is closed.
+	membership membership
+	claim      claim
 }
 
 const (
@@ -70,22 +64,9 @@ func (c *Client) Join(ctx context.Context, options GroupOptions) (*Group, error)
 	if err != nil {
 		return nil, err
 	}
-	g := &Group{client: c, options: options, generations: make(chan *Generation), rejoin: make(chan struct{}, 1), ended: make(chan struct{})}
-	brokers, _ := c.guides()
-	g.consumer, err = kafkago.NewConsumerGroup(kafkago.ConsumerGroupConfig{
-		ID:                options.Name,
-		Brokers:           brokers,
-		Topics:            []string{options.Topic},
-		Dialer:            &kafkago.Dialer{ClientID: clientID, Timeout: dialTimeout, TLS: c.transport.TLS, SASLMechanism: c.transport.SASL},
-		GroupBalancers:    []kafkago.GroupBalancer{balancer{g}},
-		HeartbeatInterval: heartbeatEvery,
-		SessionTimeout:    options.SessionTimeout,
-		RebalanceTimeout:  options.SessionTimeout,
-		Timeout:           options.SessionTimeout,
-		JoinGroupBackoff:  firstBackoff,
-	})
-	if err != nil {
-		return nil, fmt.Errorf("join group %s: %w", options.Name, err)
+	g := &Group{
+		membership:  membership{client: c, options: options},
+		generations: make(chan *Generation), rejoin: make(chan struct{}, 1), ended: make(chan struct{}),
 	}
 	ctx, g.cancel = context.WithCancel(context.WithoutCancel(ctx))
 	go g.run(ctx)
@@ -105,145 +86,88 @@ func (g *Group) Next(ctx context.Context) (*Generation, error) {
 }
 
 // Rejoin brings about a rebalance that begins after this call.
-func (g *Group) Rejoin() {
-	select {
-	case g.rejoin <- struct{}{}:
-	default:
-	}
-}
+func (g *Group) Rejoin() { notify(g.rejoin) }
 
 // Close leaves the group, so that the others take over without waiting for the session to time out.
 func (g *Group) Close() error {
 	g.cancel()
-	left := make(chan error, 1)
-	go func() { left <- g.consumer.Close() }()
-	select {
-	case err := <-left:
-		return err
-	case <-time.After(leaveWithin): // a broker that is away must not hold up a shutdown
-		return nil
-	}
+	<-g.ended
+	ctx, cancel := context.WithTimeout(context.Background(), leaveWithin) // a broker that is away must not hold up a shutdown
+	defer cancel()
+	return g.membership.leave(ctx)
 }
 
-// run takes each generation from kafka-go, which stalls until that is done, and offers it to Next.
 func (g *Group) run(ctx context.Context) {
 	defer close(g.ended)
 	for {
+		done := make(chan struct{})
 		var generation *Generation
-		g.err = g.client.retry(ctx, "join group "+g.options.Name, func() (err error) {
-			generation, err = g.await(ctx)
+		g.err = g.membership.client.retry(ctx, "join group "+g.membership.options.Name, func() (err error) {
+			generation, err = g.await(ctx, done)
 			return err
 		})
 		if g.err != nil {
 			return
 		}
-		select {
-		case g.generations <- generation:
-		case <-generation.Done:
-		}
+		g.claim.Owns, g.claim.Since = slices.Clone(generation.Mine), generation.ID
+		g.keep(ctx, generation)
+		close(done)
 	}
 }
 
 // await returns the next generation that lasts long enough for its plan to be read.
-func (g *Group) await(ctx context.Context) (*Generation, error) {
+func (g *Group) await(ctx context.Context, done <-chan struct{}) (*Generation, error) {
 	for {
-		joined, err := g.consumer.Next(ctx)
-		if errors.Is(err, kafkago.RebalanceInProgress) {
-			continue
+		generation, err := g.joinOnce(ctx, done)
+		if generation != nil || err != nil && !asksToJoin(err) {
+			return generation, err
 		}
-		if err != nil {
-			return nil, g.explain(err)
-		}
-		done := make(chan struct{})
-		joined.Start(func(lifetime context.Context) { // the generation ends when this returns
-			defer close(done)
-			select {
-			case <-lifetime.Done():
-			case <-g.rejoin:
-			}
-		})
-		agreed, err := g.readPlan(ctx)
-		if err != nil {
-			g.Rejoin()
-			return nil, err
-		}
-		select {
-		case <-done: // the plan may be a later generation's
-			continue
-		default:
-		}
-		if generation := agreed.generation(joined.ID, joined.MemberID, done); generation != nil {
-			g.mu.Lock()
-			g.claim.Owns, g.claim.Since = slices.Clone(generation.Mine), generation.ID
-			g.mu.Unlock()
-			return generation, nil
-		}
-		g.Rejoin()
 	}
 }
 
-func (g *Group) explain(err error) error {
-	if errors.Is(err, kafkago.InvalidSessionTimeout) {
-		return lasting("the broker refuses a session timeout of %v; set cluster.session_timeout within its group.min.session.timeout.ms and group.max.session.timeout.ms", g.options.SessionTimeout)
-	}
-	err = g.client.explain(err)
-	if code, ok := errors.AsType[kafkago.Error](err); ok {
-		return refusal(int16(code), "")
-	}
-	return err
-}
-
-// readPlan fetches the leader's plan from the coordinator. It is empty while the group rebalances.
-func (g *Group) readPlan(ctx context.Context) (*plan, error) {
-	coordinator, err := g.client.coordinator(ctx, g.options.Name)
-	if err != nil {
-		return nil, err
-	}
-	response, err := ask[*describegroups.Response](ctx, g.client, coordinator, &describegroups.Request{Groups: []string{g.options.Name}})
-	if err != nil {
-		return nil, err
-	}
-	var names []string
-	for _, group := range response.Groups {
-		if err := refusal(group.ErrorCode, ""); err != nil || group.GroupState != "Stable" {
-			return &plan{}, err
-		}
-		for _, member := range group.Members {
-			names = append(names, assignedTopics(member.MemberAssignment)...)
-		}
-	}
-	return decodePlan(names)
-}
-
-// balancer is the group's kafkago.GroupBalancer.
-type balancer struct{ *Group }
-
-func (balancer) ProtocolName() string { return "abridge-units-1" }
-
-func (b balancer) UserData() ([]byte, error) {
+func (g *Group) joinOnce(ctx context.Context, done <-chan struct{}) (*Generation, error) {
+	m := &g.membership
 	select {
-	case <-b.rejoin: // this join serves it
+	case <-g.rejoin: // this join serves it
 	default:
 	}
-	self := b.options.Self()
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.claim.Member = self
-	b.claim.Joins++
-	return json.Marshal(b.claim)
+	g.claim.Member = m.options.Self()
+	g.claim.Joins++
+	if err := m.join(ctx, g.claim); err != nil {
+		return nil, err
+	}
+	agreed, err := m.readPlan(ctx)
+	if err == nil {
+		err = m.beat(ctx) // or else the plan may be a later generation's
+	}
+	if err != nil {
+		return nil, err
+	}
+	return agreed.generation(m.generation, m.id, done), nil
 }
 
-func (b balancer) AssignGroups(members []kafkago.GroupMember, _ []kafkago.Partition) kafkago.GroupMemberAssignments {
-	claims, assignments := map[string]claim{}, kafkago.GroupMemberAssignments{}
-	for _, member := range members {
-		var c claim
-		if json.Unmarshal(member.UserData, &c) == nil { // a stranger gets nothing
-			claims[member.ID] = c
+// keep offers the generation to Next, and sends heartbeats until it ends. A failed heartbeat ends it only
+// when none has got through for a whole session.
+func (g *Group) keep(ctx context.Context, generation *Generation) {
+	m := &g.membership
+	ticker := time.NewTicker(heartbeatEvery)
+	defer ticker.Stop()
+	offer, heard := g.generations, time.Now()
+	for {
+		select {
+		case offer <- generation:
+			offer = nil
+		case <-ticker.C:
+			err := m.beat(ctx)
+			if err == nil {
+				heard = time.Now()
+			} else if asksToJoin(err) || isLasting(err) || time.Since(heard) > m.options.SessionTimeout {
+				return
+			}
+		case <-g.rejoin:
+			return
+		case <-ctx.Done():
+			return
 		}
-		assignments[member.ID] = map[string][]int{}
 	}
-	for _, name := range newPlan(claims, b.options.Units()).encode() {
-		assignments[members[0].ID][name] = nil
-	}
-	return assignments
 }

@@ -1,6 +1,7 @@
 package kafka
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net"
@@ -18,6 +19,10 @@ type Partition struct {
 }
 
 func (p Partition) String() string { return fmt.Sprintf("topic %s, partition %d", p.Topic, p.ID) }
+
+func (p Partition) compare(other Partition) int {
+	return cmp.Or(cmp.Compare(p.Topic, other.Topic), cmp.Compare(p.ID, other.ID))
+}
 
 // layout is where a topic's partitions were when we last asked.
 type layout struct {

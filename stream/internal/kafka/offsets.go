@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"time"
 
+	kafkago "github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol/findcoordinator"
 	"github.com/segmentio/kafka-go/protocol/listoffsets"
 	"github.com/segmentio/kafka-go/protocol/offsetcommit"
+	"github.com/segmentio/kafka-go/protocol/offsetfetch"
 )
 
 // Range is what a partition holds: the offsets from Start up to End, the last stable offset.
@@ -20,6 +22,15 @@ type Position struct {
 	Last  int64  // the offset of the last record read
 	Hash  uint64 // that record's hash; 0 if there was none
 	First int64  // the offset at which reading began
+}
+
+// after returns the position once the records, and all else before the offset next, have been read.
+func (at Position) after(records []Record, next int64) Position {
+	at.Next = next
+	if n := len(records); n > 0 {
+		at.Last, at.Hash = records[n-1].Offset, records[n-1].Hash()
+	}
+	return at
 }
 
 // LostError says that a partition no longer continues a position.
@@ -162,26 +173,77 @@ func (c *Client) confirm(ctx context.Context, leaders []string, p Partition, at 
 	return err
 }
 
+// Committed is a group's offset in one partition, with a note of the committer's own.
+type Committed struct {
+	Next int64
+	Note string
+}
+
 // CommitOffsets tells lag tools how far the group has read, in one try. The broker refuses it while
 // the group has members, so the group must not be one that Join uses.
-func (c *Client) CommitOffsets(ctx context.Context, group string, next map[Partition]int64) error {
-	if len(next) == 0 {
+func (c *Client) CommitOffsets(ctx context.Context, group string, offsets map[Partition]Committed) error {
+	if len(offsets) == 0 {
 		return nil
 	}
-	if err := c.commit(ctx, group, next); err != nil {
+	if err := c.commit(ctx, group, offsets); err != nil {
 		return fmt.Errorf("commit offsets for group %s: %w", group, err)
 	}
 	return nil
 }
 
-func (c *Client) commit(ctx context.Context, group string, next map[Partition]int64) error {
+// CommittedOffsets returns the group's offsets in those of the partitions that have one: none, if the client may not see them.
+func (c *Client) CommittedOffsets(ctx context.Context, group string, partitions []Partition) (offsets map[Partition]Committed, err error) {
+	byTopic := map[string][]int32{}
+	for _, p := range partitions {
+		byTopic[p.Topic] = append(byTopic[p.Topic], int32(p.ID))
+	}
+	request := &offsetfetch.Request{GroupID: group}
+	for name, ids := range byTopic {
+		request.Topics = append(request.Topics, offsetfetch.RequestTopic{Name: name, PartitionIndexes: ids})
+	}
+	err = c.retry(ctx, "read the offsets of group "+group, func() (err error) {
+		offsets, err = c.committed(ctx, request)
+		return err
+	})
+	if errors.Is(err, ErrDenied) {
+		return nil, nil
+	}
+	return offsets, err
+}
+
+func (c *Client) committed(ctx context.Context, request *offsetfetch.Request) (map[Partition]Committed, error) {
+	coordinator, err := c.coordinator(ctx, request.GroupID)
+	if err != nil {
+		return nil, err
+	}
+	response, err := ask[*offsetfetch.Response](ctx, c, coordinator, request)
+	if err != nil {
+		return nil, err
+	}
+	offsets := map[Partition]Committed{}
+	if kafkago.Error(response.ErrorCode) == kafkago.GroupIdNotFound {
+		return offsets, nil
+	}
+	for _, topic := range response.Topics {
+		for _, p := range topic.Partitions {
+			if p.ErrorCode == 0 && p.CommittedOffset >= 0 {
+				offsets[Partition{topic.Name, int(p.PartitionIndex)}] = Committed{p.CommittedOffset, p.Metadata}
+			}
+		}
+	}
+	return offsets, refusal(response.ErrorCode, "")
+}
+
+func (c *Client) commit(ctx context.Context, group string, offsets map[Partition]Committed) error {
 	coordinator, err := c.coordinator(ctx, group)
 	if err != nil {
 		return err
 	}
 	topics := map[string][]offsetcommit.RequestPartition{}
-	for p, offset := range next {
-		topics[p.Topic] = append(topics[p.Topic], offsetcommit.RequestPartition{PartitionIndex: int32(p.ID), CommittedOffset: offset, CommittedLeaderEpoch: -1})
+	for p, offset := range offsets {
+		topics[p.Topic] = append(topics[p.Topic], offsetcommit.RequestPartition{
+			PartitionIndex: int32(p.ID), CommittedOffset: offset.Next, CommittedMetadata: offset.Note, CommittedLeaderEpoch: -1,
+		})
 	}
 	request := &offsetcommit.Request{GroupID: group, GenerationID: -1, RetentionTimeMs: -1}
 	for name, partitions := range topics {

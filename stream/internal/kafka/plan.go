@@ -2,7 +2,6 @@ package kafka
 
 import (
 	"bytes"
-	"cmp"
 	"compress/zlib"
 	"encoding/base64"
 	"encoding/json"
@@ -32,18 +31,27 @@ type share struct {
 	Units []string
 }
 
-// newPlan divides the units so that loads differ by one at most. Within that, a unit stays with its
-// owner, or else goes to a member that holds it.
+// newPlan divides the units so that loads differ by one at most, as far as the members' offers allow.
+// Within that, a unit stays with its owner, or else goes to a member that holds it.
 func newPlan(claims map[string]claim, units []string) *plan {
 	p := &plan{Epoch: 1}
 	if len(claims) == 0 {
 		return p
 	}
 	ids := slices.Sorted(maps.Keys(claims))
-	d := &division{loads: make([][]string, len(ids)), holds: map[holding]bool{}, owner: map[string]int{}}
+	d := &division{loads: make([][]string, len(ids)), holds: map[holding]bool{}, able: map[holding]bool{}, owner: map[string]int{}}
+	var all []string
 	for member, id := range ids {
 		c := claims[id]
 		p.Epoch = max(p.Epoch, c.Epoch+1)
+		offers := c.Offers
+		if offers == nil {
+			offers = units
+		}
+		for _, unit := range offers {
+			d.able[holding{member, unit}] = true
+		}
+		all = append(all, offers...)
 		for _, unit := range slices.Concat(c.Holds, c.Owns) {
 			d.holds[holding{member, unit}] = true
 		}
@@ -53,7 +61,7 @@ func newPlan(claims map[string]claim, units []string) *plan {
 			}
 		}
 	}
-	d.place(slices.Compact(slices.Sorted(slices.Values(units))))
+	d.place(slices.Compact(slices.Sorted(slices.Values(all))))
 	for d.level() {
 	}
 	for member, id := range ids {
@@ -65,6 +73,7 @@ func newPlan(claims map[string]claim, units []string) *plan {
 // division is a plan in the making. Members are numbered.
 type division struct {
 	loads [][]string
+	able  map[holding]bool
 	holds map[holding]bool
 	owner map[string]int // before this rebalance
 }
@@ -85,8 +94,6 @@ func (d *division) lightest(fits func(member int) bool) int {
 	return best
 }
 
-func anyone(int) bool { return true }
-
 func (d *division) place(units []string) {
 	most := (len(units) + len(d.loads) - 1) / len(d.loads)
 	for _, suits := range []func(member int, unit string) bool{
@@ -97,7 +104,7 @@ func (d *division) place(units []string) {
 		func(int, string) bool { return true },
 	} {
 		units = slices.DeleteFunc(units, func(unit string) bool {
-			member := d.lightest(func(member int) bool { return suits(member, unit) })
+			member := d.lightest(func(member int) bool { return d.able[holding{member, unit}] && suits(member, unit) })
 			if member >= 0 {
 				d.loads[member] = append(d.loads[member], unit)
 			}
@@ -106,31 +113,30 @@ func (d *division) place(units []string) {
 	}
 }
 
-// level moves the unit that is cheapest to move from a heaviest member to the lightest, and reports
-// whether there was need.
+// level makes the cheapest of the moves that narrow the widest gap in load, and reports whether there was one.
 func (d *division) level() bool {
-	to := d.lightest(anyone)
-	heaviest := len(slices.MaxFunc(d.loads, func(a, b []string) int { return cmp.Compare(len(a), len(b)) }))
-	if heaviest-len(d.loads[to]) <= 1 {
-		return false
-	}
-	from, index, least := -1, 0, 0
-	for member, load := range d.loads {
-		for i := 0; len(load) == heaviest && i < len(load); i++ {
-			cost := 0
-			if _, owned := d.owner[load[i]]; owned {
-				cost += 2
+	type move struct{ from, index, to, gap, cost int }
+	var best move
+	for from, load := range d.loads {
+		for index, unit := range load {
+			to := d.lightest(func(member int) bool { return d.able[holding{member, unit}] })
+			m := move{from: from, index: index, to: to, gap: len(load) - len(d.loads[to])}
+			if _, owned := d.owner[unit]; owned {
+				m.cost += 2
 			}
-			if !d.holds[holding{to, load[i]}] {
-				cost++
+			if !d.holds[holding{to, unit}] {
+				m.cost++
 			}
-			if from < 0 || cost < least {
-				from, index, least = member, i, cost
+			if m.gap > best.gap || m.gap == best.gap && m.cost < best.cost {
+				best = m
 			}
 		}
 	}
-	d.loads[to] = append(d.loads[to], d.loads[from][index])
-	d.loads[from] = slices.Delete(d.loads[from], index, index+1)
+	if best.gap <= 1 {
+		return false
+	}
+	d.loads[best.to] = append(d.loads[best.to], d.loads[best.from][best.index])
+	d.loads[best.from] = slices.Delete(d.loads[best.from], best.index, best.index+1)
 	return true
 }
 
@@ -150,8 +156,8 @@ func (p *plan) generation(id int32, memberID string, done <-chan struct{}) *Gene
 	return g
 }
 
-// kafka-go lets a balancer assign only partitions of topics. So the plan travels as the names of
-// topics with no partitions, which Kafka's tools pass over: numbered pieces of packed JSON.
+// The plan travels as the names of topics with no partitions, which Kafka's tools pass over: numbered
+// pieces of packed JSON. Members of every release read it so.
 const (
 	pieceNumber = 4     // digits
 	pieceBytes  = 30000 // a name's length must fit 15 bits

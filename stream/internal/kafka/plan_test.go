@@ -87,3 +87,28 @@ func TestALargePlanTravelsInPieces(t *testing.T) {
 		t.Fatalf("%d pieces, error %v", len(names), err)
 	}
 }
+
+func TestAUnitGoesOnlyToAMemberThatOffersIt(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		some := rapid.SliceOfNDistinct(rapid.SampledFrom(numbered("", 6)), 1, 6, rapid.ID)
+		claims, offered := map[string]claim{}, map[string]int{}
+		for _, id := range numbered("member", rapid.IntRange(1, 4).Draw(t, "members")) {
+			claims[id] = claim{Member: Member{Offers: some.Draw(t, "offers")}, Owns: some.Draw(t, "owns")}
+			for _, unit := range claims[id].Offers {
+				offered[unit] = 1
+			}
+		}
+		given := map[string]int{}
+		for _, s := range newPlan(claims, claims["member0"].Offers).Shares {
+			for _, unit := range s.Units {
+				given[unit]++
+				if !slices.Contains(s.Offers, unit) {
+					t.Fatalf("%s got %s", s.ID, unit)
+				}
+			}
+		}
+		if !reflect.DeepEqual(given, offered) {
+			t.Fatalf("%v were given out, of %v", given, offered)
+		}
+	})
+}

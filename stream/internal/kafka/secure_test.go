@@ -59,8 +59,8 @@ func TestWrongSecuritySettingsSaySo(t *testing.T) {
 		words      string
 		apacheOnly bool // kfake just hangs up
 	}{
-		"PLAIN password":     {kafkatest.SASL, logInBy("plain", wrong), "wrong username or password", false},
-		"SCRAM password":     {kafkatest.SASLOverTLS, logInBy("scram-sha-512", wrong), "wrong username or password", false},
+		"PLAIN password":     {kafkatest.SASL, logInBy("plain", wrong), "wrong username or password", true},
+		"SCRAM password":     {kafkatest.SASLOverTLS, logInBy("scram-sha-512", wrong), "wrong username or password", true},
 		"unknown authority":  {kafkatest.TLS, func(k *config.Kafka) { k.TLS.CA = stranger.CA }, "certificate is not trusted", false},
 		"other name":         {kafkatest.TLS, func(k *config.Kafka) { k.TLS.ServerName = "other" }, "certificate is not trusted", false},
 		"no certificate":     {kafkatest.MutualTLS, func(k *config.Kafka) { k.TLS.Cert, k.TLS.Key = "", "" }, "kafka.tls.cert", false},

@@ -37,25 +37,16 @@ type SourceOptions struct {
 type Source struct {
 	client  *Client
 	options SourceOptions
+	merged  bool // chunks wait in their cursors for a Merger, and not in the channel
 	chunks  chan Fetched
+	changed chan struct{} // for the Merger
+	ended   chan struct{}
 	moved   chan struct{} // a fetcher suspects that a leader has changed, or has finished
 	fail    context.CancelCauseFunc
 	err     error
 
 	mu      sync.Mutex
 	cursors map[Partition]*cursor
-}
-
-// cursor is the progress in one partition. At most one fetcher has it at a time.
-type cursor struct {
-	Partition
-	at        Position
-	until     int64
-	floating  bool      // it follows the log's start, since nothing was asked for or read yet
-	confirmed time.Time // when the partition was last known to continue the position
-
-	known Range // where reading began and where the partition ends; guarded by Source.mu
-	done  bool  // guarded by Source.mu
 }
 
 const (
@@ -65,19 +56,44 @@ const (
 
 // Source starts reading. It waits for topics that do not exist, and says so in Trouble.
 func (c *Client) Source(ctx context.Context, options SourceOptions) *Source {
+	s := c.newSource(options)
+	s.start(ctx)
+	return s
+}
+
+func (c *Client) newSource(options SourceOptions) *Source {
 	options.From, options.Resume, options.Until = maps.Clone(options.From), maps.Clone(options.Resume), maps.Clone(options.Until)
-	s := &Source{client: c, options: options, chunks: make(chan Fetched, prefetch), moved: make(chan struct{}, 1), cursors: map[Partition]*cursor{}}
+	s := &Source{
+		client: c, options: options, cursors: map[Partition]*cursor{},
+		chunks: make(chan Fetched, prefetch), changed: make(chan struct{}, 1), ended: make(chan struct{}), moved: make(chan struct{}, 1),
+	}
+	// A Merger must know of a partition before its leader is found.
+	for p := range options.Resume {
+		if slices.Contains(options.Topics, p.Topic) && s.wants(p) {
+			s.cursor(p)
+		}
+	}
+	return s
+}
+
+func (s *Source) start(ctx context.Context) {
 	ctx, s.fail = context.WithCancelCause(ctx)
 	go func() {
-		defer close(s.chunks)
-		defer s.fail(nil)
 		s.supervise(ctx)
 		if cause, ok := errors.AsType[sourceFault](context.Cause(ctx)); ok && cause.source == s {
 			s.err = bareIfLost(cause.error)
 		}
+		s.fail(nil)
+		close(s.ended)
+		close(s.chunks)
+		s.signal()
 	}()
-	return s
 }
+
+// follows reports whether the source goes on past the partitions' present ends.
+func (s *Source) follows() bool { return s.options.Until == nil }
+
+func (s *Source) signal() { notify(s.changed) }
 
 // sourceFault tells a source's own lasting fault from the causes of its caller's context.
 type sourceFault struct {
@@ -92,25 +108,16 @@ func (s *Source) Chunks() <-chan Fetched { return s.chunks }
 // or a lasting fault.
 func (s *Source) Err() error { return s.err }
 
-// Lag counts the offsets from next to the latest known ends. Any goroutine may call it.
-func (s *Source) Lag(next map[Partition]int64) (lag int64) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for p, c := range s.cursors {
-		lag += max(0, min(c.known.End, c.until)-max(next[p], c.known.Start))
-	}
-	return lag
-}
-
 // supervise keeps one fetcher running for each leader, until all is read or ctx ends.
 func (s *Source) supervise(ctx context.Context) {
 	pace := &backoff{client: s.client}
 	defer pace.clear(false)
 	plan, stop := map[*cursor]string{}, func() {}
 	defer func() { stop() }()
-	for {
+	for maxAge := time.Duration(0); ; {
 		fresh := maps.Clone(plan)
-		err := s.refresh(ctx, fresh)
+		err := s.refresh(ctx, fresh, maxAge)
+		maxAge = 0
 		if !maps.Equal(fresh, plan) {
 			stop()
 			plan, stop = fresh, s.startFetchers(ctx, fresh)
@@ -130,6 +137,7 @@ func (s *Source) supervise(ctx context.Context) {
 		pace.clear(true)
 		select {
 		case <-time.After(refreshEvery):
+			maxAge = refreshEvery / 2 // the client's other sources may have just asked
 		case <-s.moved:
 		case <-ctx.Done():
 			return
@@ -145,7 +153,7 @@ func (s *Source) startFetchers(ctx context.Context, plan map[*cursor]string) (st
 	ctx, cancel := context.WithCancel(ctx)
 	var running sync.WaitGroup
 	for leader, cursors := range shares {
-		running.Go(func() { (&fetcher{s, leader, cursors}).run(ctx) })
+		running.Go(func() { (&fetcher{s, leader, cursors, make(chan struct{}, 1)}).run(ctx) })
 	}
 	return func() {
 		cancel()
@@ -155,43 +163,54 @@ func (s *Source) startFetchers(ctx context.Context, plan map[*cursor]string) (st
 
 func (s *Source) wants(p Partition) bool {
 	_, bounded := s.options.Until[p]
-	return (bounded || s.options.Until == nil) && (s.options.Only == nil || s.options.Only(p))
+	return (bounded || s.follows()) && (s.options.Only == nil || s.options.Only(p))
 }
 
 // refresh brings the plan of who leads what up to date. One topic's fault does not hold back the others.
-func (s *Source) refresh(ctx context.Context, plan map[*cursor]string) (fault error) {
+func (s *Source) refresh(ctx context.Context, plan map[*cursor]string, maxAge time.Duration) (fault error) {
 	for _, topic := range s.options.Topics {
-		if err := s.refreshTopic(ctx, topic, plan); err != nil && (fault == nil || isLasting(err)) {
+		if err := s.refreshTopic(ctx, topic, plan, maxAge); err != nil && (fault == nil || isLasting(err)) {
 			fault = fmt.Errorf("read topic %s: %w", topic, err)
 		}
 	}
 	return fault
 }
 
-func (s *Source) refreshTopic(ctx context.Context, topic string, plan map[*cursor]string) (fault error) {
-	leaders, err := s.client.leaders(ctx, topic, 0)
+func (s *Source) refreshTopic(ctx context.Context, topic string, plan map[*cursor]string, maxAge time.Duration) (fault error) {
+	leaders, err := s.client.leaders(ctx, topic, maxAge)
 	if err != nil {
 		return err
 	}
 	for id, leader := range leaders {
 		p := Partition{topic, id}
-		if wanted := s.wants(p); wanted && leader == "" {
+		if !s.wants(p) {
+			continue
+		}
+		c := s.cursor(p)
+		if leader == "" {
 			fault = errNoLeader
-		} else if wanted {
-			plan[s.cursor(p)] = leader
+		} else {
+			plan[c] = leader
 		}
 	}
 	if fault != nil {
 		return fault
 	}
 	// Fetchers learn the ends too, but not while a slow receiver holds them up.
-	ends, err := s.client.listOffsets(ctx, topic, leaders, s.wants, logEnd, readCommitted)
+	ends, err := s.client.listOffsets(ctx, topic, leaders, s.unheard, logEnd, readUncommitted)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for p, end := range ends {
-		s.cursors[p].known.End = max(s.cursors[p].known.End, end)
+		s.cursors[p].shown.highWatermark = max(s.cursors[p].shown.highWatermark, end)
 	}
 	return err
+}
+
+// unheard reports whether the source reads the partition, and has not fetched it lately.
+func (s *Source) unheard(p Partition) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.cursors[p] != nil && time.Since(s.cursors[p].shown.asked) > staleAfter
 }
 
 // cursor returns the partition's cursor, and makes it at first sight.
@@ -205,9 +224,10 @@ func (s *Source) cursor(p Partition) *cursor {
 	if !given {
 		at.Next, given = s.options.From[p]
 	}
-	c := &cursor{Partition: p, at: at, until: math.MaxInt64, floating: !given, known: Range{Start: at.Next}}
+	c := &cursor{Partition: p, at: at, until: math.MaxInt64, floating: !given, shown: shown{start: at.Next, next: at.Next}}
+	c.queue = queue{Partition: p, cursor: c}
 	if until, bounded := s.options.Until[p]; bounded {
-		c.until, c.done = until, at.Next >= until
+		c.until = until
 	}
 	s.cursors[p] = c
 	return c
@@ -219,18 +239,13 @@ func (s *Source) finished() bool {
 			return false
 		}
 	}
-	return s.options.Until != nil
+	return !s.follows()
 }
 
 func (s *Source) reached(p Partition) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.cursors[p] != nil && s.cursors[p].done || !slices.Contains(s.options.Topics, p.Topic)
+	return s.cursors[p] != nil && s.cursors[p].shown.next >= s.cursors[p].until || !slices.Contains(s.options.Topics, p.Topic)
 }
 
-func (s *Source) wake() {
-	select {
-	case s.moved <- struct{}{}:
-	default:
-	}
-}
+func (s *Source) wake() { notify(s.moved) }

@@ -80,8 +80,8 @@ func TestSourceReadsOnlyCommittedTransactions(t *testing.T) {
 	end := begin(two, "open")
 	r.Produce(r.topic, 0, "behind the open one")
 	mustEqual(t, r.readFrom(0), want)
-	if lag := source.Lag(map[Partition]int64{r.first: at.Next}); lag != 0 || len(source.Chunks()) > 0 {
-		t.Fatalf("an open transaction shows: lag %d, %d chunks", lag, len(source.Chunks()))
+	if len(source.Chunks()) > 0 {
+		t.Fatalf("an open transaction shows after offset %d", at.Next)
 	}
 	end(true)
 	r.expect(source, "open", "behind the open one")

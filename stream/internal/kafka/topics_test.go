@@ -73,6 +73,11 @@ func TestOffsets(t *testing.T) {
 		t.Fatalf("got %v, %v", offsets, err)
 	}
 	group := kafkatest.Name("group")
-	kafkatest.Eventually(t, func() error { return r.client.CommitOffsets(r.ctx, group, offsets) })
+	sent := map[Partition]Committed{r.first: {offsets[r.first], "a note"}, second: {Next: offsets[second]}}
+	kafkatest.Eventually(t, func() error { return r.client.CommitOffsets(r.ctx, group, sent) })
+	stored, err := r.client.CommittedOffsets(r.ctx, group, []Partition{r.first, second})
+	if err != nil || !maps.Equal(stored, sent) {
+		t.Fatalf("got %v, %v", stored, err)
+	}
 	mustEqual(t, []int64{r.Committed(group, r.topic, 0), r.Committed(group, r.topic, 1)}, []int64{3, 1})
 }

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync/atomic"
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
@@ -31,6 +32,21 @@ type Message struct {
 	Value     []byte // nil: a tombstone
 	Headers   []Header
 	Partition *int // nil: by the key, as Java's producer chooses; messages with no key share one partition
+}
+
+// Header returns the value of the message's first header with the key, or nil.
+func (m *Message) Header(key string) []byte { return headerValue(m.Headers, key) }
+
+// Header returns the value of the record's first header with the key, or nil.
+func (r *Record) Header(key string) []byte { return headerValue(r.Headers, key) }
+
+func headerValue(headers []Header, key string) []byte {
+	for _, header := range headers {
+		if header.Key == key {
+			return header.Value
+		}
+	}
+	return nil
 }
 
 // size bounds the bytes that the message takes in a batch.
@@ -61,9 +77,30 @@ func (c *Client) Write(ctx context.Context, messages []Message) error {
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(parallelRequests)
 	for p, share := range shares {
-		group.Go(func() error { return c.writer(p).write(ctx, share) })
+		group.Go(func() error { return c.writeShare(ctx, p, share) })
 	}
 	return group.Wait()
+}
+
+// writeShare divides the messages again if their topic has been replaced by one with fewer partitions.
+func (c *Client) writeShare(ctx context.Context, p Partition, share []*Message) error {
+	left, err := c.writer(p).write(ctx, share)
+	if !errors.Is(err, errNoPartition) || left[0].Partition != nil {
+		return err
+	}
+	messages := make([]Message, len(left))
+	for i, m := range left {
+		messages[i] = *m
+	}
+	return c.Write(ctx, messages)
+}
+
+// Written returns the offsets of the client's latest writes to the partition, as far back as no other's lie between them.
+func (c *Client) Written(p Partition) Range {
+	if run := c.writer(p).written.Load(); run != nil {
+		return *run
+	}
+	return Range{}
 }
 
 // PartitionOf returns which of a topic's partitions Write, like Java's producer, gives a key to.
@@ -118,10 +155,11 @@ var anonymous = producer{-1, -1, -1}
 // writer writes to one partition, with one request in flight.
 type writer struct {
 	Partition
-	client *Client
-	turn   chan struct{} // a lock that a context can give up on
-	as     *producer     // nil until the broker has given one
-	limit  int           // of a batch, in bytes
+	client  *Client
+	turn    chan struct{}         // a lock that a context can give up on
+	as      *producer             // nil until the broker has given one
+	written atomic.Pointer[Range] // see Written
+	limit   int                   // of a batch, in bytes
 }
 
 func (c *Client) writer(p Partition) *writer {
@@ -133,12 +171,13 @@ func (c *Client) writer(p Partition) *writer {
 	return c.writers[p]
 }
 
-func (w *writer) write(ctx context.Context, messages []*Message) error {
+// write returns the messages that an error left unwritten.
+func (w *writer) write(ctx context.Context, messages []*Message) ([]*Message, error) {
 	select {
 	case w.turn <- struct{}{}:
 		defer func() { <-w.turn }()
 	case <-ctx.Done():
-		return ctx.Err()
+		return messages, ctx.Err()
 	}
 	for len(messages) > 0 {
 		count, size := 1, messages[0].size()
@@ -150,14 +189,14 @@ func (w *writer) write(ctx context.Context, messages []*Message) error {
 		case err == nil:
 			messages = messages[count:]
 		case !errors.Is(err, ErrTooLarge):
-			return err
+			return messages, err
 		case count == 1:
-			return fmt.Errorf("%w (its value has %d bytes)", err, len(messages[0].Value))
+			return messages, fmt.Errorf("%w (its value has %d bytes)", err, len(messages[0].Value))
 		default:
 			w.limit = size / 2
 		}
 	}
-	return nil
+	return nil, nil
 }
 
 // send writes one batch, and repeats it under the same sequence number until it is acknowledged.
@@ -169,7 +208,11 @@ func (w *writer) send(ctx context.Context, messages []*Message) error {
 	maxAge := layoutLife
 	err = w.client.retry(ctx, "write to "+w.String(), func() error {
 		leader, err := w.client.leader(ctx, w.Partition, maxAge)
-		if maxAge = 0; err != nil {
+		maxAge = 0
+		if errors.Is(err, errNoPartition) && messages[0].Partition == nil {
+			return lastingError{err}
+		}
+		if err != nil {
 			return err
 		}
 		if w.as == nil {
@@ -208,6 +251,8 @@ func (w *writer) produce(ctx context.Context, leader string, b batch) error {
 	}
 	result := response.Topics[0].Partitions[0]
 	switch kafkago.Error(result.ErrorCode) {
+	case 0:
+		w.noteWritten(Range{result.BaseOffset, result.BaseOffset + int64(b.int32At(atCount))})
 	case kafkago.DuplicateSequenceNumber:
 		return nil
 	case kafkago.OutOfOrderSequenceNumber, kafkago.UnknownProducerId, kafkago.InvalidProducerEpoch, kafkago.InvalidProducerIDMapping:
@@ -218,6 +263,13 @@ func (w *writer) produce(ctx context.Context, leader string, b batch) error {
 		detail = cmp.Or(result.RecordErrors[0].BatchIndexErrorMessage, detail)
 	}
 	return refusal(result.ErrorCode, detail)
+}
+
+func (w *writer) noteWritten(latest Range) {
+	if run := w.written.Load(); run != nil && run.End == latest.Start {
+		latest.Start = run.Start
+	}
+	w.written.Store(&latest)
 }
 
 func (c *Client) newProducer(ctx context.Context, broker string) (*producer, error) {

@@ -174,6 +174,8 @@ type Span struct {
 	Partition int    `json:"partition"`
 	From      int64  `json:"from"`
 	To        int64  `json:"to"`
+	// Merged says that its records were merged by time with those of the span before it.
+	Merged bool `json:"merged,omitempty"`
 }
 
 func (p *Pipeline) spanHeaders(batch *Batch) []kafka.Header {

@@ -72,6 +72,19 @@ func (p *Pipeline) postWarnings(dry bool) {
 	}
 }
 
+// Clocks returns the latest event time of each graph that has one, by key.
+func (p *Pipeline) Clocks() map[string]int64 {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	clocks := map[string]int64{}
+	for key, engine := range p.engines {
+		if clock, running := engine.Clock(); running {
+			clocks[key] = clock
+		}
+	}
+	return clocks
+}
+
 // Engines returns the graphs' engines, sorted by name. Call it only after Run.
 func (p *Pipeline) Engines() (engines []*incremental.Engine) {
 	for _, key := range slices.Sorted(maps.Keys(p.engines)) {

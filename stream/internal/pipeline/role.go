@@ -165,37 +165,3 @@ func (p *Pipeline) requestRecurringSnapshots() {
 		}
 	}
 }
-
-// withheldLetter is a dead letter that another instance was to send.
-type withheldLetter struct {
-	at      time.Time
-	message kafka.Message
-}
-
-const maxWithheld = 1000
-
-// deadLetters returns those that this pipeline sends. A follower keeps the latest, because the lead may
-// have died without sending them.
-func (p *Pipeline) deadLetters(rejected []kafka.Message) []kafka.Message {
-	if p.role.Lead {
-		return rejected
-	}
-	for _, message := range rejected {
-		p.withheld = append(p.withheld, withheldLetter{time.Now(), message})
-	}
-	p.withheld = p.withheld[max(0, len(p.withheld)-maxWithheld):]
-	return nil
-}
-
-func (p *Pipeline) releaseWithheld() (messages []kafka.Message) {
-	if !p.role.Lead {
-		return nil
-	}
-	for _, letter := range p.withheld {
-		if time.Since(letter.at) < 3*p.Config.Cluster.SessionTimeout {
-			messages = append(messages, letter.message)
-		}
-	}
-	p.withheld = nil
-	return messages
-}

@@ -1,0 +1,303 @@
+package kafka
+
+import (
+	"cmp"
+	"container/heap"
+	"context"
+	"slices"
+	"time"
+)
+
+// MergeOrder orders the records of different partitions: by timestamp, then by rank, then by topic and number.
+type MergeOrder struct {
+	// Rank may be nil. It is called only for a record whose timestamp equals another partition's, and once.
+	Rank func(Partition, *Record) Rank
+	// Prepare may be nil. A Merger calls it, from Peek, before it looks at a chunk's records. An error ends the merge.
+	Prepare func(*Fetched) error
+}
+
+// Rank is a record's place in the log that it was copied from. The zero Rank says that it has none.
+type Rank struct {
+	Source   string
+	Position [2]uint64
+}
+
+func (a Rank) compare(b Rank) int {
+	return cmp.Or(cmp.Compare(a.Source, b.Source), slices.Compare(a.Position[:], b.Position[:]))
+}
+
+// queue is one partition's records that wait in a merge. Only the merging goroutine touches it.
+type queue struct {
+	Partition
+	records []Record // what is left of the oldest chunk
+	next    int64    // the offset after that chunk
+	cursor  *cursor  // nil in MergeChunks
+
+	rank   Rank // of records[0], if ranked
+	ranked bool
+
+	round, stretch int       // the round in which it last gave a record, and its place in Merger.taken then
+	taken          int64     // the offset after what has been taken
+	awaitedSince   time.Time // zero unless the merge is waiting, or has given up waiting, for it
+	overdue        bool
+}
+
+// heads is a heap of the queues that hold records.
+type heads struct {
+	order  MergeOrder
+	queues []*queue
+}
+
+func (h *heads) Len() int      { return len(h.queues) }
+func (h *heads) Swap(i, j int) { h.queues[i], h.queues[j] = h.queues[j], h.queues[i] }
+func (h *heads) Push(q any)    { h.queues = append(h.queues, q.(*queue)) }
+
+func (h *heads) Pop() any {
+	last := h.queues[len(h.queues)-1]
+	h.queues = h.queues[:len(h.queues)-1]
+	return last
+}
+
+func (h *heads) Less(i, j int) bool {
+	a, b := h.queues[i], h.queues[j]
+	if a.records[0].Time != b.records[0].Time {
+		return a.records[0].Time < b.records[0].Time
+	}
+	if h.order.Rank != nil {
+		if order := h.rank(a).compare(h.rank(b)); order != 0 {
+			return order < 0
+		}
+	}
+	return a.compare(b.Partition) < 0
+}
+
+func (h *heads) rank(q *queue) Rank {
+	if !q.ranked {
+		q.rank, q.ranked = h.order.Rank(q.Partition, &q.records[0]), true
+	}
+	return q.rank
+}
+
+// advance drops the first record, and reports whether its queue has run out and left the heap.
+func (h *heads) advance() (emptied bool) {
+	q := h.queues[0]
+	q.records, q.ranked = q.records[1:], false
+	if len(q.records) == 0 {
+		heap.Pop(h)
+		return true
+	}
+	if len(h.queues) > 1 {
+		heap.Fix(h, 0)
+	}
+	return false
+}
+
+// MergeChunks visits the records of the chunks, each of another partition, in the order that a Merger gives them.
+func MergeChunks(order MergeOrder, chunks []Fetched, visit func(Partition, *Record) error) error {
+	h := &heads{order: order}
+	for _, chunk := range chunks {
+		if len(chunk.Records) > 0 {
+			heap.Push(h, &queue{Partition: chunk.Partition, records: chunk.Records})
+		}
+	}
+	for h.Len() > 0 {
+		if err := visit(h.queues[0].Partition, &h.queues[0].records[0]); err != nil {
+			return err
+		}
+		h.advance()
+	}
+	return nil
+}
+
+// Stretch is what a Merger gave of one partition in one round. A round lasts while no partition gains
+// records, so MergeChunks over a round's stretches repeats its order.
+type Stretch struct {
+	Partition
+	From, To int64
+	Last     *Record // nil if only markers, aborted records or gaps were passed
+	Merged   bool    // it is in the same round as the stretch before it
+}
+
+// Advance returns the position after the stretch.
+func (s *Stretch) Advance(at Position) Position {
+	if s.Last == nil {
+		return at.after(nil, s.To)
+	}
+	return at.after([]Record{*s.Last}, s.To)
+}
+
+// Merger reads partitions as one stream in the order of their records' timestamps, so that a backlog reads
+// as the live stream did. It gives no record while another partition is known, or may be thought, to hold
+// some that have not arrived. One goroutine uses it, except for Source's Lag and Withheld.
+type Merger struct {
+	Source *Source
+	heads  heads
+	wait   time.Duration
+	timer  *time.Timer
+	fault  error // Prepare's
+
+	settled bool // no queue has run out since the merge last looked for arrivals and for partitions to await
+	round   int
+	inRound bool // the round has a stretch
+	taken   []Stretch
+}
+
+// staleAfter is how long a fetch that found nothing vouches for its partition. A follower's next fetch
+// is answered within two fetchWaits of that one's start.
+const staleAfter = 3 * fetchWait
+
+// Merge starts reading. A partition that does not deliver is awaited for at most wait, or with Until for ever.
+func (c *Client) Merge(ctx context.Context, options SourceOptions, order MergeOrder, wait time.Duration) *Merger {
+	s := c.newSource(options)
+	s.merged = true
+	s.start(ctx)
+	return &Merger{Source: s, heads: heads{order: order}, wait: wait, round: 1}
+}
+
+// Changed is signalled when Peek or Ended may have something new to say.
+func (m *Merger) Changed() <-chan struct{} { return m.Source.changed }
+
+// Ended reports whether nothing more will arrive, and why, as Source.Err does. Once it is true, Peek returns
+// nil only when it has no more to give.
+func (m *Merger) Ended() (bool, error) {
+	if m.fault != nil {
+		return true, m.fault
+	}
+	select {
+	case <-m.Source.ended:
+		return true, m.Source.err
+	default:
+		return false, nil
+	}
+}
+
+// Peek returns the next record, or nil if there is none to take now.
+func (m *Merger) Peek() (*Partition, *Record) {
+	if !m.settled {
+		m.settled = m.fault == nil && m.collect() && m.heads.Len() > 0
+		if !m.settled {
+			return nil, nil
+		}
+	}
+	q := m.heads.queues[0]
+	return &q.Partition, &q.records[0]
+}
+
+// Take moves past the record that Peek returned.
+func (m *Merger) Take() {
+	q := m.heads.queues[0]
+	record := &q.records[0]
+	to := record.Offset + 1
+	if m.heads.advance() {
+		to, q.records, m.settled = q.next, nil, false
+		m.Source.release(q.cursor)
+	}
+	m.note(q, to).Last = record
+}
+
+// note extends the queue's stretch in this round.
+func (m *Merger) note(q *queue, to int64) *Stretch {
+	if q.round != m.round {
+		q.round, q.stretch = m.round, len(m.taken)
+		m.taken = append(m.taken, Stretch{Partition: q.Partition, From: q.taken, Merged: m.inRound})
+		m.inRound = true
+	}
+	stretch := &m.taken[q.stretch]
+	stretch.To, q.taken = to, to
+	return stretch
+}
+
+func (m *Merger) endRound() { m.round, m.inRound = m.round+1, false }
+
+// Taken returns what has been passed since the last call, in order.
+func (m *Merger) Taken() []Stretch {
+	taken := m.taken
+	m.taken = nil
+	m.endRound()
+	return taken
+}
+
+// Forget is Taken for a caller that keeps no position.
+func (m *Merger) Forget() {
+	m.taken = m.taken[:0]
+	m.endRound()
+}
+
+// collect refills the empty queues, and reports whether the merge may go on without those that stay empty.
+func (m *Merger) collect() (proceed bool) {
+	s, now := m.Source, time.Now()
+	var awaited, refilled []*queue
+	s.mu.Lock()
+	for _, c := range s.cursors {
+		q := &c.queue
+		if len(q.records) > 0 {
+			continue
+		}
+		if m.refill(c) {
+			refilled = append(refilled, q)
+		}
+		mayHaveMore := c.shown.next < c.shown.end || now.Sub(c.shown.asked) > staleAfter || !s.follows()
+		if len(q.records) == 0 && c.shown.next < c.until && mayHaveMore {
+			awaited = append(awaited, q)
+		} else {
+			q.awaitedSince, q.overdue = time.Time{}, false
+		}
+	}
+	s.mu.Unlock()
+	for _, q := range refilled {
+		if prepare := m.heads.order.Prepare; prepare != nil {
+			m.fault = prepare(&Fetched{Partition: q.Partition, Records: q.records, Next: q.next})
+		}
+		if m.fault != nil {
+			s.signal()
+			return false
+		}
+		heap.Push(&m.heads, q)
+		m.endRound()
+	}
+	if len(awaited) == 0 || m.heads.Len() == 0 {
+		return true
+	}
+	return s.follows() && m.waitedEnough(awaited, now)
+}
+
+// refill moves the cursor's next chunk with records into its queue. The caller holds the source's lock.
+func (m *Merger) refill(c *cursor) bool {
+	q := &c.queue
+	for len(c.shown.chunks) > 0 {
+		chunk := c.shown.chunks[0].Fetched
+		q.taken = max(q.taken, c.shown.start)
+		if len(chunk.Records) > 0 {
+			q.records, q.next = chunk.Records, chunk.Next
+			return true
+		}
+		m.note(q, chunk.Next)
+		c.dropChunk()
+	}
+	return false
+}
+
+// waitedEnough reports whether all the queues have had their time. If not, it has Changed signalled when they have.
+func (m *Merger) waitedEnough(awaited []*queue, now time.Time) bool {
+	var left time.Duration
+	for _, q := range awaited {
+		if q.awaitedSince.IsZero() {
+			q.awaitedSince = now
+		}
+		remaining := m.wait - now.Sub(q.awaitedSince)
+		if remaining <= 0 && !q.overdue && m.wait > 0 {
+			q.overdue = true
+			m.Source.client.log.Warn("going on without a partition that does not deliver; its records will come out of time order",
+				"at", q.Partition.String(), "kafka.merge_wait", m.wait)
+		}
+		left = max(left, remaining)
+	}
+	if left <= 0 {
+		return true
+	}
+	if m.timer != nil {
+		m.timer.Stop()
+	}
+	m.timer = time.AfterFunc(left, m.Source.signal)
+	return false
+}
