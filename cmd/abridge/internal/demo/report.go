@@ -12,6 +12,7 @@ import (
 
 // questions says what each summary in demo.yaml answers.
 var questions = map[string]string{
+	"communities":    "Which groups of people hold together, and how are they linked? (live Leiden)",
 	"leaders":        "Who are the 20 most influential people, with women and men fairly represented? (Inc-FGS)",
 	"leaders-online": "The same question, answered in one pass over the stream (Online-APXFGS)",
 	"shortlists":     "Which searches give a varied shortlist with about 25 women and 25 men? (OnlineQGen)",
