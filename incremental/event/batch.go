@@ -21,8 +21,9 @@ const (
 	flagLabel  = 1 << 3
 	flagWeight = 1 << 4
 	flagTime   = 1 << 5
-	flagEdge   = 1 << 6 // the edge's id and its former ends follow its ends
-	flagAttrs  = 1 << 7 // an edge's attributes come last
+	flagEdge   = 1 << 6   // the edge's id and its former ends follow its ends
+	flagAttrs  = 1 << 7   // an edge's attributes come last
+	flagKeep   = flagEdge // in an event that is not about one edge
 )
 
 // usualEventBytes is room enough for most events.
@@ -89,6 +90,9 @@ func (b *Batch) Add(e *Event) error {
 	case DeleteNode:
 		p = appendString(p, e.Node)
 	case ClearEdges, ClearNodes:
+	}
+	if e.keepsEdges() {
+		p[head] |= flagKeep
 	}
 	b.packed = p
 	b.count++
@@ -174,8 +178,9 @@ func (r *unpacker) event(e *Event) {
 		e.Node = r.string()
 		e.Attrs = r.attrs(e.Attrs)
 	case DeleteNode:
-		e.Node = r.string()
+		e.Node, e.KeepEdges = r.string(), head&flagKeep != 0
 	case ClearEdges, ClearNodes:
+		e.KeepEdges = head&flagKeep != 0
 	}
 }
 

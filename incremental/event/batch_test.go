@@ -15,6 +15,8 @@ var samples = []Event{
 	{Src: "a", Dst: "b", Attrs: []Attr{{"km", Number(3)}}},
 	{Op: DeleteEdge, Edge: "t1"},
 	{Op: DeleteNode, Node: "ana"},
+	{Op: DeleteNode, Node: "bo", KeepEdges: true},
+	{Op: ClearNodes, KeepEdges: true},
 	{Op: ClearEdges, Label: "knows"},
 }
 

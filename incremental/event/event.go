@@ -33,6 +33,7 @@ type Event struct {
 	Op        Op
 	HasWeight bool
 	HasTime   bool
+	KeepEdges bool // deleting or clearing nodes leaves their edges that have ids, and the nodes as bare ends of those
 	Src, Dst  string
 	Node      string
 	Label     string
@@ -78,6 +79,8 @@ func (e *Event) Validate() error {
 	}
 	return checkAttrs(e.Attrs)
 }
+
+func (e *Event) keepsEdges() bool { return e.KeepEdges && (e.Op == DeleteNode || e.Op == ClearNodes) }
 
 func (e *Event) checkEdge() error {
 	if e.Edge != "" {

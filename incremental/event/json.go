@@ -24,6 +24,9 @@ func (e *Event) AppendJSON(dst []byte) []byte {
 			dst = appendMember(dst, field)
 		}
 	}
+	if e.keepsEdges() {
+		dst = append(dst, `"keep_edges":true,`...)
+	}
 	if e.HasWeight {
 		dst = appendMember(dst, Attr{"weight", Number(e.Weight)})
 	}

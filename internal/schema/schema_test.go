@@ -121,6 +121,8 @@ func TestTheEventSchemaAgreesWithTheReader(t *testing.T) {
 	for _, line := range strings.Fields(`
 		{"src":1,"dst":"b","weight":2,"time":"2026-01-01T00:00:00Z"} {"op":"delete","node":"a"} {"node":"a","attrs":{"x":null}}
 		{"op":"clear_edges","label":"x"} [{"src":"a","dst":"b"},{"node":"c"}]
+		{"edge":"t","src":"a","dst":"b","attrs":{"x":1}} {"op":"delete","edge":"t"} {"op":"delete","node":"a","keep_edges":true}
+		{"edge":"t"} {"edge":"t","src":"a","dst":"b","attrs":{"x":[]}}
 		{"src":"a"} {"src":"","dst":"b"} {"src":"a","dst":"b","node":"c"} {"node":"a","attrs":{"x":[]}} {"op":"x","node":"a"}
 		{"src":"a","dst":"b","weight":"x"} {"op":"clear_nodes","node":"a"} {"label":"x"}`) {
 		if readErr, schemaErr := replay(t, line), validate([]byte(line)); (readErr == nil) != (schemaErr == nil) {

@@ -99,12 +99,12 @@ func (g *Graph) applyOther(e *event.Event) {
 		g.setNode(e)
 	case event.DeleteNode:
 		if v := g.nodes.find(e.Node); v != None {
-			g.removeNode(v)
+			g.removeNode(v, e.KeepEdges)
 		}
 	case event.ClearEdges:
 		g.clearEdges(g.edgeLabels.find(e.Label))
 	case event.ClearNodes:
-		g.clearNodes(g.nodeLabels.find(e.Label))
+		g.clearNodes(g.nodeLabels.find(e.Label), e.KeepEdges)
 	}
 }
 
@@ -268,11 +268,15 @@ func (g *Graph) setLabel(v, label int32) {
 	}
 }
 
-func (g *Graph) removeNode(v int32) {
-	g.nodes.remove(v)
-	for _, side := range [2]*adjacency{g.edges.out, g.edges.in} {
-		for len(side.lists[v]) > 0 {
-			g.removeEdge(side.lists[v][len(side.lists[v])-1].Edge)
+func (g *Graph) removeNode(v int32, keepEdges bool) {
+	if keepEdges {
+		g.undeclare(v)
+	} else {
+		g.nodes.remove(v)
+		for _, side := range [2]*adjacency{g.edges.out, g.edges.in} {
+			for len(side.lists[v]) > 0 {
+				g.removeEdge(side.lists[v][len(side.lists[v])-1].Edge)
+			}
 		}
 	}
 	g.setLabel(v, 0)
@@ -291,10 +295,10 @@ func (g *Graph) clearEdges(label int32) {
 	}
 }
 
-func (g *Graph) clearNodes(label int32) {
+func (g *Graph) clearNodes(label int32, keepEdges bool) {
 	for v := range g.nodes.state {
 		if g.nodes.state[v]&declared != 0 && g.nodes.labels[v] == label {
-			g.removeNode(int32(v))
+			g.removeNode(int32(v), keepEdges)
 		}
 	}
 }

@@ -211,7 +211,7 @@ func timed(batches []*event.Batch, seed uint64) (out []*event.Batch) {
 			stamped := *e
 			stamped.Attrs, stamped.HasTime, stamped.Time = slices.Clone(e.Attrs), true, now-int64(random.IntN(4)*random.IntN(12))
 			if events = append(events, stamped); random.IntN(100) == 0 {
-				events = append(events, event.Event{Op: event.ClearEdges + event.Op(random.IntN(2)), Label: []string{"p", "x"}[random.IntN(2)]})
+				events = append(events, event.Event{Op: event.ClearEdges + event.Op(random.IntN(2)), Label: []string{"p", "x"}[random.IntN(2)], KeepEdges: random.IntN(2) == 0})
 			}
 		}
 		out = append(out, enginetest.Batch(events...))

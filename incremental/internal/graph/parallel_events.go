@@ -75,9 +75,25 @@ func (g *Graph) deleteIdentified(e *event.Event) {
 // deleteAnonymous removes the edge without an id between two nodes, and leaves those that have one.
 func (g *Graph) deleteAnonymous(src, label, dst string) {
 	edge := g.findEdge(g.nodes.find(src), g.edgeLabels.recent(label), g.nodes.find(dst))
-	if edge == None {
-		return
+	if edge != None {
+		g.removeAnonymous(edge)
 	}
+}
+
+// undeclare removes a node's edges without ids. The node stays, as if never declared, while it has others.
+func (g *Graph) undeclare(v int32) {
+	for _, side := range [2]*adjacency{g.edges.out, g.edges.in} {
+		for i := len(side.lists[v]) - 1; i >= 0; i-- { // a removal moves only the last arc
+			g.removeAnonymous(side.lists[v][i].Edge)
+		}
+	}
+	g.nodes.state[v] &^= declared
+	if g.nodes.state[v]&alive != 0 && len(g.edges.out.lists[v])+len(g.edges.in.lists[v]) == 0 {
+		g.nodes.remove(v)
+	}
+}
+
+func (g *Graph) removeAnonymous(edge int32) {
 	if !g.parallels.isBundle(edge) {
 		g.removeEdge(edge)
 	} else if p := g.parallels.find(parallelKey{scope: edge}); p != noParallel {

@@ -64,13 +64,13 @@ func (r *Reference) Apply(batch *event.Batch) {
 		case event.SetNode:
 			r.setNode(e)
 		case event.DeleteNode:
-			r.deleteNode(e.Node)
+			r.deleteNode(e.Node, e.KeepEdges)
 		case event.ClearEdges:
 			r.deleteWhere(func(s *Single) bool { return s.Label == e.Label })
 		case event.ClearNodes:
 			for id, n := range r.declared {
 				if n.Label == e.Label {
-					r.deleteNode(id)
+					r.deleteNode(id, e.KeepEdges)
 				}
 			}
 		}
@@ -155,9 +155,9 @@ func (r *Reference) setNode(e *event.Event) {
 	merge(n.Attrs, e.Attrs)
 }
 
-func (r *Reference) deleteNode(id string) {
+func (r *Reference) deleteNode(id string, keepEdges bool) {
 	delete(r.declared, id)
-	r.deleteWhere(func(s *Single) bool { return s.Src == id || s.Dst == id })
+	r.deleteWhere(func(s *Single) bool { return (s.Src == id || s.Dst == id) && (s.ID == "" || !keepEdges) })
 }
 
 // View is what one summary sees.

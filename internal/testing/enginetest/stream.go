@@ -95,7 +95,7 @@ func (g *generator) name(v int) string {
 func (g *generator) next() event.Event {
 	switch roll := g.IntN(100); {
 	case roll < 2:
-		return event.Event{Op: event.DeleteNode, Node: g.name(g.IntN(g.Nodes))}
+		return event.Event{Op: event.DeleteNode, Node: g.name(g.IntN(g.Nodes)), KeepEdges: g.Parallel && g.IntN(2) == 0}
 	case roll < 14:
 		return g.node(g.IntN(g.Nodes))
 	case roll < 36 && len(g.inserted) > 0:

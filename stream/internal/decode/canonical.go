@@ -3,6 +3,7 @@ package decode
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -10,6 +11,8 @@ import (
 )
 
 var errNoIDs = errors.New("the event has neither src and dst nor node; a mapping reads records of another shape, and `abridge init` suggests one")
+
+var canonicalFields = []string{"src", "dst", "node", "edge", "label", "op", "weight", "time", "attrs", "keep_edges"}
 
 // canonical reads one event in Abridge's own shape.
 func (d *Decoder) canonical(v value) error {
@@ -28,6 +31,10 @@ func (d *Decoder) canonical(v value) error {
 			e.Dst, err = id(name, field)
 		case "node":
 			e.Node, err = id(name, field)
+		case "edge":
+			e.Edge, _ = id(name, field) // a field of that name that is no id is left unread
+		case "keep_edges":
+			e.KeepEdges = field.is('t')
 		case "label":
 			e.Label, err = id(name, field)
 		case "op":
@@ -58,13 +65,10 @@ func (d *Decoder) canonical(v value) error {
 
 func (d *Decoder) noticeUnread(v value, e *event.Event) {
 	for name := range v.members() {
-		switch name {
-		case "src", "dst", "node", "label", "op", "weight", "time":
-		default:
-			if (name != "attrs" || e.Op == event.InsertEdge) && d.firstTime(name) {
-				d.Notice(fmt.Sprintf("the field %s is not read: an edge has src, dst, label, weight and time, "+
-					"and a node has node, label and attrs; a mapping reads other shapes", Quote(name)))
-			}
+		read := slices.Contains(canonicalFields, name) && (name != "edge" || e.Edge != "" && e.Node == "")
+		if !read && d.firstTime(name) {
+			d.Notice(fmt.Sprintf("the field %s is not read: an edge has src, dst, edge, label, weight, time and attrs, "+
+				"and a node has node, label and attrs; a mapping reads other shapes", Quote(name)))
 		}
 	}
 }
@@ -130,7 +134,8 @@ func Deletes(op string) (bool, error) {
 
 // setOp chooses the operation from its word and from which ids the event has.
 func setOp(e *event.Event, op string) error {
-	edge, node := e.Src != "" || e.Dst != "", e.Node != ""
+	node := e.Node != ""
+	edge := e.Src != "" || e.Dst != "" || e.Edge != "" && !node
 	if op == "clear_edges" || op == "clear_nodes" {
 		if e.Op = event.ClearEdges; op == "clear_nodes" {
 			e.Op = event.ClearNodes
@@ -165,9 +170,25 @@ func Operation(node, deletes bool) event.Op {
 }
 
 func (d *Decoder) setAttrs(e *event.Event, attrs value) error {
-	if e.Op != event.SetNode || attrs.missing() {
+	if e.Op != event.SetNode && e.Op != event.InsertEdge || attrs.missing() {
 		return nil
 	}
+	err := d.readAttrs(attrs)
+	if err == nil {
+		e.Attrs = d.attrs
+		return nil
+	}
+	if e.Op == event.SetNode || e.Edge != "" {
+		return err
+	}
+	// An edge without an id may come from a producer that is older than edges' attributes, and must still get through.
+	if d.firstTime("edge attrs") {
+		d.Notice(fmt.Sprintf("an edge's attrs are not read: %v", err))
+	}
+	return nil
+}
+
+func (d *Decoder) readAttrs(attrs value) error {
 	if !attrs.is('{') {
 		return fmt.Errorf("attrs is %s; it must be an object", attrs.describe())
 	}
@@ -180,7 +201,6 @@ func (d *Decoder) setAttrs(e *event.Event, attrs value) error {
 			return err
 		}
 	}
-	e.Attrs = d.attrs
 	return nil
 }
 

@@ -1,145 +1,155 @@
 package decode
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-
-	"github.com/abridge-graph/abridge/incremental/event"
+	"slices"
+	"strconv"
+	"strings"
 )
 
 // unchangedInDebezium stands for a large value that an update did not touch.
 const unchangedInDebezium = "__debezium_unavailable_value"
 
 // addedByDebezium are the fields that its flattening transform puts in a row.
-var addedByDebezium = []string{"__deleted", "__op", "__table", "__db", "__lsn", "__ts_ms", "__source_ts_ms"}
-
-const replicaIdentity = "Debezium sends only the primary key by default; run ALTER TABLE … REPLICA IDENTITY FULL"
-
-// payload removes the schema that Kafka Connect's JsonConverter may put around a record.
-func payload(v value) value {
-	if inner := v.get("payload"); inner != nil && (v.get("schema") != nil || len(v) == len(inner)+1) {
-		return inner
-	}
-	return v
+var addedByDebezium = []string{
+	"__deleted", "__op", "__table", "__collection", "__schema", "__db", "__name", "__connector", "__lsn", "__sequence", "__ts_ms", "__source_ts_ms",
 }
+
+// hidesCascades are the connectors whose database does not log the rows that ON DELETE CASCADE removes.
+var hidesCascades = []string{"mysql", "mariadb", "vitess"}
 
 func isDebezium(v value) bool {
 	return v.get("op").is('"') && (v.get("before") != nil || v.get("after") != nil || v.get("source").is('{') ||
 		v.get("op").text() == "t" || v.get("op").text() == "m")
 }
 
-func (d *Decoder) debezium(v value) error {
-	if v = payload(v); v.missing() {
-		return nil
+// debeziumChange reads an envelope or a flattened row.
+func (d *Decoder) debeziumChange(record value) (rowChange, error) {
+	v := payload(record)
+	if v.missing() {
+		return d.tombstoneChange(), nil
 	}
+	c, err := d.envelopeOrRow(v)
+	if err != nil {
+		return c, err
+	}
+	c.schemaless = !record.get("schema").is('{')
+	if c.schemaless {
+		decodeVariableDecimals(c.before)
+		decodeVariableDecimals(c.after)
+		decodeVariableDecimals(d.key)
+	}
+	c.primaryKey = d.primaryKey(c.after.or(c.before))
+	return c, nil
+}
+
+func (d *Decoder) envelopeOrRow(v value) (rowChange, error) {
 	if !isDebezium(v) {
-		c := change{row: v, label: v.get("__table").text(), time: v.get("__source_ts_ms").or(v.get("__ts_ms"))}
-		c.deletes = v.get("__deleted").text() == "true" || v.get("__op").text() == "d"
-		return d.eachRule(c, func(r *rule) error { return d.applyRow(r, c) })
+		return d.flattenedChange(v), nil
 	}
-	before, after := v.get("before"), v.get("after")
-	c := change{row: after.or(before), envelope: v, label: v.at("source.table").text(), time: v.at("source.ts_ms").or(v.get("ts_ms"))}
+	source := v.get("source")
+	c := rowChange{envelope: v, time: source.get("ts_ms").or(v.get("ts_ms"))}
+	c.table = source.get("table").or(source.get("collection")).text()
+	c.label = c.table
+	connector := source.get("connector").text()
+	c.cascades = connector == "" || slices.Contains(hidesCascades, connector)
+	c.isDocument = connector == "mongodb" || v.get("after").is('"')
+
+	var beforeErr, afterErr error
+	c.before, beforeErr = document(&d.beforeParser, v.get("before"))
+	c.after, afterErr = document(&d.afterParser, v.get("after"))
 	switch op := v.get("op").text(); op {
-	case "m":
-		return nil
-	case "t":
-		return d.eachRule(c, func(r *rule) error { return d.truncate(r, c) })
-	case "c", "r", "d":
-		if c.deletes = op == "d"; c.deletes {
-			c.row = before
-		}
-		return d.eachRule(c, func(r *rule) error { return d.applyRow(r, c) })
+	case "c":
+		c.op = rowCreated
+	case "r":
+		c.op = rowWritten
 	case "u":
-		return d.update(before, c)
+		c.op = rowUpdated
+		if c.isDocument && c.after.missing() {
+			return c, errors.New("the update has no document; give the connector capture.mode=change_streams_update_full")
+		}
+		c.after = withRemoved(c.after, v.at("updateDescription.removedFields"))
+	case "d":
+		c.op = rowDeleted
+	case "t":
+		c.op = tableTruncated
+	case "m":
 	default:
-		return fmt.Errorf("op is %s; Debezium's are c, r, u, d, t and m", Quote(op))
+		return c, fmt.Errorf("op is %s; Debezium's are c, r, u, d, t and m", Quote(op))
 	}
+	return c, cmp.Or(beforeErr, afterErr)
 }
 
-// update removes what the old row stood for, then adds the new one.
-func (d *Decoder) update(before value, c change) error {
-	old := c
-	old.row, old.deletes = before, true
-	for i := range d.rules {
-		if !d.rules[i].takes(&old) {
-			continue
-		}
-		r := withIDs(&d.rules[i], c.row)
-		node := r.node.in(c.row)
-		isNode := !node.missing() && r.src.in(c.row).missing()
-		switch {
-		case isNode && r.takes(&c) && (before.missing() || r.node.in(before).text() == node.text()):
-			// Deleting the node would take its edges with it.
-		case before.missing():
-			if d.firstTime("before") {
-				d.Notice("an update has no `before`, so an edge whose ends changed would stay: " + replicaIdentity)
-			}
-		default:
-			if err := d.applyRow(r, old); err != nil {
-				return err
-			}
-		}
+// flattenedChange reads what the transform ExtractNewRecordState leaves of an envelope.
+func (d *Decoder) flattenedChange(row value) rowChange {
+	c := rowChange{op: rowWritten, after: row, time: row.get("__source_ts_ms").or(row.get("__ts_ms"))}
+	c.label = row.get("__table").or(row.get("__collection")).text()
+	c.table = cmp.Or(c.label, d.tableOfRecord())
+	c.cascades = slices.Contains(hidesCascades, row.get("__connector").text())
+	c.isDocument = row.get("_id") != nil
+	switch op := row.get("__op").text(); {
+	case op == "d" || row.get("__deleted").text() == "true":
+		c.op, c.before, c.after = rowDeleted, row, nil
+	case op == "c":
+		c.op = rowCreated
 	}
-	return d.eachRule(c, func(r *rule) error { return d.applyRow(r, c) })
+	return c
 }
 
-// withIDs returns the rule or, if it names no ids, one that finds them by the row's column names.
-func withIDs(r *rule, row value) *rule {
-	if r.src.named || r.node.named {
-		return r
-	}
-	completed := *r
-	completed.node = field{path: "node"}
-	if names, folded := row.names(); len(names) > 0 {
-		if src, dst, _ := Ends(folded); src >= 0 {
-			completed.src, completed.dst = field{path: names[src]}, field{path: names[dst]}
-		}
-	}
-	return &completed
+func (d *Decoder) tombstoneChange() rowChange {
+	return rowChange{op: rowTombstone, table: d.tableOfRecord(), primaryKey: d.primaryKey(nil)}
 }
 
-func (d *Decoder) applyRow(r *rule, c change) error {
-	r = withIDs(r, c.row)
-	src, node := r.src.in(c.row), r.node.in(c.row)
+// tableOfRecord returns the table as the key's schema or else the topic names it: the last part of prefix.schema.table.
+func (d *Decoder) tableOfRecord() string {
+	name, ok := strings.CutSuffix(d.keySchema, ".Key")
+	if !ok {
+		name = d.topic
+	}
+	return name[strings.LastIndexByte(name, '.')+1:]
+}
+
+// LogPosition is a change's place in the log of the database that Source names.
+type LogPosition struct {
+	Source   string
+	Position [2]uint64
+}
+
+// LogPosition returns where a record of Debezium's stands in its database's log, if it says so.
+func (d *Decoder) LogPosition(record []byte) (LogPosition, bool) {
+	if d.mapping.Preset != "debezium" {
+		return LogPosition{}, false
+	}
+	v, err := d.parser.one(trimStart(unframe(string(record))))
+	if err != nil {
+		return LogPosition{}, false
+	}
+	v = payload(v)
+	text := func(name string) string { return v.get("source").get(name).or(v.get("__" + name)).text() }
+	var first, second uint64
 	switch {
-	case !node.missing() && src.missing(), r.node.named && !r.src.named:
-	case c.deletes && r.lacksOldEdge(c):
-		return errors.New("the old row does not say which edge it was: " + replicaIdentity)
-	case !r.src.named && src == nil:
-		return errors.New("no columns of the row are named like an edge's ends; set mapping.src and mapping.dst, or mapping.node")
-	case c.row.at(r.src.column()).is('n') || c.row.at(r.dst.column()).is('n'):
-		// A foreign key that is NULL is no edge, unless the NULL stands for a value that was not sent.
-		if c.deletes && d.firstTime("null") {
-			d.Notice("a deleted row has NULL for an edge's end, and removes no edge; if it had a value: " + replicaIdentity)
-		}
-		return nil
+	case text("sequence") != "":
+		// PostgreSQL interleaves transactions in its log, so the commit before the change counts first.
+		commit, change, _ := strings.Cut(text("sequence"), ",")
+		first, second = lastNumber(commit), lastNumber(change)
+	case text("lsn") != "":
+		first = lastNumber(text("lsn"))
+	case text("file") != "": // MySQL, whose files stay under 4 GiB
+		first, second = lastNumber(text("file"))<<32|lastNumber(text("pos")), lastNumber(text("row"))
+	case text("ord") != "": // MongoDB
+		first, second = lastNumber(text("ts_ms")), lastNumber(text("ord"))
+	default:
+		return LogPosition{}, false
 	}
-	return d.apply(r, c)
+	return LogPosition{cmp.Or(text("name"), "debezium"), [2]uint64{first, second}}, true
 }
 
-// lacksOldEdge reports whether a deleted row is only a key. Debezium leaves its other columns out,
-// or fills them with null, "" or 0.
-func (r *rule) lacksOldEdge(c change) bool {
-	src, dst := c.row.at(r.src.column()), c.row.at(r.dst.column())
-	unset := func(v value) bool { return v.text() == "" && !v.is('[') || v.is('0') && v.text() == "0" }
-	noLabel := r.label.named && !r.label.constant() && c.find(&r.label).text() == ""
-	return src == nil || dst == nil || unset(src) && unset(dst) || noLabel
-}
-
-func (d *Decoder) truncate(r *rule, c change) error {
-	if r.label.named && !r.label.constant() || r.when != nil {
-		return errors.New("a truncate cannot be applied where the rows decide the label or the rule; give the table a fixed label, such as =follows")
-	}
-	e := event.Event{Label: c.label}
-	if err := d.setLabelAndTime(&e, r, change{label: c.label, time: c.time, deletes: true}); err != nil {
-		return err
-	}
-	for _, op := range []event.Op{event.ClearEdges, event.ClearNodes} {
-		if e.Op = op; op == event.ClearNodes && r.node.named || op == event.ClearEdges && (r.src.named || !r.node.named) {
-			if err := d.add(&e); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+// lastNumber returns the last run of digits in the text, or 0.
+func lastNumber(text string) uint64 {
+	isOther := func(r rune) bool { return r < '0' || r > '9' }
+	text = strings.TrimRightFunc(text, isOther)
+	n, _ := strconv.ParseUint(text[strings.LastIndexFunc(text, isOther)+1:], 10, 64)
+	return n
 }

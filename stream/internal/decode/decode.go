@@ -4,6 +4,7 @@ package decode
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 	"unsafe"
@@ -18,11 +19,21 @@ type Decoder struct {
 	Notice func(string)
 	// TimeFormat, as ParseTime takes it, applies where the mapping names none.
 	TimeFormat string
+	// EdgeAttrs are the fields that a mapped edge keeps as attributes even if it has no id.
+	EdgeAttrs []string
 
 	mapping   config.Mapping
 	rules     []rule            // nil without a mapping
 	read      func(value) error // reads one JSON value
+	tombstone func() error      // reads a record with no value; nil if those mean nothing
+	usesKey   bool
+	topic     string
 	parser    parser
+	// Each of these holds a part of the present record.
+	keyParser, idParser, beforeParser, afterParser parser
+	key                                            value
+	keySchema                                      string // its name
+
 	splitter  Splitter
 	batch     *event.Batch
 	timestamp int64
@@ -38,20 +49,48 @@ func New(mapping *config.Mapping) *Decoder {
 		return d
 	}
 	d.mapping, d.rules = *mapping, compileRules(mapping)
-	shaped := map[string]func(value) error{"": d.mapped, "debezium": d.debezium, "neo4j": d.neo4j, "apoc": d.apoc}[mapping.Preset]
+	d.separateIDs(nil)
+	d.usesKey = slices.ContainsFunc(d.rules, func(r rule) bool { return r.readsKey() })
+	var shaped func(value) error
+	switch mapping.Preset {
+	case "debezium":
+		shaped, d.usesKey = d.rows(d.debeziumChange), true
+		d.tombstone = func() error { return shaped(nil) }
+	case "maxwell":
+		shaped, d.usesKey = d.rows(d.maxwellChange), true
+	case "neo4j":
+		shaped = d.neo4j
+	case "neo4j-streams":
+		shaped = d.neo4jStreams
+	case "apoc":
+		shaped = d.apoc
+	default:
+		shaped, d.tombstone = d.mapped, d.mappedTombstone
+	}
 	d.read = func(v value) error {
 		if !v.is('{') || d.passesThrough(v) {
 			return d.canonical(v)
+		}
+		if err := decodeLogical(v); err != nil {
+			return err
 		}
 		return shaped(v)
 	}
 	return d
 }
 
-// Record appends all of the record's events to the batch, or none. The timestamp, in milliseconds and 0 for none,
-// goes to events with no time of their own. A record may hold no event.
+// Record is Keyed for a record with no key.
 func (d *Decoder) Record(b *event.Batch, value []byte, timestamp int64) error {
+	return d.Keyed(b, nil, value, timestamp)
+}
+
+// Keyed appends all of the record's events to the batch, or none. The timestamp, in milliseconds and 0 for none,
+// goes to events with no time of their own. A record may hold no event. One with no value is a tombstone.
+func (d *Decoder) Keyed(b *event.Batch, key, value []byte, timestamp int64) error {
 	d.batch, d.timestamp = b, timestamp
+	if d.usesKey {
+		d.setKey(key)
+	}
 	mark := b.Mark()
 	err := d.record(unsafe.String(unsafe.SliceData(value), len(value))) // Batch.Add copies what it keeps
 	if err != nil {
@@ -69,8 +108,11 @@ func (d *Decoder) record(text string) error {
 	body := trimStart(unframe(text))
 	var err error
 	switch {
-	case len(body) == 0 && !framed(text):
-		return nil
+	case len(body) == 0 && !framed(text), d.usesKey && strings.TrimSpace(body) == "null":
+		if d.key == nil || d.tombstone == nil {
+			return nil
+		}
+		return d.tombstone()
 	case isJSON(body):
 		err = d.parser.each(body, d.read)
 	case framed(text) || isBinary(body):

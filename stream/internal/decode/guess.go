@@ -34,25 +34,30 @@ func Guess(records [][]byte) *config.Mapping {
 func extendGuess(m *config.Mapping, record value) bool {
 	v := payload(record)
 	switch {
+	case isNeo4jStreams(record), isNeo4jStreams(v):
+		*m = config.Mapping{Preset: "neo4j-streams"}
+	case isMaxwell(v):
+		guessTable(m, "maxwell", v.get("table").text(), v.get("data"))
 	case v.get("event").or(v).get("eventType") != nil && v.get("event").or(v).get("operation") != nil:
 		*m = config.Mapping{Preset: "neo4j"}
 	case v.get("type").text() == "node" && (v.get("labels") != nil || v.get("properties") != nil),
 		v.get("type").text() == "relationship" && v.get("start").is('{'):
 		*m = config.Mapping{Preset: "apoc"}
 	case isDebezium(v) && (v.get("before") != nil || v.get("after") != nil):
-		guessTable(m, v.at("source.table").text(), v.get("after"))
+		row, _ := document(new(parser), v.get("after")) // a bad document has no say
+		guessTable(m, "debezium", v.at("source.table").or(v.at("source.collection")).text(), row)
 	case v.get("__deleted") != nil:
-		guessTable(m, v.get("__table").text(), v)
+		guessTable(m, "debezium", v.get("__table").text(), v)
 	default:
 		return m.Preset == "" && guessFields(m, record)
 	}
 	return true
 }
 
-// guessTable adds a rule for a Debezium table, if it has none yet.
-func guessTable(m *config.Mapping, table string, row value) {
-	if m.Preset != "debezium" {
-		*m = config.Mapping{Preset: "debezium"}
+// guessTable adds a rule for a table of a change feed, if it has none yet.
+func guessTable(m *config.Mapping, preset, table string, row value) {
+	if m.Preset != preset {
+		*m = config.Mapping{Preset: preset}
 	}
 	for _, r := range m.Rules {
 		if r.Table == table {
@@ -129,6 +134,7 @@ func ForeignKeys(folded []string) (src, dst int) {
 type Recorded struct {
 	Topic     string
 	Timestamp int64
+	Key       []byte
 	Value     []byte // nil for a tombstone
 }
 
@@ -139,6 +145,9 @@ func (d *Decoder) Unrecord(line []byte) (r Recorded, ok bool) {
 		ok = v.get("topic").is('"') && v.get("offset") != nil && (body.is('"') || body.is('n'))
 		r.Topic = v.get("topic").text()
 		r.Timestamp, _ = ParseTime(v.get("ts").text(), "ms") // 0 if there is none
+		if key := v.get("key"); key.is('"') {
+			r.Key = []byte(key.text())
+		}
 		if body.is('"') {
 			r.Value = []byte(body.text())
 		}

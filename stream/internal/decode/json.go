@@ -87,9 +87,7 @@ type parser struct {
 
 // each calls visit with every value of the text. An array at the top stands for its elements.
 func (p *parser) each(text string, visit func(value) error) error {
-	// The decoder reads a bytes.Buffer in place, and never writes to it.
-	p.input = *bytes.NewBuffer(unsafe.Slice(unsafe.StringData(text), len(text)))
-	p.decoder.Reset(&p.input)
+	p.reset(text)
 	for count := 1; ; {
 		next, depth := p.decoder.PeekKind(), p.decoder.StackDepth()
 		if next == ']' || next == 0 || next == '[' && depth == 0 {
@@ -112,6 +110,25 @@ func (p *parser) each(text string, visit func(value) error) error {
 		}
 		count++
 	}
+}
+
+// one parses a text that is a single value, which is valid until the parser's next use.
+func (p *parser) one(text string) (value, error) {
+	p.reset(text)
+	p.nodes = p.nodes[:0]
+	if err := p.parse(text, ""); err != nil {
+		return nil, syntaxError(err)
+	}
+	if _, err := p.decoder.ReadToken(); !errors.Is(err, io.EOF) {
+		return nil, errors.New("invalid JSON: something follows the value")
+	}
+	return p.nodes, nil
+}
+
+func (p *parser) reset(text string) {
+	// The decoder reads a bytes.Buffer in place, and never writes to it.
+	p.input = *bytes.NewBuffer(unsafe.Slice(unsafe.StringData(text), len(text)))
+	p.decoder.Reset(&p.input)
 }
 
 func (p *parser) parse(text, name string) error {

@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -10,55 +11,6 @@ import (
 	"github.com/abridge-graph/abridge/incremental/event"
 )
 
-// rule is one compiled reading of a record.
-type rule struct {
-	src, dst, node, label, op, weight, time field
-
-	attrs      []attrField // nil: all other fields
-	deletes    []string
-	timeFormat string
-	table      string
-	when       map[string]string
-}
-
-type attrField struct {
-	name string
-	field
-}
-
-func compileRules(m *config.Mapping) []rule {
-	if len(m.Rules) == 0 {
-		return []rule{compileRule(m, m)}
-	}
-	rules := make([]rule, len(m.Rules))
-	for i := range m.Rules {
-		rules[i] = compileRule(&m.Rules[i], m)
-	}
-	return rules
-}
-
-// compileRule gives a field that is left out its canonical name, so that no deletion or weight is missed unawares.
-func compileRule(m, whole *config.Mapping) rule {
-	r := rule{
-		src: compileField(m.Src, ""), dst: compileField(m.Dst, ""), node: compileField(m.Node, ""),
-		label: compileField(m.Label, "label"), op: compileField(m.Op, "op"),
-		weight: compileField(m.Weight, "weight"), time: compileField(m.Time, "time"),
-		deletes: m.Delete, timeFormat: m.TimeFormat, table: m.Table, when: m.When,
-	}
-	if whole.Preset != "" { // the feed itself has these
-		r.label, r.op, r.time = compileField(m.Label, ""), field{}, compileField(m.Time, "")
-	} else if m.Src == "" && m.Node == "" {
-		r.src.path, r.dst.path, r.node.path = "src", "dst", "node"
-	}
-	if m.Attrs != nil {
-		r.attrs = []attrField{}
-	}
-	for _, attr := range m.Attrs {
-		r.attrs = append(r.attrs, attrField{attr.Name, compileField(attr.Path, "")})
-	}
-	return r
-}
-
 // passesThrough reports whether the record is a canonical event that the mapping has no reading for,
 // as `produce` and `record` write them.
 func (d *Decoder) passesThrough(v value) bool {
@@ -66,53 +18,72 @@ func (d *Decoder) passesThrough(v value) bool {
 		return false
 	}
 	for name := range v.members() {
-		switch name {
-		case "src", "dst", "node", "label", "op", "weight", "time", "attrs":
-		default:
+		if !slices.Contains(canonicalFields, name) {
 			return false
 		}
 	}
 	if strings.HasPrefix(v.get("op").text(), "clear_") {
 		return true
 	}
+	c, onlyID := change{row: v}, v.get("src") == nil && v.get("node") == nil
 	for i := range d.rules {
-		if r := &d.rules[i]; r.src.in(v) != nil || r.node.in(v) != nil {
+		if r := &d.rules[i]; c.own(&r.src) != nil || c.own(&r.node) != nil || onlyID && !c.own(&r.edge).missing() {
 			return false
 		}
 	}
-	return v.get("src") != nil || v.get("node") != nil
+	return !onlyID || v.get("edge") != nil
 }
 
 func (d *Decoder) mapped(record value) error {
-	return d.eachRule(change{row: record}, func(r *rule) error {
-		word, err := d.lookUp("op", &r.op, change{row: record})
+	whole := change{row: record, key: d.key}
+	return d.eachRule(whole, func(r *rule) error {
+		c := whole
+		word, err := d.lookUp("op", &r.op, &c)
 		if err != nil {
 			return err
 		}
-		deletes := slices.Contains(r.deletes, word)
+		c.deletes = slices.Contains(r.deletes, word)
 		if r.deletes == nil {
-			if deletes, err = Deletes(word); err != nil {
+			if c.deletes, err = Deletes(word); err != nil {
 				return fmt.Errorf("%w, or list the words that delete in mapping.delete", err)
 			}
 		}
-		return d.apply(r, change{row: record, deletes: deletes})
+		if c.edge, err = id("edge", c.own(&r.edge)); err != nil && r.edge.named {
+			return err
+		}
+		if c.deletes && c.edge != "" && c.own(&r.src).missing() && c.own(&r.node).missing() {
+			return d.deleteMapped(r, c)
+		}
+		return d.apply(r, c)
 	})
 }
 
-// change is a record as a rule sees it.
-type change struct {
-	row      value
-	envelope value // what a change feed puts around the row
-	deletes  bool
-	label    string // for a rule that names none
-	time     value  // likewise; always Unix milliseconds
+// deleteMapped deletes an edge of which a record gives the id, and no ends.
+func (d *Decoder) deleteMapped(r *rule, c change) error {
+	if r.labelVaries() && c.find(&r.label).missing() {
+		return fmt.Errorf("an edge's id holds within its label, and mapping.label: %w", lacks(&r.label, c.row))
+	}
+	return d.deleteByID(r, c)
 }
 
-func (c *change) find(f *field) value {
-	if v := f.in(c.row); v != nil || c.envelope == nil {
-		return v
+// mappedTombstone deletes the nodes and edges whose ids a mapping takes from the key alone.
+func (d *Decoder) mappedTombstone() error {
+	for i := range d.rules {
+		r, c := &d.rules[i], change{key: d.key, deletes: true}
+		var err error
+		switch c.edge = c.own(&r.edge).text(); {
+		case !r.mayTake(&c):
+		case c.edge != "":
+			err = d.deleteMapped(r, c)
+		case r.node.readsKey() && !r.src.named && !c.own(&r.node).missing(),
+			r.src.readsKey() && r.dst.readsKey() && !c.own(&r.src).missing():
+			err = d.apply(r, c)
+		}
+		if err != nil {
+			return err
+		}
 	}
-	return f.in(c.envelope)
+	return nil
 }
 
 // eachRule calls read with the rules that take the change.
@@ -126,27 +97,18 @@ func (d *Decoder) eachRule(c change, read func(*rule) error) error {
 			taken = true
 		}
 	}
-	if !taken && d.firstTime("no rule "+c.label) {
+	if !taken && d.firstTime("no rule "+c.table) {
 		what := "records"
-		if c.label != "" {
-			what = "records of the table " + Quote(c.label)
+		if c.table != "" {
+			what = "records of the table " + Quote(c.table)
 		}
 		d.Notice(what + " that fit no `table` or `when` of the mapping are ignored")
 	}
 	return nil
 }
 
-func (r *rule) takes(c *change) bool {
-	for path, want := range r.when {
-		if c.find(&field{path: path}).text() != want {
-			return false
-		}
-	}
-	return r.table == "" || r.table == c.label
-}
-
 // lookUp returns the text of an optional field, and tells the user once if one that the mapping names is absent.
-func (d *Decoder) lookUp(key string, f *field, c change) (string, error) {
+func (d *Decoder) lookUp(key string, f *field, c *change) (string, error) {
 	if f.constant() {
 		return f.template[0], nil
 	}
@@ -157,7 +119,7 @@ func (d *Decoder) lookUp(key string, f *field, c change) (string, error) {
 	return v.text(), nil
 }
 
-func (d *Decoder) optional(key string, f *field, c change) value {
+func (d *Decoder) optional(key string, f *field, c *change) value {
 	v := c.find(f)
 	if v == nil && f.named && !f.constant() && !c.deletes && d.firstTime(key) {
 		d.Notice(fmt.Sprintf("mapping.%s: %v; fixed text is written with a leading =", key, lacks(f, c.row)))
@@ -166,6 +128,9 @@ func (d *Decoder) optional(key string, f *field, c change) value {
 }
 
 func lacks(f *field, row value) error {
+	if f.readsKey() {
+		return fmt.Errorf("the record has no key, or no value in it at %s", Quote(f.column()))
+	}
 	paths := row.leaves()
 	if near := config.Nearest(f.column(), paths); near != "" && near != f.column() {
 		return fmt.Errorf("the record has no value at %s (did you mean %s?)", Quote(f.column()), Quote(near))
@@ -175,7 +140,7 @@ func lacks(f *field, row value) error {
 
 // apply adds the node or the edges that the rule finds in the change. A record that has both is read as edges.
 func (d *Decoder) apply(r *rule, c change) error {
-	src, dst, node := r.src.in(c.row), r.dst.in(c.row), r.node.in(c.row)
+	src, dst, node := c.own(&r.src), c.own(&r.dst), c.own(&r.node)
 	isNode := src.missing() && dst.missing() && !node.missing()
 	switch {
 	case isNode:
@@ -185,42 +150,65 @@ func (d *Decoder) apply(r *rule, c change) error {
 		return fmt.Errorf("mapping.src: %w", lacks(&r.src, c.row))
 	case dst.missing():
 		return fmt.Errorf("mapping.dst: %w", lacks(&r.dst, c.row))
+	case c.edge == "" && !c.deletes && r.edge.named && !r.edge.constant():
+		return fmt.Errorf("mapping.edge: %w", lacks(&r.edge, c.row))
 	}
-	e := event.Event{Op: Operation(isNode, c.deletes), Label: c.label}
+	e := event.Event{Op: Operation(isNode, c.deletes)}
 	if err := d.setLabelAndTime(&e, r, c); err != nil {
 		return err
 	}
+	d.attrs = d.attrs[:0]
 	if isNode {
-		return d.applyToNode(&e, r, node, c)
+		return d.applyToNode(&e, r, node, &c)
 	}
 	var err error
 	if e.Src, err = id("src", src); err != nil {
 		return err
 	}
+	e.Edge, e.FormerSrc, e.FormerDst = c.edge, c.formerSrc, c.formerDst
 	if !c.deletes {
-		if err := setWeight(&e, d.optional("weight", &r.weight, c)); err != nil {
+		if err := d.describeEdge(&e, r, &c); err != nil {
 			return err
 		}
 	}
 	return d.addEdges(&e, dst)
 }
 
+// describeEdge sets an inserted edge's weight and attributes.
+func (d *Decoder) describeEdge(e *event.Event, r *rule, c *change) error {
+	weight := unwrap(d.optional("weight", &r.weight, c))
+	if err := setWeight(e, weight); err != nil {
+		if c.schemaless && mayBeDecimal(weight) {
+			return fmt.Errorf("weight is %s, which looks like a decimal in base64; %s", weight.describe(), decimalHandling)
+		}
+		return err
+	}
+	err := d.collectEdgeAttrs(r, c)
+	e.Attrs = d.attrs
+	return err
+}
+
 func (d *Decoder) setLabelAndTime(e *event.Event, r *rule, c change) (err error) {
-	if r.label.named || c.label == "" {
-		if e.Label, err = d.lookUp("label", &r.label, c); err != nil {
+	e.Label = cmp.Or(c.label, r.table)
+	if r.label.named || e.Label == "" {
+		if e.Label, err = d.lookUp("label", &r.label, &c); err != nil {
 			return err
 		}
 	}
-	if c.deletes && r.time.named && c.time != nil { // the row's time says when it began
+	if c.deletes && r.time.named && (c.time != nil || c.primaryKey != nil) { // the row's time says when it began
 		return setTime(e, c.time, "ms")
 	}
-	if at := d.optional("time", &r.time, c); !at.missing() {
-		return setTime(e, at, d.timeFormat(r.timeFormat))
+	at, format := d.optional("time", &r.time, &c), d.timeFormat(r.timeFormat)
+	if at.missing() {
+		return setTime(e, c.time, "ms")
 	}
-	return setTime(e, c.time, "ms")
+	if c.schemaless && format == "" {
+		at = d.asDate(at)
+	}
+	return setTime(e, at, format)
 }
 
-// addEdges adds one edge for an id, or one for each id of an array.
+// addEdges adds one edge for an id, or one for each id of an array. Those add their end to the edge's id.
 func (d *Decoder) addEdges(e *event.Event, dst value) (err error) {
 	if !dst.is('[') {
 		if e.Dst, err = id("dst", dst); err != nil {
@@ -228,11 +216,19 @@ func (d *Decoder) addEdges(e *event.Event, dst value) (err error) {
 		}
 		return d.add(e)
 	}
-	if len(dst)*(len(e.Src)+len(e.Label)) > maxFanOutBytes {
+	shared := len(e.Src) + len(e.Label) + len(e.Edge)
+	for _, a := range e.Attrs {
+		shared += len(a.Name) + len(a.Value.Text) + 8
+	}
+	if len(dst)*shared > maxFanOutBytes {
 		return errors.New("the edges of this record would take more than 64 MiB, which is the limit")
 	}
 	for _, one := range dst.members() {
-		if err := d.addEdges(e, one); err != nil {
+		each := *e
+		if e.Edge != "" {
+			each.Edge = e.Edge + "|" + one.text()
+		}
+		if err := d.addEdges(&each, one); err != nil {
 			return err
 		}
 	}
@@ -241,76 +237,24 @@ func (d *Decoder) addEdges(e *event.Event, dst value) (err error) {
 
 const maxFanOutBytes = 64 << 20
 
-func (d *Decoder) applyToNode(e *event.Event, r *rule, node value, c change) (err error) {
+func (d *Decoder) applyToNode(e *event.Event, r *rule, node value, c *change) (err error) {
 	if e.Node, err = id("node", node); err != nil {
 		return err
 	}
-	if d.attrs = d.attrs[:0]; !c.deletes {
-		err = d.collectAttrs(r, c)
-	}
-	if e.Attrs = d.attrs; err != nil {
+	if c.deletes {
+		e.KeepEdges = d.keepsEdges(c)
+	} else if err := d.collectAttrs(r, c); err != nil {
 		return err
 	}
+	e.Attrs = d.attrs
 	return d.add(e)
 }
 
-func (d *Decoder) collectAttrs(r *rule, c change) error {
-	if r.attrs == nil {
-		if own := c.row.get("attrs"); own.is('{') {
-			return d.flatten("", own, nil)
-		}
-		return d.flatten("", c.row, r)
+// keepsEdges reports whether a deleted node leaves its edges with ids to their own records. Then tables can
+// arrive in any order: a node's deletion cannot take an edge that was written after the node came back.
+func (d *Decoder) keepsEdges(c *change) bool {
+	if d.mapping.Cascade != nil {
+		return !*d.mapping.Cascade
 	}
-	for i := range r.attrs {
-		attr := &r.attrs[i]
-		v, name := d.optional("attrs", &attr.field, c), attr.name
-		if name == "" && !v.is('{') {
-			name = attr.path[strings.LastIndexByte(attr.path, '.')+1:]
-		}
-		if err := d.flatten(name, v, nil); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// flatten collects a value as attributes: an object's members under dotted names, and a list as its items joined
-// by ";". It leaves out what the rule, if any, reads as something else.
-func (d *Decoder) flatten(name string, v value, r *rule) error {
-	v = unwrap(v)
-	switch {
-	case v == nil, v.text() == unchangedInDebezium, name != "" && r != nil && r.reads(name):
-		return nil
-	case len(d.attrs) > event.MaxAttrs || len(name) > event.MaxIDBytes:
-		return fmt.Errorf("the node has more than %d attributes, or one whose name is over %d bytes", event.MaxAttrs, event.MaxIDBytes)
-	case v.is('['):
-		d.attrs = append(d.attrs, event.Attr{Name: name, Value: event.Text(strings.Join(v.scalars(), ";"))})
-		return nil
-	case !v.is('{'):
-		return d.addScalar(name, v)
-	}
-	for key, member := range v.members() {
-		if name != "" {
-			key = name + "." + key
-		}
-		if err := d.flatten(key, member, r); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// scalars lists the text of all strings, numbers and booleans in the value.
-func (v value) scalars() []string {
-	var texts []string
-	for _, n := range v {
-		if n.text != "" {
-			texts = append(texts, n.text)
-		}
-	}
-	return texts
-}
-
-func (r *rule) reads(path string) bool {
-	return r.node.reads(path) || r.label.reads(path) || r.op.reads(path) || r.time.reads(path) || slices.Contains(addedByDebezium, path)
+	return c.keepsEdges
 }

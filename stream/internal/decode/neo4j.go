@@ -2,7 +2,6 @@ package decode
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -29,6 +28,7 @@ func (d *Decoder) neo4j(v value) error {
 	case "n", "NODE":
 		e.Op, e.Node = Operation(true, deletes), d.neo4jID(body)
 		if deletes {
+			e.KeepEdges = d.keepsEdges(&change{})
 			return d.add(&e)
 		}
 		e.Label = body.at("state.after.labels").or(body.get("labels")).first().text()
@@ -36,7 +36,11 @@ func (d *Decoder) neo4j(v value) error {
 	case "r", "RELATIONSHIP":
 		e.Op, e.Label = Operation(false, deletes), body.get("type").text()
 		e.Src, e.Dst = d.neo4jID(body.get("start")), d.neo4jID(body.get("end"))
-		return d.addRelationship(&e, body.at("state.after.properties"))
+		e.Edge = body.get("elementId").text()
+		if operation == "u" || operation == "UPDATE" {
+			e.FormerSrc, e.FormerDst = e.Src, e.Dst
+		}
+		return d.addRelationship(&e, body, body.at("state.before.properties"), body.at("state.after.properties"))
 	}
 	return fmt.Errorf("eventType is %s; a Neo4j change has n, r, NODE or RELATIONSHIP", body.get("eventType").describe())
 }
@@ -113,16 +117,71 @@ func (d *Decoder) flattenObject(v value) error {
 	return d.flatten("", v, nil)
 }
 
-func (d *Decoder) addRelationship(e *event.Event, properties value) error {
+// addRelationship adds an edge event with the properties after a change, and removes those that are gone.
+func (d *Decoder) addRelationship(e *event.Event, record, before, after value) error {
 	r := &d.rules[0]
-	if e.Op == event.InsertEdge {
-		c := change{row: properties}
-		err := errors.Join(setWeight(e, unwrap(d.optional("weight", &r.weight, c))), setTime(e, unwrap(d.optional("time", &r.time, c)), d.timeFormat(r.timeFormat)))
-		if err != nil {
-			return err
-		}
+	c := change{row: after.or(before), key: d.key}
+	if r.edge.named {
+		e.Edge = unwrap(c.own(&r.edge).or(record.at(r.edge.path))).text()
+	}
+	if e.Op == event.DeleteEdge {
+		return d.add(e)
+	}
+	c.row, c.edge, d.attrs = withRemoved(after, goneFrom(before, after)), e.Edge, d.attrs[:0]
+	if err := d.describeEdge(e, r, &c); err != nil {
+		return err
+	}
+	if err := setTime(e, unwrap(d.optional("time", &r.time, &c)), d.timeFormat(r.timeFormat)); err != nil {
+		return err
 	}
 	return d.add(e)
+}
+
+// goneFrom lists the names that only the first of two objects has.
+func goneFrom(before, after value) value {
+	gone := value{{kind: '['}}
+	for name := range before.members() {
+		if after.is('{') && after.get(name) == nil {
+			gone = append(gone, textValue(name)...)
+		}
+	}
+	return gone
+}
+
+func isNeo4jStreams(v value) bool {
+	return v.at("meta.operation").is('"') && v.at("payload.type").is('"') && v.at("payload.id") != nil
+}
+
+// neo4jStreams reads a change from the neo4j-streams plugin, which knows nodes and relationships by Neo4j's own ids.
+func (d *Decoder) neo4jStreams(v value) error {
+	if v.get("meta") == nil {
+		v = payload(v)
+	}
+	operation, body := v.at("meta.operation"), v.get("payload")
+	if !slices.Contains([]string{"created", "updated", "deleted"}, operation.text()) {
+		return fmt.Errorf("meta.operation is %s; neo4j-streams has created, updated or deleted", operation.describe())
+	}
+	var e event.Event
+	if err := setTime(&e, v.at("meta.timestamp"), "ms"); err != nil {
+		return err
+	}
+	deletes := operation.text() == "deleted"
+	before, after := body.at("before.properties"), body.at("after.properties")
+	switch body.get("type").text() {
+	case "node":
+		e.Op, e.Node = Operation(true, deletes), body.get("id").text()
+		if deletes {
+			e.KeepEdges = d.keepsEdges(&change{})
+			return d.add(&e)
+		}
+		e.Label = body.at("after.labels").first().text()
+		return d.addProperties(&e, before, after)
+	case "relationship":
+		e.Op, e.Edge, e.Label = Operation(false, deletes), body.get("id").text(), body.get("label").text()
+		e.Src, e.Dst = body.at("start.id").text(), body.at("end.id").text()
+		return d.addRelationship(&e, body, before, after)
+	}
+	return fmt.Errorf("payload.type is %s; neo4j-streams has node or relationship", body.get("type").describe())
 }
 
 // apoc reads a line of apoc.export.json.
@@ -136,7 +195,7 @@ func (d *Decoder) apoc(v value) error {
 		return d.addProperties(&e, nil, v.get("properties"))
 	case "relationship":
 		e := event.Event{Src: v.at("start.id").text(), Dst: v.at("end.id").text(), Label: v.get("label").text()}
-		return d.addRelationship(&e, v.get("properties"))
+		return d.addRelationship(&e, v, nil, v.get("properties"))
 	}
 	return fmt.Errorf("type is %s; an APOC export has node or relationship", v.get("type").describe())
 }

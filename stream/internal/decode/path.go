@@ -26,14 +26,14 @@ func compileField(setting, fallback string) field {
 
 func (f *field) constant() bool { return len(f.template) == 1 }
 
-// in returns the field's value in the record. A template is absent if it is empty or any of its paths is absent.
-func (f *field) in(record value) value {
+// in returns the field's value, given a way to follow paths. A template is absent if it is empty or any of its paths is absent.
+func (f *field) in(at func(path string) value) value {
 	if f.template == nil {
-		return record.at(f.path)
+		return at(f.path)
 	}
 	text := f.template[0]
 	for i := 1; i+1 < len(f.template); i += 2 {
-		part := record.at(f.template[i]).text()
+		part := at(f.template[i]).text()
 		if part == "" {
 			return nil
 		}
@@ -42,7 +42,17 @@ func (f *field) in(record value) value {
 	if text == "" {
 		return nil
 	}
-	return value{{kind: '"', size: 1, text: text}}
+	return textValue(text)
+}
+
+func (f *field) readsKey() bool {
+	isKey := func(path string) bool { return path == keyPath || strings.HasPrefix(path, keyPath+".") }
+	for i := 1; i < len(f.template); i += 2 {
+		if isKey(f.template[i]) {
+			return true
+		}
+	}
+	return isKey(f.path)
 }
 
 // reads reports whether the field reads the value at the path.

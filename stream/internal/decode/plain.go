@@ -108,6 +108,8 @@ func SetField(e *event.Event, name, text, timeFormat string) (err error) {
 		e.Src = text
 	case "dst":
 		e.Dst = text
+	case "edge":
+		e.Edge = text
 	case "label":
 		e.Label = text
 	case "weight":

@@ -10,7 +10,7 @@ func (d *Decoder) scanEvent(text string, e *event.Event) bool {
 		return false
 	}
 	var op string
-	var seen, field uint8
+	var seen, field uint16
 	for more := true; more; more = s.take(',') {
 		name, ok := s.name()
 		if !ok {
@@ -44,6 +44,10 @@ func (d *Decoder) scanEvent(text string, e *event.Event) bool {
 			field = 1 << 7
 			d.attrs, ok = s.attrs(d.attrs[:0])
 			e.Attrs = d.attrs
+		case "edge":
+			field = 1 << 8
+			e.Edge, ok = s.id()
+			ok = ok && e.Edge != ""
 		default:
 			return false
 		}
@@ -58,7 +62,7 @@ func (d *Decoder) scanEvent(text string, e *event.Event) bool {
 	if seen&(1<<3|1<<4|1<<7) == 0 {
 		return e.Src != ""
 	}
-	return setOp(e, op) == nil && (e.Op == event.SetNode || seen&(1<<7) == 0)
+	return setOp(e, op) == nil && (e.Node == "" || e.Edge == "") && (e.Op == event.SetNode || e.Op == event.InsertEdge || seen&(1<<7) == 0)
 }
 
 type scanner struct {
