@@ -154,7 +154,7 @@ func (c *checker) readTopics(ctx context.Context) (sources []suggest.Source, err
 		if err := topic.Transcode(ctx, c.cfg, input, c.Log); err != nil {
 			return nil, err
 		}
-		source := topic.Read(intake.Decoder(input, c.Log), c.cfg.Limits.Record, c.visit)
+		source := topic.Read(intake.Decoder(c.cfg, input, c.Log), c.cfg.Limits.Record, c.visit)
 		if guess := topic.Guess(); source.Bad > 0 && input.Mapping == nil && guess != nil {
 			source.Faults = append(source.Faults, fmt.Sprintf("`mapping: %v` may read them", guess))
 		}

@@ -14,6 +14,7 @@ import (
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental"
 	"github.com/abridge-graph/abridge/incremental/event"
+	"github.com/abridge-graph/abridge/stream/internal/decode"
 	"github.com/abridge-graph/abridge/stream/internal/files"
 	"github.com/abridge-graph/abridge/stream/internal/intake"
 	"github.com/abridge-graph/abridge/stream/internal/suggest"
@@ -85,25 +86,44 @@ func initFromTopics(ctx context.Context, settings *config.Config, opts InitOptio
 		return nil, err
 	}
 	defer client.Close()
-	var sources []suggest.Source
-	inputs := settings.InputTopics()
-	for i := range inputs {
-		topic, err := suggest.FetchTopic(ctx, client, inputs[i].Topic, opts.Sample)
-		if err != nil {
+	inputs := slices.Clone(settings.InputTopics())
+	topics := make([]*suggest.Topic, len(inputs))
+	for i, input := range inputs {
+		if topics[i], err = suggest.FetchTopic(ctx, client, input.Topic, opts.Sample); err != nil {
 			return nil, err
 		}
-		if err := topic.Transcode(ctx, settings, inputs[i], opts.Log); err != nil {
+		if err := topics[i].Transcode(ctx, settings, input, opts.Log); err != nil {
 			return nil, err
 		}
-		if inputs[i].Mapping == nil {
-			inputs[i].Mapping = topic.Guess()
-		}
-		sources = append(sources, topic.Read(intake.Decoder(inputs[i], opts.Log), settings.Limits.Record, visit))
 	}
+	guessMappings(inputs, topics, opts.Report)
 	if settings.Kafka.Inputs == nil {
 		settings.Mapping = inputs[0].Mapping
 	} else {
 		settings.Kafka.Inputs, settings.Mapping = inputs, nil
 	}
+	var sources []suggest.Source
+	for i, topic := range topics {
+		sources = append(sources, topic.Read(intake.Decoder(settings, inputs[i], opts.Log), settings.Limits.Record, visit))
+	}
 	return sources, nil
+}
+
+// guessMappings gives a mapping to each input that lacks one. Tables refer to each other, so theirs are guessed together.
+func guessMappings(inputs []config.Input, topics []*suggest.Topic, report io.Writer) {
+	var records []decode.Recorded
+	for i, topic := range topics {
+		if inputs[i].Mapping == nil {
+			records = append(records, topic.Recorded()...)
+		}
+	}
+	ofTables, doubts := decode.GuessTables(records)
+	for _, doubt := range doubts {
+		fmt.Fprintf(report, "Check the mapping: %s.\n", doubt)
+	}
+	for i := range inputs {
+		if inputs[i].Mapping == nil {
+			inputs[i].Mapping = cmp.Or(ofTables[inputs[i].Topic], topics[i].Guess())
+		}
+	}
 }

@@ -79,6 +79,7 @@ type producer struct {
 	log        *slog.Logger
 	reader     *files.Reader
 	partitions int
+	sentIDs    bool
 	queue      chan outgoing
 }
 
@@ -139,6 +140,15 @@ func (p *producer) appendRecords(pending []outgoing, events *event.Batch) []outg
 func (p *producer) key(e *event.Event) []byte {
 	if p.cfg.Graph.PerKey {
 		return []byte(p.cfg.Graph.Name)
+	}
+	if e.Edge != "" {
+		p.sentIDs = true
+		return []byte(e.Label + " " + e.Edge) // its ends may change, and a deletion has none
+	}
+	if e.Op == event.DeleteEdge && p.sentIDs && p.partitions > 1 {
+		p.log.Warn("the input has edges with ids and deletes edges by their ends, but order holds only within a partition; give the topic one partition",
+			"topic", p.topic, "partitions", p.partitions)
+		p.partitions = 1 // say it once
 	}
 	if e.Op == event.InsertEdge || e.Op == event.DeleteEdge {
 		return []byte(min(e.Src, e.Dst) + " " + max(e.Src, e.Dst))

@@ -108,7 +108,7 @@ const declaredUndirected = "the files declare themselves undirected, but graph.d
 func openFiles(cfg *config.Config, paths []string, stdin io.Reader, log *slog.Logger) (*files.Reader, error) {
 	return files.Open(paths, files.Options{
 		Files: cfg.Files, Mapping: cfg.Mapping, Stdin: stdin, RecordLimit: int(cfg.Limits.Record),
-		Inputs: cfg.Kafka.Inputs, Attrs: incremental.Attributes(cfg),
+		Inputs: cfg.Kafka.Inputs, Attrs: incremental.Attributes(cfg), EdgeAttrs: incremental.EdgeAttributes(cfg),
 		Notice: func(notice string) { log.Info(notice) },
 	})
 }

@@ -14,24 +14,25 @@ import (
 
 func (a *app) initCommand() *cobra.Command {
 	var (
-		files         fileFlags
-		opts          stream.InitOptions
-		topic, output string
-		brokers       []string
-		registry      string
-		protobuf      config.Protobuf
-		force         bool
+		files           fileFlags
+		opts            stream.InitOptions
+		output          string
+		topics, brokers []string
+		registry        string
+		protobuf        config.Protobuf
+		force           bool
 	)
 	command := &cobra.Command{
 		Use:   "init [FILE...]",
 		Short: "Look at your data, and write settings that run",
-		Long: `Sample files or a topic, report the labels and attributes in them, and write commented settings
+		Long: `Sample files or topics, report the labels and attributes in them, and write commented settings
 with a summary of each kind that fits. The settings go to standard output, or to --output.
 With --config and no files, it samples the input topics of those settings.`,
 		Example: `  abridge init nodes.csv edges.csv -o abridge.yaml
-  abridge init --brokers kafka:9092 --topic follows > abridge.yaml`,
+  abridge init --brokers kafka:9092 --topic follows > abridge.yaml
+  abridge init --brokers kafka:9092 --topic db.public.people --topic db.public.transfers`,
 		RunE: func(command *cobra.Command, args []string) error {
-			if len(args) == 0 && topic == "" && a.configFile == "" {
+			if len(args) == 0 && len(topics) == 0 && a.configFile == "" {
 				return usagef("name files (- is standard input), or a topic with --topic")
 			}
 			if opts.Sample < 1 {
@@ -44,9 +45,7 @@ With --config and no files, it samples the input topics of those settings.`,
 			if err != nil {
 				return err
 			}
-			if topic != "" {
-				cfg.Kafka.Input, cfg.Kafka.Inputs = topic, nil
-			}
+			setInputs(&cfg.Kafka, topics)
 			if brokers != nil {
 				cfg.Kafka.Brokers = brokers
 			}
@@ -71,7 +70,7 @@ With --config and no files, it samples the input topics of those settings.`,
 	}
 	files.add(command)
 	flags := command.Flags()
-	flags.StringVar(&topic, "topic", "", "the input topic, which is sampled if no files are named")
+	flags.StringSliceVar(&topics, "topic", nil, "an input `TOPIC`, which is sampled if no files are named; repeat it for several")
 	flags.StringSliceVar(&brokers, "brokers", nil, "the brokers, as `HOST:PORT,...` (default: the embedded one)")
 	flags.StringVar(&registry, "registry", "", "the schema registry's `URL`, for Avro, Protobuf and JSON Schema records")
 	flags.StringVar(&protobuf.File, "proto", "", "a .proto or descriptor `FILE`, for Protobuf records that no registry knows")
@@ -80,4 +79,18 @@ With --config and no files, it samples the input topics of those settings.`,
 	flags.StringVarP(&output, "output", "o", "", "write the settings to `FILE`")
 	flags.BoolVar(&force, "force", false, "replace that file if it exists")
 	return command
+}
+
+// setInputs makes the topics, if any, the inputs.
+func setInputs(kafka *config.Kafka, topics []string) {
+	switch len(topics) {
+	case 0:
+	case 1:
+		kafka.Input, kafka.Inputs = topics[0], nil
+	default:
+		kafka.Input, kafka.Inputs = config.Default().Kafka.Input, nil
+		for _, topic := range topics {
+			kafka.Inputs = append(kafka.Inputs, config.Input{Topic: topic})
+		}
+	}
 }

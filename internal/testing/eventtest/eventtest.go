@@ -9,6 +9,7 @@ import (
 )
 
 // Brief writes a batch as in `a>b:knows*0.5@1000; -a>b; (a:person age=34 city="Oslo"); -(a)`, with times in milliseconds.
+// An edge with the id t1 and an attribute is `t1=a>b:paid{km=3}`, and a deletion that keeps edges ends in ` alone`.
 func Brief(b *event.Batch) string {
 	var events []string
 	for e := range b.All() {
@@ -19,12 +20,14 @@ func Brief(b *event.Batch) string {
 		switch e.Op {
 		case event.InsertEdge, event.DeleteEdge:
 			text = e.Src + ">" + e.Dst + label
-		case event.SetNode, event.DeleteNode:
-			text = "(" + e.Node + label
-			for _, a := range e.Attrs {
-				text += fmt.Sprintf(" %s=%#v", a.Name, a.Value.Any())
+			if e.Edge != "" {
+				text = e.Edge + "=" + text
 			}
-			text += ")"
+			if len(e.Attrs) > 0 {
+				text += "{" + attrs(e)[1:] + "}"
+			}
+		case event.SetNode, event.DeleteNode:
+			text = "(" + e.Node + label + attrs(e) + ")"
 		case event.ClearEdges:
 			text = "clear edges" + label
 		case event.ClearNodes:
@@ -32,6 +35,9 @@ func Brief(b *event.Batch) string {
 		}
 		if e.Op == event.DeleteEdge || e.Op == event.DeleteNode {
 			text = "-" + text
+		}
+		if e.KeepEdges {
+			text += " alone"
 		}
 		if e.HasWeight {
 			text += fmt.Sprint("*", e.Weight)
@@ -42,4 +48,11 @@ func Brief(b *event.Batch) string {
 		events = append(events, text)
 	}
 	return strings.Join(events, "; ")
+}
+
+func attrs(e *event.Event) (text string) {
+	for _, a := range e.Attrs {
+		text += fmt.Sprintf(" %s=%#v", a.Name, a.Value.Any())
+	}
+	return text
 }

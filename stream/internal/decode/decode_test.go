@@ -11,6 +11,7 @@ import (
 )
 
 // example is a record and its events or, after "!", a part of its error. A part of a notice may follow " ~ ".
+// The record may start with its key and " => ".
 type example struct{ record, want string }
 
 func mappingOf(t testing.TB, text string) *config.Mapping {
@@ -29,7 +30,12 @@ func run(t *testing.T, mapping string, examples []example) {
 		var notices string
 		d := New(mappingOf(t, mapping))
 		d.Notice = func(text string) { notices += text }
-		err := d.Record(&b, []byte(x.record), 0)
+		d.EdgeAttrs = []string{"channel"}
+		key, record, keyed := strings.Cut(x.record, " => ")
+		if !keyed {
+			key, record = "", x.record
+		}
+		err := d.Keyed(&b, []byte(key), []byte(record), 0)
 		want, notice, _ := strings.Cut(x.want, " ~ ")
 		if cause, fails := strings.CutPrefix(want, "!"); fails {
 			if err == nil || !strings.Contains(err.Error(), cause) || b.Len() > 0 {
@@ -57,6 +63,16 @@ var canonicalExamples = []example{
 	{"\ufeff" + `{"src":"a","dst":"b"}` + "\r\n", "a>b"},
 	{"\x00\x00\x00\x00\x07" + `{"src":"a","dst":"b"}`, "a>b"},
 	{"\x010123456789abcdef" + `{"src":"a","dst":"b"}`, "a>b"},
+	{`{"edge":"t1","src":"a","dst":"b","label":"paid","weight":10.5,"attrs":{"by":"card"}}`, `t1=a>b:paid{by="card"}*10.5`},
+	{`{"edge":7,"src":"a","dst":"b"}`, "7=a>b"},
+	{`{"op":"delete","edge":"t1","label":"paid"}`, "-t1=>:paid"},
+	{`{"op":"delete","node":"a","keep_edges":true}`, "-(a) alone"},
+	{`{"id":"t1","src":"a","dst":"b"}`, `a>b ~ "id" is not read`},
+	{`{"edge":{},"src":"a","dst":"b"}`, `a>b ~ "edge" is not read`},
+	{`{"edge":"x","node":"a"}`, `(a) ~ "edge" is not read`},
+	{`{"src":"a","dst":"b","attrs":{"tags":[]}}`, `a>b ~ attrs are not read`},
+	{`{"edge":1,"src":"a","dst":"b","attrs":{"tags":[]}}`, `!attribute "tags" is an array`},
+	{`{"edge":"t1"}`, "!src is missing"},
 	{"", ""}, {" \n", ""}, {"[]", ""},
 	{`{"node":"a","gender":"F"}`, `(a) ~ "gender" is not read`},
 	{`{"node":"a","attrs":{"age":"34"}}`, `(a age="34") ~ not a number`},

@@ -12,7 +12,7 @@ import (
 )
 
 func addExamples(f *testing.F) {
-	for _, x := range slices.Concat(canonicalExamples, plainExamples, debeziumExamples, neo4jExamples) {
+	for _, x := range slices.Concat(canonicalExamples, plainExamples, debeziumExamples, neo4jExamples, keyedExamples, mongoExamples, maxwellExamples, streamsExamples) {
 		f.Add([]byte(x.record))
 	}
 }
@@ -21,14 +21,20 @@ func addExamples(f *testing.F) {
 func FuzzRecord(f *testing.F) {
 	addExamples(f)
 	var decoders []*Decoder
-	for _, mapping := range []string{"", "{src: '=u:{a.0}', dst: b, node: id, label: l}", debeziumRules, "{preset: debezium}", "{preset: neo4j}", "{preset: apoc}"} {
+	for _, mapping := range []string{"", "{src: '=u:{a.0}', dst: b, node: id, label: l}", debeziumRules, "{preset: debezium}", "{preset: neo4j}", "{preset: apoc}",
+		"{preset: maxwell, src: a, dst: b}", "{preset: neo4j-streams}", transferRules, mongoRules, "{edge: $key.id, src: a, dst: b}"} {
 		decoders = append(decoders, New(mappingOf(f, mapping)))
 	}
 	f.Fuzz(func(t *testing.T, record []byte) {
 		original := bytes.Clone(record)
+		key, value, keyed := bytes.Cut(record, []byte(" => "))
+		if !keyed {
+			key, value = nil, record
+		}
+		GuessTables([]Recorded{{Key: key, Value: value}})
 		for _, d := range append(decoders[:len(decoders):len(decoders)], New(Guess([][]byte{record}))) {
 			var b, again event.Batch
-			if err := d.Record(&b, record, 0); err != nil && b.Len() > 0 {
+			if err := d.Keyed(&b, key, value, 0); err != nil && b.Len() > 0 {
 				t.Fatalf("%d events are left after %v", b.Len(), err)
 			}
 			for e := range b.All() {

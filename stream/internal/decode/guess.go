@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/event"
 )
 
 // Guess returns a mapping for records like these, or nil if they are canonical events or of no shape that it knows.
@@ -86,9 +87,11 @@ func guessFields(m *config.Mapping, record value) bool {
 		set(&m.Weight, func(v value) bool { return v.is('0') }, WeightNames...)
 		set(&m.Time, func(v value) bool { return GuessThird(v.text()) == "time" }, TimeNames...)
 	}
-	set(&m.Op, func(v value) bool { _, err := Deletes(v.text()); return err == nil && v.is('"') }, "op", "operation", "action")
+	set(&m.Op, func(v value) bool { _, err := Deletes(v.text()); return err == nil && v.is('"') }, opNames...)
 	return true
 }
+
+var opNames = []string{"op", "operation", "action"}
 
 // guessIDs finds an edge's ends or else a node's id by their names, at any depth.
 func guessIDs(m *config.Mapping, record value) bool {
@@ -136,6 +139,12 @@ type Recorded struct {
 	Timestamp int64
 	Key       []byte
 	Value     []byte // nil for a tombstone
+}
+
+// Replay is Keyed for a record of a recording, which may hold several topics.
+func (d *Decoder) Replay(b *event.Batch, r Recorded) error {
+	d.topic = r.Topic
+	return d.Keyed(b, r.Key, r.Value, r.Timestamp)
 }
 
 // Unrecord reads one line of a kcat recording, and reports whether it is one.

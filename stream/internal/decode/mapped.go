@@ -25,6 +25,9 @@ func (d *Decoder) passesThrough(v value) bool {
 	if strings.HasPrefix(v.get("op").text(), "clear_") {
 		return true
 	}
+	if d.mapping.Preset != "" && !d.key.is('{') && (v.get("edge") != nil || v.get("op").text() == "delete") {
+		return true // and is no flattened row
+	}
 	c, onlyID := change{row: v}, v.get("src") == nil && v.get("node") == nil
 	for i := range d.rules {
 		if r := &d.rules[i]; c.own(&r.src) != nil || c.own(&r.node) != nil || onlyID && !c.own(&r.edge).missing() {

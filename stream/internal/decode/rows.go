@@ -182,7 +182,8 @@ func (d *Decoder) retractNode(r *rule, c *rowChange, remains bool, before, after
 	case before.row.missing():
 		// With no old row, all that can be told is that the new one is no node any more.
 		isNode := func(other rule) bool { return other.takes(&after) && other.readsNode(&after) }
-		if slices.ContainsFunc(d.rules, isNode) || after.own(&r.node).missing() {
+		mayBeUpdate := c.op == rowUpdated || c.envelope == nil
+		if !mayBeUpdate || c.primaryKey == nil || slices.ContainsFunc(d.rules, isNode) || after.own(&r.node).missing() {
 			return nil
 		}
 		before.row = after.row
@@ -219,7 +220,7 @@ func (r *rule) lacksOldEdge(c *change) bool {
 
 // storedEnds returns the ends under which a row's edge would be held if it was stored before it had an id.
 func (r *rule) storedEnds(c *change) (src, dst string) {
-	if r.lacksOldEdge(c) {
+	if r.lacksOldEdge(c) || r.nullEnd(c, false) {
 		return "", ""
 	}
 	return c.own(&r.src).text(), c.own(&r.dst).text()
@@ -262,6 +263,9 @@ func (d *Decoder) noticeIDs(r *rule, c *change) {
 	}
 	if c.edge == "" && d.firstTime("array") {
 		d.Notice("the edges of an array have no ids, so updates and deletions need the old row: " + replicaIdentity)
+	}
+	if c.row.get("id") != nil && c.primaryKey.get("id") == nil && d.firstTime("key") {
+		d.Notice("the records' keys are the edges' ids, and leave out the column id; if rows can share a key, set mapping.edge: id")
 	}
 	if r.table != "" || !r.label.named {
 		return

@@ -105,8 +105,8 @@ func (d *Decoder) separateIDs(earlier []config.Mapping) {
 			parts = []string{d.topic}
 		}
 		if slices.ContainsFunc(own[:i], sameLabel) {
-			reading := config.Mapping{Table: m.Table, Src: m.Src, Dst: m.Dst, When: m.When}
-			parts = append(parts, fmt.Sprintf("%08x", crc32.ChecksumIEEE([]byte(reading.String()))))
+			reading := fmt.Appendf(nil, "%q %q %q %q", m.Table, m.Src, m.Dst, m.When)
+			parts = append(parts, fmt.Sprintf("%08x", crc32.ChecksumIEEE(reading)))
 		}
 		d.rules[i].idPrefix = strings.Join(append(parts, ""), ":")
 	}

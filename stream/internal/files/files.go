@@ -20,6 +20,7 @@ type Options struct {
 	Mapping     *config.Mapping
 	Inputs      []config.Input // the mappings of the topics in a kcat recording, if they differ from Mapping
 	Attrs       []string       // a column that differs from one of these only in case and spacing takes its spelling
+	EdgeAttrs   []string       // the fields of a mapped JSON edge that are kept even if it has no id
 	Stdin       io.Reader
 	RecordLimit int          // in bytes; 0: 64 MiB
 	Notice      func(string) // told once about each choice that the user may want to change

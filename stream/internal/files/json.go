@@ -37,6 +37,7 @@ func newRecords(in *input, first [][]byte) *records {
 		for _, input := range opts.Inputs {
 			if input.Mapping != nil {
 				r.topics[input.Topic] = in.decoder(input.Mapping)
+				r.topics[input.Topic].SetTopic(input.Topic, opts.Inputs)
 			}
 		}
 	}
@@ -54,28 +55,29 @@ func newRecords(in *input, first [][]byte) *records {
 func (in *input) decoder(mapping *config.Mapping) *decode.Decoder {
 	d := decode.New(mapping)
 	d.Notice = func(text string) { in.notice(text, "%s", text) }
-	d.TimeFormat = in.reader.opts.TimeFormat
+	d.TimeFormat, d.EdgeAttrs = in.reader.opts.TimeFormat, in.reader.opts.EdgeAttrs
 	return d
 }
 
 // add appends the record's events, and reports whether it had any.
 func (r *records) add(b *event.Batch, record []byte) (added bool, err error) {
-	decoder, timestamp, before := r.decoder, int64(0), b.Len()
+	decoder, recorded, before := r.decoder, decode.Recorded{Value: record}, b.Len()
 	if r.recording {
-		recorded, ok := decoder.Unrecord(record)
+		var ok bool
+		recorded, ok = decoder.Unrecord(record)
 		if !ok {
 			return false, errors.New("it is not a line of `kcat -J`, as the others are")
 		}
 		if own := r.topics[recorded.Topic]; own != nil {
 			decoder = own
 		}
-		record, timestamp = recorded.Value, recorded.Timestamp
 	}
-	if err := decoder.Record(b, record, timestamp); err != nil || b.Len() == before {
+	if err := decoder.Replay(b, recorded); err != nil || b.Len() == before {
 		return false, err
 	}
-	if r.in.reader.opts.Mapping != nil && decoder == r.decoder {
-		r.in.reader.raw = record
+	needsKey := recorded.Key != nil && decoder.UsesKey() // so the value alone would not give the same events
+	if r.in.reader.opts.Mapping != nil && decoder == r.decoder && !needsKey {
+		r.in.reader.raw = recorded.Value
 	}
 	return true, nil
 }

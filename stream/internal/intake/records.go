@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental"
 	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/stream/internal/decode"
 	"github.com/abridge-graph/abridge/stream/internal/kafka"
@@ -30,14 +31,16 @@ type Records struct {
 func NewRecords(cfg *config.Config, log *slog.Logger, tally *Tally) (*Records, error) {
 	r := &Records{cfg: cfg, log: log, tally: tally, decoders: map[string]*decode.Decoder{}, window: newWindow(cfg, log, tally)}
 	for _, in := range cfg.InputTopics() {
-		r.decoders[in.Topic] = Decoder(in, log)
+		r.decoders[in.Topic] = Decoder(cfg, in, log)
 	}
 	return r, r.loadSchemas()
 }
 
 // Decoder returns a decoder for the topic's records, which logs its notices.
-func Decoder(input config.Input, log *slog.Logger) *decode.Decoder {
+func Decoder(cfg *config.Config, input config.Input, log *slog.Logger) *decode.Decoder {
 	decoder := decode.New(input.Mapping)
+	decoder.SetTopic(input.Topic, cfg.InputTopics())
+	decoder.EdgeAttrs = incremental.EdgeAttributes(cfg)
 	decoder.Notice = func(notice string) { log.Info(notice, "topic", input.Topic) }
 	return decoder
 }
@@ -114,7 +117,7 @@ func (r *Records) decode(events *event.Batch, topic string, record *kafka.Record
 	switch {
 	case keyErr != nil || valueErr != nil:
 		return cmp.Or(valueErr, keyErr)
-	case value == nil:
+	case value == nil && r.cfg.Graph.PerKey: // the key names the graph, and no row
 		return nil
 	case len(record.Value) > int(r.cfg.Limits.Record):
 		return fmt.Errorf("the record is %d bytes long; limits.record is %v", len(record.Value), r.cfg.Limits.Record)
@@ -127,5 +130,5 @@ func (r *Records) decode(events *event.Batch, topic string, record *kafka.Record
 	if r.cfg.Graph.TTL > 0 {
 		timestamp = max(0, record.Time)
 	}
-	return r.decoders[topic].Record(events, value, timestamp)
+	return r.decoders[topic].Keyed(events, key, value, timestamp)
 }

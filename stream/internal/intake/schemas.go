@@ -25,7 +25,9 @@ func (r *Records) loadSchemas() error {
 }
 
 // usesKey reports whether the topic's keys are read. Others may hold anything.
-func (r *Records) usesKey(string) bool { return r.cfg.Graph.PerKey }
+func (r *Records) usesKey(topic string) bool {
+	return r.cfg.Graph.PerKey || r.decoders[topic].UsesKey()
+}
 
 // Await fetches the schemas that the records name, and must come before any other use of them. It waits for a
 // registry that is away, and meanwhile gives each fault to waiting, which may be nil.

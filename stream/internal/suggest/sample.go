@@ -131,8 +131,8 @@ func FetchTopic(ctx context.Context, client *kafka.Client, name string, limit in
 				break
 			}
 			taken[chunk.ID]++
-			r.Key, r.Value = nil, slices.Clone(r.Value)
-			topic.records, bytes = append(topic.records, record{Record: r, partition: chunk.ID}), bytes+len(r.Value)
+			r.Key, r.Value = slices.Clone(r.Key), slices.Clone(r.Value)
+			topic.records, bytes = append(topic.records, record{Record: r, partition: chunk.ID}), bytes+len(r.Key)+len(r.Value)
 		}
 		if taken[chunk.ID] == share || chunk.Next >= until[chunk.Partition] {
 			topic.cut = topic.cut || chunk.Next < until[chunk.Partition]
@@ -172,6 +172,15 @@ func (t *Topic) Guess() *config.Mapping {
 	return decode.Guess(values)
 }
 
+// Recorded returns the records, for a guess that spans several topics.
+func (t *Topic) Recorded() []decode.Recorded {
+	records := make([]decode.Recorded, len(t.records))
+	for i, r := range t.records {
+		records[i] = decode.Recorded{Topic: t.name, Key: r.Key, Value: r.Value}
+	}
+	return records
+}
+
 // Read decodes the records as the daemon would.
 func (t *Topic) Read(decoder *decode.Decoder, recordLimit config.Size, visit Visit) Source {
 	source := Source{Name: t.name, Format: "a topic with " + count(t.partitions, "partition"), Cut: t.cut}
@@ -181,7 +190,7 @@ func (t *Topic) Read(decoder *decode.Decoder, recordLimit config.Size, visit Vis
 		if len(r.Value) > int(recordLimit) {
 			err = fmt.Errorf("the record is over limits.record, %v", recordLimit)
 		} else if err == nil {
-			err = decoder.Record(&events, r.Value, r.Time)
+			err = decoder.Keyed(&events, r.Key, r.Value, r.Time)
 		}
 		if source.take(&events, visit); err != nil {
 			source.reject(fmt.Sprintf("partition %d, offset %d: %s: %v", r.partition, r.Offset, decode.Quote(string(r.Value)), err))
