@@ -117,11 +117,11 @@ type LogPosition struct {
 	Position [2]uint64
 }
 
+// HasLogPositions reports whether LogPosition applies to the mapping's records.
+func (d *Decoder) HasLogPositions() bool { return d.mapping.Preset == "debezium" }
+
 // LogPosition returns where a record of Debezium's stands in its database's log, if it says so.
 func (d *Decoder) LogPosition(record []byte) (LogPosition, bool) {
-	if d.mapping.Preset != "debezium" {
-		return LogPosition{}, false
-	}
 	v, err := d.parser.one(trimStart(unframe(string(record))))
 	if err != nil {
 		return LogPosition{}, false

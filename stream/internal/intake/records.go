@@ -46,7 +46,19 @@ func Decoder(cfg *config.Config, input config.Input, log *slog.Logger) *decode.D
 }
 
 // MergeOrder says how the records of several partitions are ordered.
-func (r *Records) MergeOrder() kafka.MergeOrder { return kafka.MergeOrder{} }
+func (r *Records) MergeOrder() kafka.MergeOrder { return kafka.MergeOrder{Rank: r.logPosition} }
+
+// logPosition ranks a change by its place in its database's log. A record with none, such as the tombstone
+// after a deletion, goes first, and so never holds up the changes behind it.
+func (r *Records) logPosition(from kafka.Partition, record *kafka.Record) kafka.Rank {
+	decoder := r.decoders[from.Topic]
+	if !decoder.HasLogPositions() || len(record.Value) > int(r.cfg.Limits.Record) {
+		return kafka.Rank{}
+	}
+	value, _ := r.valueText(from.Topic, record) // Decode reports the fault
+	position, _ := decoder.LogPosition(value)
+	return kafka.Rank(position)
+}
 
 // TopicNames lists the input topics.
 func TopicNames(cfg *config.Config) (names []string) {
