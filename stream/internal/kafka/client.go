@@ -22,6 +22,7 @@ import (
 	"github.com/segmentio/kafka-go/sasl"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/stream/internal/login"
 )
 
 const (
@@ -75,7 +76,7 @@ func NewClient(settings config.Kafka, log *slog.Logger) (*Client, error) {
 		}
 	}
 	if settings.SASL != nil {
-		if c.sasl, err = mechanism(settings.SASL); err != nil {
+		if c.sasl, err = login.New(settings.SASL); err != nil {
 			return nil, fmt.Errorf("kafka.sasl: %w", err)
 		}
 	}

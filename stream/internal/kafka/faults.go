@@ -15,6 +15,8 @@ import (
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
+
+	"github.com/abridge-graph/abridge/stream/internal/login"
 )
 
 var (
@@ -90,6 +92,8 @@ func (c *Client) explain(err error) error {
 	var network *net.OpError
 	hungUp := errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, syscall.ECONNRESET) || errors.Is(err, syscall.EPIPE)
 	switch {
+	case errors.Is(err, login.ErrRefused):
+		return lastingError{err}
 	case errors.Is(err, kafkago.SASLAuthenticationFailed):
 		return lasting("login refused: wrong username or password, or an expired token; check kafka.sasl (%w)", err)
 	case hungUp && errors.As(err, new(loginError)): // only the broker's own code is final
