@@ -80,3 +80,33 @@ func namedNodes(doc *summary.Document, holding string) (nodes []summary.NamedNod
 	}
 	return nodes
 }
+
+// FindNodes returns up to limit nodes of a summary's view, with their captions: those with the ids, and then those
+// whose caption holds the text, in any letter case and with whole matches first. A search looks at every node.
+func (e *Engine) FindNodes(name string, ids []string, text string, limit int) ([]summary.NamedNode, error) {
+	m, err := e.working(name)
+	if err != nil {
+		return nil, err
+	}
+	captions := caption.New(m.plain, m.captions)
+	var nodes, partial []summary.NamedNode
+	for _, id := range ids {
+		if v := m.plain.FindNode(id); v != graph.None {
+			nodes = append(nodes, summary.NamedNode{Node: id, Caption: captions.Of(v)})
+		}
+	}
+	if text != "" {
+		folded := strings.ToLower(text)
+		for v := range m.plain.Nodes() {
+			node := summary.NamedNode{Node: m.plain.Name(v), Caption: captions.Of(v)}
+			switch {
+			case strings.EqualFold(node.Caption, text) && len(nodes) < limit:
+				nodes = append(nodes, node)
+			case len(partial) < limit && strings.Contains(strings.ToLower(node.Caption), folded):
+				partial = append(partial, node)
+			}
+		}
+	}
+	nodes = append(nodes, partial...)
+	return nodes[:min(len(nodes), max(0, limit))], nil
+}

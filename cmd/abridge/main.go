@@ -104,6 +104,7 @@ Edges come from Kafka or from files, and updates go to a Kafka topic.`,
 
 		a.verifyCommand(),
 		a.queryCommand(),
+		a.diffCommand(),
 		a.viewCommand(),
 		a.exportCommand(),
 		a.curveCommand(),

@@ -63,7 +63,7 @@ func (a *app) ask(ctx context.Context, doc *summary.Document, question string, a
 		}
 		return answer, err
 	}
-	engine, cfg, err := a.loadGraph(ctx, files, graphFiles)
+	engine, cfg, err := a.loadGraph(ctx, files, graphFiles, doc)
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental"
+	"github.com/abridge-graph/abridge/incremental/summary"
 	"github.com/abridge-graph/abridge/stream"
 )
 
@@ -15,6 +16,7 @@ func (a *app) replayCommand() *cobra.Command {
 		files     fileFlags
 		stretch   rangeFlags
 		fromTopic bool
+		kind      string
 		opts      stream.ReplayOptions
 	)
 	command := &cobra.Command{
@@ -41,11 +43,12 @@ topics instead, and leaves the daemon's state and output alone.`,
 				return usagef("--batch-size is %d; set it to 1 or more", opts.BatchSize)
 			}
 			opts.Files = args
-			return a.replayAndPrint(command.Context(), &files, opts)
+			return a.replayAndPrint(command.Context(), &files, kind, opts)
 		},
 	}
 	files.add(command)
 	stretch.add(command)
+	kindFlag(command, &kind)
 	flags := command.Flags()
 	flags.BoolVar(&fromTopic, "topic", false, "read all that the input topics hold")
 	flags.IntVar(&opts.BatchSize, "batch-size", 0, "`N` events a batch (default: a recording's own boundaries, else batch.size)")
@@ -59,8 +62,11 @@ func deadLettersFlag(command *cobra.Command, opts *stream.ReplayOptions) {
 	command.Flags().StringVar(&opts.DeadLetters, "dead-letters", "abridge-rejected.jsonl", "the `FILE` for bad records, with --on-error dead-letter")
 }
 
-func (a *app) replayAndPrint(ctx context.Context, files *fileFlags, opts stream.ReplayOptions) error {
+func (a *app) replayAndPrint(ctx context.Context, files *fileFlags, kind string, opts stream.ReplayOptions) error {
 	cfg, err := a.fileSettings(files)
+	if err == nil && kind != "" {
+		err = a.keepKind(ctx, cfg, kind, opts.Files)
+	}
 	if err != nil {
 		return err
 	}
@@ -82,9 +88,13 @@ func (a *app) replay(ctx context.Context, cfg *config.Config, opts stream.Replay
 	return replayed, err
 }
 
-// loadGraph returns an engine that holds the files' graph and no summaries, and the settings in force.
-func (a *app) loadGraph(ctx context.Context, files *fileFlags, paths []string) (*incremental.Engine, *config.Config, error) {
+// loadGraph returns an engine that holds the files' graph and no summaries, and the settings in force, which
+// cover the documents.
+func (a *app) loadGraph(ctx context.Context, files *fileFlags, paths []string, docs ...*summary.Document) (*incremental.Engine, *config.Config, error) {
 	cfg, err := a.fileSettings(files)
+	if err == nil {
+		err = a.addKindsOf(ctx, cfg, docs, paths)
+	}
 	if err != nil {
 		return nil, nil, err
 	}

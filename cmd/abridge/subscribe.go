@@ -1,11 +1,14 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/summary"
 	"github.com/abridge-graph/abridge/stream"
 )
@@ -16,7 +19,7 @@ func (a *app) subscribeCommand() *cobra.Command {
 		Use:   "subscribe [SUMMARY]",
 		Short: "Follow the output topic",
 		Long: `Print the current document of each summary, or of the one named, and then each new one.
-A person at a terminal gets a report of each, and then a line for each change.`,
+A person at a terminal gets a report of each, and then its figures and news as it changes.`,
 		Example: `  abridge subscribe -c abridge.yaml
   abridge subscribe -c abridge.yaml --once overview > overview.json`,
 		Args:              cobra.MaximumNArgs(1),
@@ -27,16 +30,8 @@ A person at a terminal gets a report of each, and then a line for each change.`,
 				return err
 			}
 			opts.Summary, opts.Log = strings.Join(args, ""), a.log
-			seen := map[string]bool{}
-			err = stream.Subscribe(command.Context(), cfg, opts, func(state *summary.Header, fold *summary.Fold) error {
-				if seen[state.Key()] && a.forPerson() {
-					_, err := fmt.Fprintf(a.stdout, "%s, seq %d, %d events: %s\n", summary.Printable(state.Key()), state.Seq, state.Events, figures(state.Stats))
-					return err
-				}
-				seen[state.Key()] = true
-				return a.printDocument(fold.Document(state.Graph, state.Summary))
-			})
-			if err == nil && opts.Once && len(seen) == 0 {
+			states, err := a.subscribe(command.Context(), cfg, opts)
+			if err == nil && opts.Once && states == 0 {
 				if opts.Summary != "" {
 					return fmt.Errorf("topic %s holds no state of a summary named %q", cfg.Kafka.Output, opts.Summary)
 				}
@@ -49,6 +44,24 @@ A person at a terminal gets a report of each, and then a line for each change.`,
 	command.Flags().BoolVar(&opts.History, "history", false, "start with every state that the topic holds")
 	command.Flags().StringVar(&opts.Graph, "graph", "", "follow only this graph")
 	return command
+}
+
+// subscribe prints each state as JSON, or narrates them to a person. It returns how many there were.
+func (a *app) subscribe(ctx context.Context, cfg *config.Config, opts stream.SubscribeOptions) (states int, err error) {
+	show := a.printDocument
+	if a.forPerson() {
+		narrator := a.startNarrator()
+		defer func() { err = cmp.Or(err, narrator.close()) }()
+		show = narrator.offer
+		if opts.History {
+			show = narrator.tell // every state, however fast they come
+		}
+	}
+	err = stream.Subscribe(ctx, cfg, opts, func(state *summary.Header, fold *summary.Fold) error {
+		states++
+		return show(fold.Document(state.Graph, state.Summary))
+	})
+	return states, err
 }
 
 func (a *app) completeSummaries(_ *cobra.Command, args []string, _ string) (names []string, _ cobra.ShellCompDirective) {

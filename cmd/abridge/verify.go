@@ -26,7 +26,7 @@ that made them. The exit code is 1 if any claim fails.`,
 			if err != nil {
 				return err
 			}
-			engine, cfg, err := a.loadGraph(command.Context(), &files, args[1:])
+			engine, cfg, err := a.loadGraph(command.Context(), &files, args[1:], docs...)
 			if err != nil {
 				return err
 			}

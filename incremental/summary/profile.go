@@ -3,6 +3,7 @@ package summary
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/abridge-graph/abridge/config"
 )
@@ -27,7 +28,7 @@ func (n NamedNode) Name() string { return cmp.Or(n.Caption, n.Node) }
 // Trait is a literal that sets a supernode's members apart from the other nodes. Both shares may lag by 0.05.
 type Trait struct {
 	Attr    string  `json:"attr"` // an attribute, @label, @in or @out
-	Op      string  `json:"op"`
+	Op      string  `json:"op"`   // =, <=, >=, or in with a list of values
 	Value   any     `json:"value"`
 	Share   float64 `json:"share"`   // the part of the members for which it holds
 	Overall float64 `json:"overall"` // the part of all the view's nodes
@@ -35,6 +36,13 @@ type Trait struct {
 
 // Literal writes the test, as in "country = US".
 func (t Trait) Literal() string {
+	if list, isList := t.Value.([]any); isList {
+		texts := make([]string, len(list))
+		for i, value := range list {
+			texts[i] = fmt.Sprint(value)
+		}
+		return t.Attr + " in [" + strings.Join(texts, ", ") + "]"
+	}
 	if t.Attr == "@label" {
 		return fmt.Sprint("@label = ", t.Value)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/abridge-graph/abridge/incremental"
 	"github.com/abridge-graph/abridge/incremental/summary"
@@ -66,20 +67,7 @@ func (s *Server) answer(w http.ResponseWriter, r *http.Request, held *SummarySta
 	if at < 0 {
 		return refuse(http.StatusNotFound, "a %s summary has no question %q; …/questions lists them", held.Kind, name)
 	}
-	var answer any
-	var err error
-	if args := r.URL.Query()["arg"]; questions[at].NeedsGraph {
-		err = s.documents.inTurn(r.Context(), func() (err error) {
-			answer, err = s.backend.Ask(held.Graph, held.Summary, name, args)
-			return err
-		})
-	} else {
-		doc, missing := s.documents.since(r.Context(), &held.Header)
-		if missing != nil {
-			return missing
-		}
-		answer, err = incremental.Ask(doc.Document, name, args)
-	}
+	answer, err := s.ask(r, held, &questions[at])
 	if errors.Is(err, ErrNotFound) {
 		return err
 	} else if err != nil {
@@ -89,4 +77,25 @@ func (s *Server) answer(w http.ResponseWriter, r *http.Request, held *SummarySta
 		return sendJSON(w, reply{answer, text.String()})
 	}
 	return sendJSON(w, reply{Answer: answer})
+}
+
+// ask answers from a kept document if it can, since the graph is reached only by holding the pipeline up. The graph
+// also gets a question about a node that the document does not know, as that may be a caption.
+func (s *Server) ask(r *http.Request, held *SummaryStatus, question *summary.Question) (answer any, err error) {
+	args := r.URL.Query()["arg"]
+	if !question.NeedsGraph {
+		doc, missing := s.documents.since(r.Context(), &held.Header)
+		if missing != nil {
+			return nil, missing
+		}
+		answer, err = incremental.Ask(doc.Document, question.Name, args)
+		if err == nil || !strings.Contains(strings.Join(question.Args, " "), "NODE") {
+			return answer, err
+		}
+	}
+	err = s.documents.inTurn(r.Context(), func() (err error) {
+		answer, err = s.backend.Ask(held.Graph, held.Summary, question.Name, args)
+		return err
+	})
+	return answer, err
 }

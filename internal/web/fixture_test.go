@@ -46,6 +46,7 @@ func startDaemon(t *testing.T, settings config.HTTP, batches int) *daemon {
 	d := &daemon{t: t, cfg: must(config.Parse([]byte(sample.Settings))), stream: sample.Batches()}
 	d.engine = must(incremental.New(d.cfg))
 	d.server = New(settings, d, slog.New(slog.DiscardHandler))
+	d.server.newsroom.unwatched = 0 // tests count the fetches that their own requests cause
 	d.url = serve(t, d.server)
 	d.apply(batches)
 	return d

@@ -28,12 +28,14 @@ type Server struct {
 	documents *documents
 	feeds     *feeds
 	history   *history
+	newsroom  *newsroom
 	metrics   *metrics
 }
 
 // New returns a server that does nothing until Serve.
 func New(settings config.HTTP, backend Backend, log *slog.Logger) *Server {
 	s := &Server{settings: settings, backend: backend, log: log, documents: newDocuments(backend), feeds: &feeds{}, history: &history{}}
+	s.newsroom = newNewsroom(s.documents)
 	s.metrics = newMetrics(backend, s.feeds)
 	return s
 }
@@ -56,6 +58,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	}
 	var running sync.WaitGroup
 	running.Go(func() { s.everySecond(ctx) })
+	running.Go(func() { s.newsroom.follow(ctx, s.backend) })
 	running.Go(func() {
 		<-ctx.Done()
 		drain, stop := context.WithTimeout(context.WithoutCancel(ctx), drainTimeout)
@@ -124,6 +127,8 @@ func (s *Server) routes() []route {
 		{"/v1/summaries", protected, s.summaries},
 		{"/v1/summaries/{name}", protected, s.about(s.document)},
 		{"/v1/summaries/{name}/outline", protected, s.about(s.outline)},
+		{"/v1/summaries/{name}/changes", protected, s.about(s.changes)},
+		{"/v1/summaries/{name}/nodes", protected, s.about(s.nodes)},
 		{"/v1/summaries/{name}/tables/{table}", protected, s.about(s.table)},
 		{"/v1/summaries/{name}/updates", protected, s.about(s.updates)},
 		{"/v1/summaries/{name}/questions", protected, s.about(s.questions)},

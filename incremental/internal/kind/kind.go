@@ -29,6 +29,9 @@ type Kind struct {
 	// Report describes a document to a person, in a few lines that each end in a newline.
 	// Users' text in it goes through summary.Printable.
 	Report func(doc *summary.Document) (string, error)
+	// News says what changed between two documents, in a few sentences, the weightiest first and without the noise.
+	// The engine adds the main figure and the size of the view. Either document may lack any table.
+	News func(before, after *summary.Document) ([]summary.Change, error)
 	// Names returns the labels and attributes that the kind's own settings name. It may be nil.
 	Names func(*config.Summary) Names
 	// Warn says which settings cannot mean anything on env.View, each in a sentence that ends with the remedy.

@@ -192,9 +192,11 @@ func (d *distribution) shift(old, number float64) {
 // share returns the part of the view's nodes for which the literal holds.
 func (b *baseline) share(l literal) float64 {
 	d := &b.features[l.feature]
-	count := d.others[l.value]
-	if l.value.Type == event.TypeNumber {
+	var count int
+	if l.numeric() {
 		count = l.countIn(d.numbers)
+	} else {
+		count = l.countAmong(d.others)
 	}
 	return float64(count) / float64(max(1, len(b.panel)))
 }

@@ -89,7 +89,7 @@ func TestProfilesStayTrue(t *testing.T) {
 					t.Fatalf("seed %d, seq %d: %+v has %d members", seed, doc.Seq, p, len(members[p.ID]))
 				}
 				for _, trait := range p.Traits {
-					if trait.Attr != "district" {
+					if trait.Attr != "district" || trait.Op != "=" {
 						continue
 					}
 					traits++

@@ -27,21 +27,22 @@ func (k *Keeper) write(p *profile) {
 	for _, t := range p.traits {
 		l := t.literal
 		row.Traits = append(row.Traits, summary.Trait{
-			Attr: featureName(k.view, l.feature), Op: l.op.String(), Value: l.value.Any(), Share: t.share, Overall: t.overall,
+			Attr: featureName(k.view, l.feature), Op: l.op.String(), Value: l.operand(), Share: t.share, Overall: t.overall,
 		})
 	}
-	row.Name = nameOf(p.supernode, row.Top, row.Traits)
+	row.Name = k.nameOf(p.supernode, row.Top, row.Traits)
 	k.rows.Put(p.supernode, table.FieldsOf(row))
 	p.unwritten = false
 }
 
 // nameOf joins the first trait that most members share and the leading members, as in "country = US: ATL, ORD, DFW".
 // A range says less than the members' captions do, so it stands only before bare ids.
-func nameOf(supernode int32, top []summary.NamedNode, traits []summary.Trait) string {
+func (k *Keeper) nameOf(supernode int32, top []summary.NamedNode, traits []summary.Trait) string {
 	var parts, members []string
 	captioned := len(top) > 0 && top[0].Caption != ""
 	for _, t := range traits {
-		if t.Share >= namingShare && (t.Op == "=" || !captioned) {
+		if t.Share >= namingShare && (t.Op == "=" || t.Op == "in" || !captioned) {
+			t.Attr = k.inWords(t.Attr)
 			parts = append(parts, shortened(t.Literal()))
 			break
 		}
@@ -56,6 +57,16 @@ func nameOf(supernode int32, top []summary.NamedNode, traits []summary.Trait) st
 		return fmt.Sprint("supernode ", supernode)
 	}
 	return strings.Join(parts, ": ")
+}
+
+func (k *Keeper) inWords(attr string) string {
+	switch {
+	case attr == "@in" && !k.view.Directed():
+		return "degree"
+	case attr == "@in" || attr == "@out":
+		return attr[1:] + "-degree"
+	}
+	return attr
 }
 
 func shortened(text string) string {

@@ -40,9 +40,12 @@ func (p *profile) state(c *codec.Codec) {
 	codec.Each(c, &p.traits, func(t *trait) {
 		codec.Int(c, &t.literal.feature)
 		codec.Int(c, &t.literal.op)
-		codec.Int(c, &t.literal.value.Type)
-		c.Float(&t.literal.value.Number)
-		c.String(&t.literal.value.Text)
+		for i := range t.literal.values {
+			value := &t.literal.values[i]
+			codec.Int(c, &value.Type)
+			c.Float(&value.Number)
+			c.String(&value.Text)
+		}
 		c.Float(&t.share)
 		c.Float(&t.overall)
 	})

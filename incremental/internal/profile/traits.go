@@ -11,44 +11,6 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/splitmix"
 )
 
-type operator uint8
-
-const (
-	equal operator = iota
-	atLeast
-	atMost
-)
-
-func (op operator) String() string { return [...]string{"=", ">=", "<="}[op] }
-
-// literal is a test on one feature.
-type literal struct {
-	feature int
-	op      operator
-	value   event.Value // a number, unless op is equal
-}
-
-func (l literal) holds(value event.Value) bool {
-	switch l.op {
-	case atLeast:
-		return value.Type == event.TypeNumber && value.Number >= l.value.Number
-	case atMost:
-		return value.Type == event.TypeNumber && value.Number <= l.value.Number
-	}
-	return value == l.value
-}
-
-// countIn returns for how many of the sorted numbers a numeric literal holds.
-func (l literal) countIn(sorted []float64) int {
-	switch l.op {
-	case atLeast:
-		return len(sorted) - below(sorted, l.value.Number)
-	case atMost:
-		return upTo(sorted, l.value.Number)
-	}
-	return upTo(sorted, l.value.Number) - below(sorted, l.value.Number)
-}
-
 // trait is a literal of a profile.
 type trait struct {
 	literal        literal
@@ -113,7 +75,7 @@ func (c *chooser) choose(b *baseline, members []int32, present []trait) []trait 
 	var chosen []trait
 	degreeTold := false
 	for _, found := range best {
-		isDegree := found.literal.feature == featureIn || found.literal.feature == featureOut
+		isDegree := found.literal.onDegree()
 		if len(chosen) == mostTraits || isDegree && degreeTold {
 			continue
 		}
@@ -157,14 +119,15 @@ func (c *chooser) bestOfFeature(feature int, present []trait) (best candidate) {
 		}
 	}
 	slices.Sort(c.numbers)
-	offer := func(l literal, holders int, incumbent bool) {
-		if score := c.score(l, holders, incumbent, best.score); score > best.score {
+	c.countValues()
+	offer := func(l literal, incumbent bool) {
+		if score := c.score(l, incumbent, best.score); score > best.score {
 			best = candidate{l, score}
 		}
 	}
 	for _, t := range present {
 		if t.literal.feature == feature {
-			offer(t.literal, c.holders(t.literal), true)
+			offer(t.literal, true)
 		}
 	}
 	c.offerValues(feature, offer)
@@ -173,20 +136,13 @@ func (c *chooser) bestOfFeature(feature int, present []trait) (best candidate) {
 }
 
 func (c *chooser) holders(l literal) int {
-	if l.value.Type == event.TypeNumber {
+	if l.numeric() {
 		return l.countIn(c.numbers)
 	}
-	holders := 0
-	for _, value := range c.values {
-		if value == l.value {
-			holders++
-		}
-	}
-	return holders
+	return l.countAmong(c.counts)
 }
 
-// offerValues offers each text or boolean that enough of the sample has.
-func (c *chooser) offerValues(feature int, offer func(literal, int, bool)) {
+func (c *chooser) countValues() {
 	if c.counts == nil {
 		c.counts = map[event.Value]int{}
 	}
@@ -194,10 +150,32 @@ func (c *chooser) offerValues(feature int, offer func(literal, int, bool)) {
 	for _, value := range c.values {
 		c.counts[value]++
 	}
-	for _, value := range c.values { // in the sample's order, and not the map's
-		if holders := c.counts[value]; float64(holders) >= leastLift*float64(len(c.sample)) {
-			offer(literal{feature, equal, value}, holders, false)
-			c.counts[value] = 0
+}
+
+// offerValues offers each text or boolean that a tenth of the sample has, and lists of the commonest among those that
+// are twice as common as in the view.
+func (c *chooser) offerValues(feature int, offer func(l literal, incumbent bool)) {
+	var common []event.Value
+	for value, holders := range c.counts {
+		if holders >= max(2, len(c.sample)/10) {
+			common = append(common, value)
+		}
+	}
+	slices.SortFunc(common, func(a, b event.Value) int {
+		return cmp.Or(c.counts[b]-c.counts[a], cmp.Compare(a.Text, b.Text), cmp.Compare(a.Number, b.Number))
+	})
+	var listed []event.Value
+	for _, value := range common {
+		single := literalOf(feature, equal, value)
+		offer(single, false)
+		typical := float64(c.counts[value]) >= 2*c.baseline.share(single)*float64(len(c.sample))
+		if !typical || value.Type != event.TypeText || len(listed) == mostAlternatives {
+			continue
+		}
+		listed = append(listed, value)
+		slices.SortFunc(listed, func(a, b event.Value) int { return cmp.Compare(a.Text, b.Text) })
+		if len(listed) > 1 {
+			offer(literalOf(feature, oneOf, listed...), false)
 		}
 	}
 }
@@ -206,13 +184,12 @@ func (c *chooser) offerValues(feature int, offer func(literal, int, bool)) {
 var rangeCuts = [...]float64{0, 0.05, 0.15, 0.3}
 
 // offerRanges offers the sample's middle number, and for each cut a round bound from below and one from above.
-func (c *chooser) offerRanges(feature int, offer func(literal, int, bool)) {
+func (c *chooser) offerRanges(feature int, offer func(l literal, incumbent bool)) {
 	if len(c.numbers) == 0 {
 		return
 	}
 	offerNumber := func(op operator, x float64) {
-		l := literal{feature, op, event.Number(x)}
-		offer(l, l.countIn(c.numbers), false)
+		offer(literalOf(feature, op, event.Number(x)), false)
 	}
 	offerNumber(equal, c.numbers[len(c.numbers)/2])
 	all := c.baseline.features[feature].numbers
@@ -254,7 +231,11 @@ func roundest(x, limit float64) float64 {
 }
 
 // score says how much a literal tells about the members, or 0 if it is no trait or cannot beat the best so far.
-func (c *chooser) score(l literal, holders int, incumbent bool, toBeat float64) float64 {
+func (c *chooser) score(l literal, incumbent bool, toBeat float64) float64 {
+	if l.onDegree() && l.op == atLeast && l.values[0].Number <= 1 {
+		return 0 // that members have an edge is no news, however many other nodes have none
+	}
+	holders := c.holders(l)
 	share := float64(holders) / float64(len(c.sample))
 	// The members are nodes of the view too, which a sampled baseline may have missed.
 	overall := max(c.baseline.share(l), share*float64(c.size)/float64(c.baseline.view.NodeCount()))
@@ -269,8 +250,9 @@ func (c *chooser) score(l literal, holders int, incumbent bool, toBeat float64) 
 	// Many literals were tried, so one of them will look striking by chance. Each cut gives two ranges, and at
 	// most 1/overall values of each feature are this common.
 	tried, allowed := float64(max(1, c.numeric)*(2*len(rangeCuts)+1)), falseRanges
-	if l.value.Type != event.TypeNumber {
-		tried, allowed = float64(max(1, c.categorical))/overall, falseValues
+	if !l.numeric() {
+		listed := float64(len(l.listed()))
+		tried, allowed = float64(max(1, c.categorical))*math.Pow(listed/overall, listed), falseValues
 	}
 	if incumbent {
 		allowed *= 4
@@ -281,12 +263,14 @@ func (c *chooser) score(l literal, holders int, incumbent bool, toBeat float64) 
 	return score
 }
 
-// readability weighs a literal by how much it says to a person: a value is a name, a range needs a scale in
-// mind, and a degree says only how the members link.
+// readability weighs a literal by how much it says to a person: a value is a name, a list is less of one, a
+// range needs a scale in mind, and a degree says only how the members link.
 func readability(l literal) float64 {
 	switch {
-	case l.feature == featureIn || l.feature == featureOut:
+	case l.onDegree():
 		return 0.3
+	case l.op == oneOf:
+		return 1 - 0.1*float64(len(l.listed()))
 	case l.op != equal:
 		return 0.55
 	}

@@ -81,13 +81,14 @@ func (c *verifier) traits(p summary.Profile, members []int32) {
 
 func (c *verifier) share(t summary.Trait, nodes []int32) float64 {
 	column, op, want := c.view.FindColumn(t.Attr), match.ParseOp(t.Op), event.ValueOf(t.Value)
+	list, _ := t.Value.([]any)
 	holders := 0
 	for _, v := range nodes {
 		have := c.view.Attr(v, column)
 		if t.Attr == "@label" {
 			have = featureOf(c.view, v, featureLabel)
 		}
-		if op.Holds(have, want) {
+		if t.Op == "in" && slices.Contains(list, have.Any()) || t.Op != "in" && op.Holds(have, want) {
 			holders++
 		}
 	}

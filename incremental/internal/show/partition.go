@@ -26,6 +26,10 @@ func Superedges(columns ...string) declaration.Table {
 	return declaration.Table{Name: "superedges", Key: key, Columns: slices.Concat(key, columns), Row: summary.Superedge{}}
 }
 
+// Amount returns how much of the graph lies under a superedge: its true count of edges, or else its weight. It is 0
+// for a kind that publishes neither.
+func Amount(e summary.Superedge) float64 { return e.Weight }
+
 // drawnSuperedges is about as many lines as a browser lays out in a second.
 const drawnSuperedges = 2500
 
@@ -52,7 +56,7 @@ func PartitionOutline(doc *summary.Document, largest, hubs int) (declaration.Out
 	}
 	superedges = slices.DeleteFunc(superedges, func(e summary.Superedge) bool { return sizes[e.A] == 0 || sizes[e.B] == 0 })
 	superedges, _ = Best(superedges, drawnSuperedges, func(e summary.Superedge) float64 {
-		return cmp.Or(math.Abs(e.Weight), sizes[e.A]*sizes[e.B])
+		return cmp.Or(math.Abs(Amount(e)), sizes[e.A]*sizes[e.B])
 	})
 	outline := declaration.Outline{Tables: map[string]any{"supernodes": drawn, "superedges": superedges, "profiles": profiles}}
 	examples, err := firstMembers(doc, drawn)

@@ -16,6 +16,7 @@ var Kind = &kind.Kind{
 	New:       newLive,
 	Verify:    verify,
 	Report:    report,
+	News:      whatChanged,
 	Suggest:   suggest,
 	Questions: questions,
 }

@@ -15,6 +15,7 @@ var Kind = &kind.Kind{
 	New:         newSummary,
 	Verify:      verify,
 	Report:      report,
+	News:        whatChanged,
 	Names:       names,
 	Questions:   questions,
 }

@@ -22,5 +22,6 @@ var Kind = &kind.Kind{
 	},
 	Verify:    verify,
 	Report:    report,
+	News:      whatChanged,
 	Questions: questions,
 }

@@ -13,6 +13,7 @@ var Kind = &kind.Kind{
 	New:         newGenerator,
 	Verify:      verify,
 	Report:      report,
+	News:        whatChanged,
 	Names:       names,
 	Questions:   questions,
 }

@@ -17,5 +17,6 @@ var Kind = &kind.Kind{
 	New:       func(env kind.Env) kind.Summary { return newAlgorithm(env.Summary.Algorithm, newCore(env)) },
 	Verify:    verify,
 	Report:    report,
+	News:      whatChanged,
 	Questions: questions,
 }

@@ -1,0 +1,10 @@
+package communities
+
+import (
+	"github.com/abridge-graph/abridge/incremental/internal/news"
+	"github.com/abridge-graph/abridge/incremental/summary"
+)
+
+func whatChanged(before, after *summary.Document) ([]summary.Change, error) {
+	return news.Partition(before, after, "community", "communities")
+}
