@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"os"
 	"strconv"
+	"sync/atomic"
 	"syscall"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -16,7 +17,11 @@ import (
 )
 
 // Format is the version of what this build writes. It only rises, and a newer store is refused.
-const Format = 1
+//
+// Format 2 added edges' ids and attributes. All of format 1 is read as it stands, since a saved engine carries its
+// own version and packed events only gained flags. So to migrate is to raise the number, with the first write:
+// that keeps an older build away from what it would misread, and a store that was only opened can still go back.
+const Format = 2
 
 var (
 	// ErrLocked says that another process has the store open.
@@ -37,6 +42,9 @@ type Store struct {
 	lock    *pebble.Lock
 	options *pebble.Options
 	dir     string
+	log     *slog.Logger
+	// outdated says that the stored format is below Format.
+	outdated atomic.Bool
 }
 
 // Open opens the store in dir, or creates it.
@@ -64,7 +72,7 @@ func open(dir string, opts Options) (*Store, error) {
 	} else if err != nil {
 		return nil, ErrLocked
 	}
-	s := &Store{lock: lock, dir: dir, options: pebbleOptions(opts, lock, dir)}
+	s := &Store{lock: lock, dir: dir, log: opts.Log, options: pebbleOptions(opts, lock, dir)}
 	if s.db, err = pebble.Open(dir, s.options); err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}
@@ -131,6 +139,22 @@ func (s *Store) checkFormat() error {
 	}
 	if version > Format {
 		return fmt.Errorf("it has format %d, and this build reads up to %d; upgrade abridge", version, Format)
+	}
+	s.outdated.Store(version < Format)
+	return nil
+}
+
+// migrate raises the stored format, if it is outdated, before anything of the present one is written.
+func (s *Store) migrate() error {
+	if !s.outdated.Load() {
+		return nil
+	}
+	if err := s.db.Set([]byte(formatKey), []byte(strconv.Itoa(Format)), pebble.Sync); err != nil {
+		return err
+	}
+	if s.outdated.Swap(false) {
+		s.log.Info("the state is upgraded, and older builds no longer open it. The edges in it have no ids until their rows are written again",
+			"dir", s.dir, "format", Format)
 	}
 	return nil
 }

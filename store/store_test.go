@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -89,5 +90,20 @@ func TestANewerFormatIsRefused(t *testing.T) {
 	must(t, errors.Join(s.db.Set([]byte(formatKey), []byte("99"), pebble.Sync), s.Close()))
 	if _, err := Open("state", Options{FS: disk, Log: slog.New(slog.DiscardHandler)}); err == nil || !strings.Contains(err.Error(), "format 99") {
 		t.Errorf("the error is %v", err)
+	}
+}
+
+func TestAnOlderFormatRisesWithTheFirstWrite(t *testing.T) {
+	disk := vfs.NewMem()
+	s := mustOpen(t, disk)
+	must(t, errors.Join(s.db.Set([]byte(formatKey), []byte("1"), pebble.Sync), s.Close()))
+	s = mustOpen(t, disk)
+	defer s.Close()
+	before, err := s.get([]byte(formatKey))
+	must(t, errors.Join(err, s.Unit("main").Commit(Commit{Number: 1, Head: []byte("head")})))
+	after, err := s.get([]byte(formatKey))
+	must(t, err)
+	if string(before) != "1" || string(after) != strconv.Itoa(Format) {
+		t.Errorf("the format is %s once opened, and %s once written", before, after)
 	}
 }

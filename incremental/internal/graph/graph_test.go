@@ -279,3 +279,10 @@ func TestFreedNumbersAreReused(t *testing.T) {
 		t.Errorf("%d nodes are left, in space for %d nodes and %d edges", view.NodeCount(), view.NodeLimit(), view.EdgeLimit())
 	}
 }
+
+func TestAViewKeepsTheKeyThatItWasStoredUnder(t *testing.T) {
+	spec := graph.Spec{EdgeLabels: []string{"q", "p"}, Shape: graph.Shape{Merged: true, Weighted: true}}
+	if got, want := spec.Key(), `[] ["p" "q"] {true false false true}`; got != want {
+		t.Errorf("the key is %s, and store format 1 has %s", got, want)
+	}
+}

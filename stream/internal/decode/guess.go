@@ -42,7 +42,7 @@ func extendGuess(m *config.Mapping, record value) bool {
 	case v.get("event").or(v).get("eventType") != nil && v.get("event").or(v).get("operation") != nil:
 		*m = config.Mapping{Preset: "neo4j"}
 	case v.get("type").text() == "node" && (v.get("labels") != nil || v.get("properties") != nil),
-		v.get("type").text() == "relationship" && v.get("start").is('{'):
+		v.get("type").text() == "relationship" && (v.get("start").is('{') || v.get("start") != nil && v.get("properties") != nil):
 		*m = config.Mapping{Preset: "apoc"}
 	case isDebezium(v) && (v.get("before") != nil || v.get("after") != nil):
 		row, _ := document(new(parser), v.get("after")) // a bad document has no say

@@ -194,7 +194,9 @@ func (d *Decoder) apoc(v value) error {
 		}
 		return d.addProperties(&e, nil, v.get("properties"))
 	case "relationship":
-		e := event.Event{Src: v.at("start.id").text(), Dst: v.at("end.id").text(), Label: v.get("label").text()}
+		// Memgraph's export has the same form, with bare ids for the ends.
+		src, dst := v.at("start.id").or(v.get("start")), v.at("end.id").or(v.get("end"))
+		e := event.Event{Src: src.text(), Dst: dst.text(), Label: v.get("label").text()}
 		return d.addRelationship(&e, v, nil, v.get("properties"))
 	}
 	return fmt.Errorf("type is %s; an APOC export has node or relationship", v.get("type").describe())

@@ -288,7 +288,11 @@ func TestTablesAreGuessedTogether(t *testing.T) {
 }
 
 func TestChangeFeedsAreRecognised(t *testing.T) {
-	for _, x := range []example{streamsExamples[3], {maxwell("", "delete", "")[4:], "-(7:t)@1709294400000"}} {
+	for _, x := range []example{
+		streamsExamples[3],
+		{`{"type":"relationship","start":1,"end":2,"label":"X","properties":{}}`, "1>2:X"},
+		{maxwell("", "delete", "")[4:], "-(7:t)@1709294400000"},
+	} {
 		var b event.Batch
 		if err := New(Guess([][]byte{[]byte(x.record)})).Record(&b, []byte(x.record), 0); err != nil || eventtest.Brief(&b) != x.want {
 			t.Errorf("%s: got %s (%v), want %s", x.record, eventtest.Brief(&b), err, x.want)
