@@ -10,6 +10,13 @@ type Query struct {
 	Coverage  int            `json:"coverage"`
 	Matches   int            `json:"matches"`
 	Groups    map[string]int `json:"groups"` // the matches in each group
+	Spread    float64        `json:"spread"` // the mean distance between two matches, from 0 to 1
+}
+
+// NearestQuery is the row of a qgen summary's table "nearest": the feasible query with the least excess.
+type NearestQuery struct {
+	Query
+	Excess int `json:"excess"` // the matches that the groups have above their min
 }
 
 // QueryVariable is a row of a qgen summary's table "variables": a range variable and the values that it

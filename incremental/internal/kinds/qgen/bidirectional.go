@@ -13,7 +13,7 @@ import (
 type sandwich struct {
 	settled   bool
 	diversity float64 // at most that of any looser instance
-	coverage  int     // at most that of any feasible tighter one
+	excess    int     // at least that of any feasible tighter one; or infeasible
 	within    answer  // the matches of the looser instance that gave the bound
 }
 
@@ -26,13 +26,13 @@ type bidirectional struct {
 }
 
 // meet is BiQGen (Figure 6). It works from both ends of the lattice in turn, and skips an instance when
-// the archive ε-dominates the best that its sandwich allows.
+// the archive ε-dominates the best that its sandwich allows, unless it may be nearer than any so far.
 //
 // The paper moves one step at a time, so its backward search verifies every infeasible instance. Here
 // each turn follows a chain of open instances from its end and verifies the middle one: whether that has
 // too few matches or too many, half of the chain and all beyond it is settled.
 func (s *search) meet(root answer) {
-	widest := sandwich{diversity: s.found.scored[0].Diversity, coverage: s.problem.fullCoverage(), within: root}
+	widest := sandwich{diversity: s.found.scored[0].Diversity, within: root}
 	b := bidirectional{search: s, lattice: s.problem.lattice, sets: s.index.Sets}
 	b.known = slices.Repeat([]sandwich{widest}, len(s.matches.instances))
 	if s.problem.settings.K == 0 { // with k, the least ε is asked for, so nothing better may be skipped
@@ -59,8 +59,11 @@ func (s *search) meet(root answer) {
 // open reports whether the instance has yet to be verified, after trying to prune it (the paper's SPrune).
 func (b *bidirectional) open(q lattice.Instance) bool {
 	known := &b.known[q]
-	corner := pareto.Point{Instance: q, Diversity: known.diversity, Coverage: known.coverage}
-	if !known.settled && b.search.archive.Covers(corner, b.slack) {
+	if known.settled || known.excess < b.search.nearest.excess {
+		return !known.settled
+	}
+	corner := pareto.Point{Instance: q, Diversity: known.diversity, Coverage: b.search.problem.coverage(known.excess)}
+	if b.search.archive.Covers(corner, b.slack) {
 		known.settled = true
 		b.search.found.corners = append(b.search.found.corners, corner)
 	}
@@ -97,20 +100,20 @@ func (b *bidirectional) propagate(q lattice.Instance, neighbours func(lattice.In
 
 // probe verifies an instance, and narrows the sandwiches above and below it.
 func (b *bidirectional) probe(q lattice.Instance) {
-	matched, coverage := b.search.verify(q, b.known[q].within)
-	if coverage == infeasible {
+	matched, excess := b.search.verify(q, b.known[q].within)
+	if excess == infeasible {
 		b.ruleOut(q)
 		return
 	}
 	b.propagate(q, b.lattice.Parents, func(_ lattice.Instance, known *sandwich) bool {
-		lower := coverage < known.coverage
-		known.coverage = min(known.coverage, coverage)
-		return lower
+		higher := excess > known.excess
+		known.excess = max(known.excess, excess)
+		return higher
 	})
-	if coverage > 0 {
+	if b.search.problem.coverage(excess) > 0 {
 		diversity := b.search.found.scored[len(b.search.found.scored)-1].Diversity
 		b.propagate(q, b.lattice.Children, func(_ lattice.Instance, known *sandwich) bool {
-			lower := known.coverage != infeasible && diversity < known.diversity
+			lower := known.excess != infeasible && diversity < known.diversity
 			if lower {
 				known.diversity, known.within = diversity, matched
 			}
@@ -123,8 +126,8 @@ func (b *bidirectional) probe(q lattice.Instance) {
 // ruleOut settles an infeasible instance and all that refine it.
 func (b *bidirectional) ruleOut(q lattice.Instance) {
 	b.propagate(q, b.lattice.Children, func(_ lattice.Instance, known *sandwich) bool {
-		fresh := known.coverage != infeasible
-		known.settled, known.coverage = true, infeasible
+		fresh := known.excess != infeasible
+		known.settled, known.excess = true, infeasible
 		return fresh
 	})
 }

@@ -1,7 +1,6 @@
 package qgen
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
@@ -15,167 +14,215 @@ import (
 // A variable without values takes as many as keep the space within liveLimit, between these bounds.
 const (
 	leastDerived = 3
-	mostDerived  = 9
+	mostDerived  = 15
 )
 
 // drift paces work whose cost grows with the graph, so that its cost for each change does not.
 type drift struct{ left int }
 
-func (d *drift) restart(size int) { d.left = size / 2 }
+func (d *drift) restart(size int) { d.left = max(1, size/2) }
 
-// count takes note of changes, and reports whether the work is due.
-func (d *drift) count(changes int) bool {
-	d.left -= changes
-	return changes > 0 && d.left <= 0
-}
+func (d *drift) count(changes int) { d.left -= changes }
+
+func (d *drift) due() bool { return d.left <= 0 }
 
 func nodeChanges(change *graph.Change) int {
 	return len(change.AddedNodes) + len(change.RemovedNodes) + len(change.EditedNodes)
 }
 
-// domains holds the values of the range variables: those that the settings give, or else the graph's.
-type domains struct {
-	values map[string][]event.Value
-	// The graph is read again when half as many nodes or edges have changed as it had. Edges count
-	// only if a variable takes degrees.
-	nodes, edges drift
-	readsDegrees bool
-}
+func edgeChanges(change *graph.Change) int { return len(change.Added) + len(change.Removed) }
 
-func givenValues(p *problem) map[string][]event.Value {
-	values := map[string][]event.Value{}
+// values holds the values of the range variables, by name.
+type values map[string][]event.Value
+
+func givenValues(p *problem) values {
+	all := values{}
 	for name, given := range p.settings.Values {
-		values[name] = valuesOf(given)
+		all[name] = valuesOf(given)
 	}
-	return values
+	return all
 }
 
-func valuesOf(list []any) (values []event.Value) {
+func valuesOf(list []any) (all []event.Value) {
 	for _, value := range list {
-		values = append(values, event.ValueOf(value))
+		all = append(all, event.ValueOf(value))
 	}
-	return values
+	return all
 }
 
-// follow reports whether the values changed.
-func (d *domains) follow(p *problem, change *graph.Change) bool {
-	due := d.nodes.count(nodeChanges(change))
-	if d.readsDegrees {
-		due = d.edges.count(len(change.Added)+len(change.Removed)) || due
-	}
-	if !due {
-		return false
-	}
-	before := d.values
-	d.derive(p)
-	return !maps.EqualFunc(before, d.values, slices.Equal)
-}
+func (v values) equal(other values) bool { return maps.EqualFunc(v, other, slices.Equal) }
 
-func (d *domains) derive(p *problem) {
-	d.values = givenValues(p)
-	d.nodes.restart(p.env.View.NodeCount())
-	d.edges.restart(p.env.View.EdgeCount())
-	given := lattice.New(&p.settings.Template, d.values)
-	open := slices.DeleteFunc(slices.Clone(given.Variables), func(x *lattice.Variable) bool { return len(x.Values) > 0 })
-	size := func(count int) float64 {
-		size := float64(given.Size)
-		for range open {
-			size *= float64(1 + count)
-		}
-		return size
-	}
-	count := mostDerived
-	for count > leastDerived && size(count) > liveLimit {
-		count--
-	}
-	for _, x := range open {
-		use := x.Uses[0]
-		d.readsDegrees = d.readsDegrees || lattice.IsDegree(use.Attr)
-		if seen := activeDomain(p.env.View, &given.Fixed, use); use.Op == "=" {
-			d.values[x.Name] = commonest(seen, count)
-		} else {
-			d.values[x.Name] = quantiles(seen, count)
-		}
-	}
-}
-
-// frequency is a value and how many nodes have it.
-type frequency struct {
-	value event.Value
-	nodes int
-}
-
-// activeDomain returns, in order, the attribute's values at the nodes that fit the use's template node.
-func activeDomain(view *graph.View, fixed *match.Pattern, use lattice.Use) (seen []frequency) {
-	matcher := match.NewMatcher(view, fixed)
-	column := match.NewColumn(view, use.Attr)
-	counts := map[event.Value]int{}
-	for v := range view.Nodes() {
-		if value := column.Get(v); value.Type != event.TypeMissing && matcher.Fits(use.Node, v) {
-			if value.Number == 0 {
-				value.Number = 0 // not −0
-			}
-			counts[value]++
-		}
-	}
-	for value, nodes := range counts {
-		seen = append(seen, frequency{value, nodes})
-	}
-	slices.SortFunc(seen, func(a, b frequency) int { return lattice.Compare(a.value, b.value) })
-	return seen
-}
-
-func commonest(seen []frequency, count int) (values []event.Value) {
-	slices.SortStableFunc(seen, func(a, b frequency) int { return cmp.Compare(b.nodes, a.nodes) })
-	for _, f := range seen[:min(count, len(seen))] {
-		values = append(values, f.value)
-	}
-	slices.SortFunc(values, lattice.Compare)
-	return values
-}
-
-// quantiles cuts the numbers, or the texts if they are more, into count+1 equal shares. A value that many
-// nodes have can hold several cuts; those then move up to the values after it.
-func quantiles(seen []frequency, count int) (values []event.Value) {
-	var nodes [event.TypeBool + 1]int
-	for _, f := range seen {
-		nodes[f.value.Type] += f.nodes
-	}
-	common := event.TypeNumber
-	if nodes[event.TypeText] > nodes[common] {
-		common = event.TypeText
-	}
-	seen = slices.DeleteFunc(seen, func(f frequency) bool { return f.value.Type != common })
-	below := 0
-	for i, f := range seen {
-		below += f.nodes
-		wanted := count - len(values)
-		if wanted > 0 && (below*(count+1) > (len(values)+1)*nodes[common] || len(seen)-i <= wanted) {
-			values = append(values, f.value)
-		}
-	}
-	return values
-}
-
-func (d *domains) state(c *codec.Codec, p *problem) {
-	codec.Int(c, &d.nodes.left)
-	codec.Int(c, &d.edges.left)
-	c.Bool(&d.readsDegrees)
-	if c.Loading() {
-		d.values = map[string][]event.Value{}
-	}
+// state loads into an empty map.
+func (v values) state(c *codec.Codec, p *problem) {
 	for _, x := range lattice.New(&p.settings.Template, nil).Variables {
 		if x.IsEdge() {
 			continue
 		}
-		values := d.values[x.Name]
-		codec.Each(c, &values, func(value *event.Value) {
-			codec.Int(c, &value.Type)
-			c.Float(&value.Number)
-			c.String(&value.Text)
-		})
+		list := v[x.Name]
+		codec.Each(c, &list, func(value *event.Value) { valueState(c, value) })
 		if c.Loading() {
-			d.values[x.Name] = values
+			v[x.Name] = list
+		}
+	}
+}
+
+// domains derives the values that the settings leave out, from the paper's active domains. It reads the nodes
+// again when half as many have changed as the view had, or as many edges if a variable takes degrees.
+type domains struct {
+	problem      *problem
+	given        *lattice.Lattice // with the values that the settings give
+	open         []*domain
+	readsDegrees bool
+
+	nodes, edges drift
+	next         int // the next node to read; 0 between readings
+}
+
+// domain is what a reading has found for one variable, at the first literal that holds it.
+type domain struct {
+	name    string
+	use     lattice.Use
+	all     distribution
+	byGroup []distribution // if the literal is on the output
+}
+
+func newDomains(p *problem) *domains {
+	d := &domains{problem: p, given: lattice.New(&p.settings.Template, givenValues(p))}
+	for _, x := range d.given.Variables {
+		if len(x.Values) == 0 {
+			d.open = append(d.open, &domain{name: x.Name, use: x.Uses[0]})
+			d.readsDegrees = d.readsDegrees || lattice.IsDegree(x.Uses[0].Attr)
+		}
+	}
+	d.forget()
+	return d
+}
+
+func (d *domains) forget() {
+	d.next = 0
+	for _, x := range d.open {
+		x.all = newDistribution(x.use.Op)
+		x.byGroup = nil
+		if x.use.Node == 0 && x.use.Op != "=" {
+			for range d.problem.settings.Groups {
+				x.byGroup = append(x.byGroup, newDistribution(x.use.Op))
+			}
+		}
+	}
+}
+
+func (d *domains) count(change *graph.Change) {
+	d.nodes.count(nodeChanges(change))
+	if d.readsDegrees {
+		d.edges.count(edgeChanges(change))
+	}
+}
+
+func (d *domains) due() bool { return len(d.open) > 0 && (d.nodes.due() || d.edges.due()) }
+
+// read goes on with a reading, for at most so many nodes. It returns all variables' values at its end, and until then nil.
+func (d *domains) read(nodes int) values {
+	view := d.problem.env.View
+	end := min(d.next+nodes, view.NodeLimit())
+	matcher := match.NewMatcher(view, &d.given.Fixed)
+	groups := match.CompileGroups(view, d.problem.settings.Groups)
+	for _, x := range d.open {
+		column := match.NewColumn(view, x.use.Attr)
+		for v := int32(d.next); int(v) < end; v++ {
+			if view.HasNode(v) && matcher.Fits(x.use.Node, v) {
+				x.add(v, column.Get(v), groups)
+			}
+		}
+	}
+	d.next = end
+	if end < view.NodeLimit() {
+		return nil
+	}
+	derived := d.derive()
+	d.nodes.restart(view.NodeCount())
+	d.edges.restart(view.EdgeCount())
+	d.forget()
+	return derived
+}
+
+func (x *domain) add(v int32, value event.Value, groups match.Groups) {
+	if value.Type == event.TypeMissing {
+		return
+	}
+	x.all.add(value)
+	if x.byGroup == nil {
+		return
+	}
+	if group := groups.Of(v); group >= 0 {
+		x.byGroup[group].add(value)
+	}
+}
+
+func (d *domains) derive() values {
+	derived, count := givenValues(d.problem), d.valuesEach()
+	for _, x := range d.open {
+		var list []event.Value
+		if x.use.Op == "=" {
+			list = x.all.commonest(count)
+		} else {
+			thresholds := x.all.thresholds(x.all.mainType())
+			list = ladder(thresholds, d.fewestUseful(x, thresholds), count)
+		}
+		slices.SortFunc(list, lattice.Compare)
+		derived[x.name] = list
+	}
+	return derived
+}
+
+// valuesEach returns how many values an open variable takes.
+func (d *domains) valuesEach() int {
+	for count := mostDerived; count > leastDerived; count-- {
+		size := float64(d.given.Size)
+		for range d.open {
+			size *= float64(1 + count)
+		}
+		if size <= liveLimit {
+			return count
+		}
+	}
+	return leastDerived
+}
+
+// fewestUseful returns how few nodes a variable may admit, and still leave a feasible query.
+func (d *domains) fewestUseful(x *domain, thresholds []frequency) int {
+	if len(thresholds) == 0 {
+		return 1
+	}
+	view := d.problem.env.View
+	wanted := d.problem.fullCoverage()
+	if x.byGroup == nil {
+		// Another template node serves about as many outputs as it has neighbours.
+		wanted = wanted * view.NodeCount() / max(1, view.NodeCount(), 2*view.EdgeCount())
+	}
+	// On the output, each group's min sets a threshold, and the loosest of those is the tightest of use.
+	at := -1
+	for g, members := range x.byGroup {
+		least := d.problem.settings.Groups[g].Min
+		own := members.thresholds(thresholds[0].value.Type)
+		enough := slices.IndexFunc(own, func(f frequency) bool { return f.nodes >= least })
+		if least > 0 && enough >= 0 {
+			at = max(at, slices.IndexFunc(thresholds, func(f frequency) bool { return x.all.compare(f.value, own[enough].value) >= 0 }))
+		}
+	}
+	if at >= 0 {
+		return thresholds[at].nodes
+	}
+	return max(1, min(wanted, thresholds[len(thresholds)-1].nodes/2))
+}
+
+func (d *domains) state(c *codec.Codec) {
+	codec.Int(c, &d.nodes.left)
+	codec.Int(c, &d.edges.left)
+	codec.Int(c, &d.next)
+	for _, x := range d.open {
+		x.all.state(c)
+		for _, members := range x.byGroup {
+			members.state(c)
 		}
 	}
 }

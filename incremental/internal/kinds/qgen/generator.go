@@ -13,15 +13,32 @@ import (
 // liveLimit is the most instances that online keeps exact. Of more, it keeps a sample.
 const liveLimit = 4096
 
+// New values or a new sample mean new match sets, at a cost that grows with the graph. So they are prepared
+// beside the current ones, over several batches. These constants count nodes and edges.
+const (
+	// renewedPerChange is the pace. The work is due when half of the graph has changed, so it ends before it is due again.
+	renewedPerChange = 3
+	renewedAtLeast   = 500
+	// renewedAtOnce is a graph small enough to do in one batch, in some tens of milliseconds.
+	renewedAtOnce = 30_000
+)
+
 // problem is what the algorithms work on.
 type problem struct {
 	settings *config.QGen
 	env      kind.Env
+	values   values
 	lattice  *lattice.Lattice
 }
 
+// newProblem returns a problem whose variables have no values as yet.
 func newProblem(env kind.Env) *problem {
 	return &problem{settings: env.Summary.Settings.(*config.QGen), env: env}
+}
+
+// with returns the same problem over other values.
+func (p *problem) with(v values) *problem {
+	return &problem{settings: p.settings, env: p.env, values: v, lattice: lattice.New(&p.settings.Template, v)}
 }
 
 func (p *problem) live() bool { return p.env.Summary.Algorithm == "online" }
@@ -30,94 +47,149 @@ func (p *problem) sampled() bool { return p.live() && p.lattice.Size > liveLimit
 
 // generator is the summary, under any algorithm.
 type generator struct {
-	problem *problem
-	domains domains
-	sampler sampler
-	matches *matchSets
-	outcome outcome
-	output  output
+	problem   *problem // that of matches
+	domains   *domains
+	sampler   sampler
+	matches   *matchSets
+	successor *matchSets // takes their place once it has admitted every node; or nil
+	outcome   outcome
+	output    output
 }
 
 func newGenerator(env kind.Env) kind.Summary {
 	g := &generator{problem: newProblem(env), output: newOutput(env.Tables)}
+	g.domains = newDomains(g.problem)
 	g.sampler.source = *rand.NewPCG(env.Seed, 0)
 	return g
 }
 
 func (g *generator) Build() {
-	g.domains.derive(g.problem)
-	g.restart()
+	derived := g.domains.read(g.problem.env.View.NodeLimit())
+	g.publish(g.restart(g.problem.with(derived)))
 }
 
-// restart begins again with the variables' current values.
-func (g *generator) restart() {
-	g.problem.lattice = lattice.New(&g.problem.settings.Template, g.domains.values)
-	g.output.setVariables(g.problem.lattice)
-	if g.problem.sampled() {
-		g.publish(g.resample(findings{}, firstRounds))
-		return
+// restart solves a problem from nothing, at once.
+func (g *generator) restart(p *problem) findings {
+	g.problem = p
+	g.matches, g.successor = nil, nil // so that the old and the new are not in memory together
+	if p.sampled() {
+		return g.resample(findings{}, firstRounds)
 	}
-	g.sampler.instances = nil
-	g.findMatches()
-	g.publish(g.explore())
-}
-
-// findMatches computes the match sets from nothing.
-func (g *generator) findMatches() {
-	instances := g.sampler.instances
-	if !g.problem.sampled() {
-		instances = g.problem.lattice.All()
-	}
-	g.matches = nil // let the old one go first
-	g.matches = newMatchSets(g.problem, instances, g.problem.live())
+	g.matches = newMatchSets(p, nil, everyNode)
+	return g.matches.explore()
 }
 
 func (g *generator) Repair(change *graph.Change) {
 	if change.Empty() {
 		return
 	}
-	revalued := g.domains.follow(g.problem, change)
-	if revalued {
-		g.restart()
-		return
+	view := g.problem.env.View
+	changes := nodeChanges(change) + edgeChanges(change)
+	g.domains.count(change)
+	g.sampler.drift.count(changes)
+	budget := renewedAtLeast + renewedPerChange*changes
+	if view.NodeLimit()+view.EdgeCount() <= renewedAtOnce+budget {
+		g.publish(g.repairAtOnce(change))
+	} else {
+		g.publish(g.repairInSteps(change, budget))
 	}
-	g.matches.follow(change)
-	if g.matches.population.measure.Cluttered() {
-		g.findMatches()
-	}
-	found := g.explore()
-	if g.problem.sampled() {
-		due := g.sampler.drift.count(len(change.Added) + len(change.Removed) + nodeChanges(change))
-		if due {
-			found = g.resample(found, 1)
-		}
-	}
-	g.publish(found)
 }
 
-// explore scores instances, as the algorithm does.
-func (g *generator) explore() findings {
-	defer g.matches.index.Tidy()
-	if g.problem.live() {
-		return g.matches.board.score()
+// repairAtOnce follows a batch that is large beside the graph, and does all the work that is due.
+func (g *generator) repairAtOnce(change *graph.Change) findings {
+	if g.successor != nil {
+		return g.restart(g.successor.problem)
 	}
-	return runSearch(g.matches, g.problem.env.Summary.Algorithm)
+	if revalued := g.revalued(g.problem.env.View.NodeLimit()); revalued != nil {
+		return g.restart(revalued)
+	}
+	found := g.follow(change)
+	if g.problem.sampled() && g.sampler.drift.due() {
+		return g.resample(found, 1)
+	}
+	return found
+}
+
+// repairInSteps follows a batch, and spends the budget on reading the domains or on preparing the successor.
+func (g *generator) repairInSteps(change *graph.Change, budget int) findings {
+	found := g.follow(change)
+	if g.successor == nil {
+		g.successor = g.planSuccessor(found, budget)
+		return found
+	}
+	g.successor.follow(change)
+	g.successor.admit(budget)
+	if g.successor.admitted != everyNode {
+		return found
+	}
+	if g.successor.problem != g.problem {
+		found = findings{} // they are about other values
+		g.sampler.roundsLeft = firstRounds
+	}
+	earlier := g.matches.instances
+	g.matches, g.successor = g.successor, nil
+	g.problem = g.matches.problem
+	if !g.problem.sampled() {
+		return g.matches.explore()
+	}
+	g.sampler.endRound(g.problem.env.View)
+	return combine(found, g.matches.explore(), earlier, g.matches.instances)
+}
+
+// planSuccessor returns empty match sets for new values or for the next sample, or nil if neither is due.
+func (g *generator) planSuccessor(found findings, budget int) *matchSets {
+	revalued := g.revalued(budget)
+	switch {
+	case revalued != nil && revalued.sampled():
+		return newMatchSets(revalued, g.sampler.draw(revalued, findings{}, nil), 0)
+	case revalued != nil:
+		return newMatchSets(revalued, nil, 0)
+	case g.problem.sampled() && g.sampler.drift.due():
+		return newMatchSets(g.problem, g.sampler.draw(g.problem, found, g.matches.board), 0)
+	}
+	return nil
+}
+
+// revalued reads so many nodes if a reading is due. It returns a problem if that ends with other values.
+func (g *generator) revalued(nodes int) *problem {
+	if !g.domains.due() {
+		return nil
+	}
+	derived := g.domains.read(nodes)
+	if derived == nil || derived.equal(g.problem.values) {
+		return nil
+	}
+	return g.problem.with(derived)
+}
+
+// follow takes a batch into the current match sets, and scores them.
+func (g *generator) follow(change *graph.Change) findings {
+	g.matches.follow(change)
+	if g.matches.population.measure.Cluttered() {
+		g.matches.recount()
+	}
+	return g.matches.explore()
 }
 
 func (g *generator) publish(found findings) {
 	g.outcome = g.problem.conclude(found)
-	g.output.setQueries(g.problem, g.outcome.queries)
+	g.outcome.advice = g.matches.advise(g.outcome.nearest)
+	g.output.write(g.problem, &g.outcome)
 }
 
 func (g *generator) State(c *codec.Codec) {
-	g.domains.state(c, g.problem)
+	g.domains.state(c)
 	g.sampler.state(c)
 	g.outcome.state(c)
+	matchSetsState(c, &g.matches, g.problem)
 	if c.Loading() {
-		g.problem.lattice = lattice.New(&g.problem.settings.Template, g.domains.values)
-		g.findMatches()
-		g.output.setVariables(g.problem.lattice)
-		g.output.setQueries(g.problem, g.outcome.queries)
+		g.problem = g.matches.problem
+		g.output.write(g.problem, &g.outcome)
+	}
+	renewing := g.successor != nil
+	c.Bool(&renewing)
+	if renewing {
+		matchSetsState(c, &g.successor, g.problem)
 	}
 }
 

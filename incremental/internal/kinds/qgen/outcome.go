@@ -1,9 +1,11 @@
 package qgen
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen/diversity"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen/lattice"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen/pareto"
 )
@@ -22,7 +24,7 @@ func (c *counts) state(k *codec.Codec) {
 	codec.Each(k, (*[]int)(c), func(n *int) { codec.Int(k, n) })
 }
 
-// infeasible stands for the coverage of an instance that has too few of some group.
+// infeasible stands for the excess of an instance that has too few of some group.
 const infeasible = -1
 
 // fullCoverage is the paper's C.
@@ -33,32 +35,51 @@ func (p *problem) fullCoverage() (wanted int) {
 	return wanted
 }
 
-// coverage is C less the matches that the groups have above their minimums, and at least 0.
-func (p *problem) coverage(c counts) int {
-	coverage := 0
+// excess is how many matches the groups have above their minimums, or infeasible.
+func (p *problem) excess(c counts) (excess int) {
 	for i := range p.settings.Groups {
 		least := p.settings.Groups[i].Min
 		if c[i] < least {
 			return infeasible
 		}
-		coverage += least - (c[i] - least)
+		excess += c[i] - least
 	}
-	return max(0, coverage)
+	return excess
 }
 
-// query is a feasible instance with its figures.
+// coverage is the paper's f: C less a feasible instance's excess, and at least 0.
+func (p *problem) coverage(excess int) int { return max(0, p.fullCoverage()-excess) }
+
+// query is an instance with its figures.
 type query struct {
 	pareto.Point
 	counts counts
+	excess int
+	spread float64
 }
 
-func (p *problem) newQuery(q lattice.Instance, c counts, diversity float64) query {
-	return query{pareto.Point{Instance: q, Diversity: diversity, Coverage: p.coverage(c)}, c}
+func (q *query) state(c *codec.Codec) {
+	codec.Int(c, &q.Instance)
+	c.Float(&q.Diversity)
+	codec.Int(c, &q.Coverage)
+	q.counts.state(c)
+	codec.Int(c, &q.excess)
+	c.Float(&q.spread)
+}
+
+// score returns an instance's figures, given the counts and the values of its matches.
+func (p *population) score(instance lattice.Instance, c counts, matched *diversity.Set) query {
+	q := query{counts: c, excess: p.problem.excess(c)}
+	q.Instance = instance
+	q.Coverage = p.problem.coverage(q.excess)
+	q.Diversity, q.spread = p.measure.Score(matched)
+	return q
 }
 
 // findings are what an algorithm learnt about the current graph.
 type findings struct {
-	scored []query // every feasible instance that was verified is one of these, or no better than one
+	// Every feasible instance that was verified is one of scored, or no better than one. None has less excess than all.
+	scored []query
 	// corners stand for instances that were skipped because a scored one is within ε of them. No
 	// skipped instance is better than its corner.
 	corners  []pareto.Point
@@ -77,6 +98,8 @@ func pointsOf(queries []query) []pareto.Point {
 // outcome is what is published.
 type outcome struct {
 	queries      []query
+	nearest      *query // nil if nothing is feasible
+	advice       string
 	epsilon      float64
 	topDiversity float64 // of any instance, which is the loosest's
 	loosest      counts
@@ -95,7 +118,7 @@ func (p *problem) conclude(found findings) outcome {
 	if 0 < k && k < len(front) {
 		chosen = pareto.Best(front, targets, k)
 	}
-	o := outcome{epsilon: pareto.Epsilon(chosen, targets), loosest: found.loosest, verified: found.verified}
+	o := outcome{nearest: nearestOf(found.scored), epsilon: pareto.Epsilon(chosen, targets), loosest: found.loosest, verified: found.verified}
 	for _, q := range found.scored {
 		o.topDiversity = max(o.topDiversity, q.Diversity)
 		if slices.Contains(chosen, q.Point) {
@@ -105,13 +128,26 @@ func (p *problem) conclude(found findings) outcome {
 	return o
 }
 
-func (o *outcome) state(c *codec.Codec) {
-	codec.Each(c, &o.queries, func(q *query) {
-		codec.Int(c, &q.Instance)
-		c.Float(&q.Diversity)
-		codec.Int(c, &q.Coverage)
-		q.counts.state(c)
+// nearestOf returns the query with the least excess and, of several, the most diverse; or nil.
+func nearestOf(queries []query) *query {
+	if len(queries) == 0 {
+		return nil
+	}
+	nearest := slices.MinFunc(queries, func(a, b query) int {
+		return cmp.Or(cmp.Compare(a.excess, b.excess), cmp.Compare(b.Diversity, a.Diversity), cmp.Compare(a.Instance, b.Instance))
 	})
+	return &nearest
+}
+
+func (o *outcome) state(c *codec.Codec) {
+	codec.Each(c, &o.queries, func(q *query) { q.state(c) })
+	if c.Loading() && len(o.queries) > 0 {
+		o.nearest = new(query)
+	}
+	if o.nearest != nil {
+		o.nearest.state(c)
+	}
+	c.String(&o.advice)
 	c.Float(&o.epsilon)
 	c.Float(&o.topDiversity)
 	o.loosest.state(c)
@@ -119,7 +155,7 @@ func (o *outcome) state(c *codec.Codec) {
 }
 
 func (p *problem) stats(o *outcome) map[string]any {
-	return map[string]any{
+	stats := map[string]any{
 		"epsilon":           o.epsilon,
 		"complete":          !p.sampled(),
 		"instances":         p.lattice.Size,
@@ -130,6 +166,10 @@ func (p *problem) stats(o *outcome) map[string]any {
 		"epsilon_indicator": p.epsilonIndicator(o.epsilon),
 		"r_indicator":       p.rIndicator(o.queries, o.topDiversity),
 	}
+	if o.advice != "" {
+		stats["advice"] = o.advice
+	}
+	return stats
 }
 
 // shortfall returns how many matches each group lacks, leaving out those that lack none.
@@ -160,10 +200,10 @@ func (p *problem) rIndicator(queries []query, topDiversity float64) float64 {
 		}
 		return have / most
 	}
-	var diversity, coverage float64
+	var varied, coverage float64
 	for _, q := range queries {
-		diversity = max(diversity, share(q.Diversity, topDiversity))
+		varied = max(varied, share(q.Diversity, topDiversity))
 		coverage = max(coverage, share(float64(q.Coverage), float64(p.fullCoverage())))
 	}
-	return (float64((1-p.settings.Preference)*diversity) + float64(p.settings.Preference*coverage)) / 2
+	return (float64((1-p.settings.Preference)*varied) + float64(p.settings.Preference*coverage)) / 2
 }

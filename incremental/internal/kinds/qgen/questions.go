@@ -22,6 +22,13 @@ func findQuery(doc *summary.Document, id string) (summary.Query, error) {
 	if err != nil {
 		return summary.Query{}, err
 	}
+	nearest, err := summary.Rows[summary.Query](doc, nearestTable)
+	if err != nil {
+		return summary.Query{}, err
+	}
+	if len(nearest) > 0 && !slices.ContainsFunc(rows, func(q summary.Query) bool { return q.ID == nearest[0].ID }) {
+		rows = append(rows, nearest[0])
+	}
 	var ids []string
 	for _, row := range rows {
 		ids = append(ids, strconv.FormatInt(row.ID, 10))

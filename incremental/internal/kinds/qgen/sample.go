@@ -2,11 +2,11 @@ package qgen
 
 import (
 	"cmp"
-	"maps"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen/lattice"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen/pareto"
 )
@@ -20,61 +20,108 @@ const (
 // sampler is the stream of instances for a space that is too large to keep whole. It comes in rounds:
 // one pass over the graph verifies a round's instances together, and they stay exact until the next.
 type sampler struct {
-	source    rand.PCG
-	instances []lattice.Instance
-	drift     drift
+	source     rand.PCG
+	drift      drift
+	roundsLeft int // that follow each other at once, after new values
 }
 
 func (s *sampler) state(c *codec.Codec) {
 	c.Rand(&s.source)
-	codec.Slice(c, &s.instances)
 	codec.Int(c, &s.drift.left)
+	codec.Int(c, &s.roundsLeft)
 }
 
-// resample runs rounds, and returns what they and the earlier findings on this graph show together.
-func (g *generator) resample(found findings, rounds int) findings {
-	random := rand.New(&g.sampler.source)
-	verified := map[lattice.Instance]bool{}
-	var seeds []lattice.Instance
-	for round := range rounds {
-		if found.verified > 0 {
-			if round > 0 && len(found.scored) == 0 {
-				break // not even the loosest is feasible
-			}
-			for _, q := range g.sampler.instances {
-				verified[q] = true
-			}
-			seeds = g.matches.board.tightest()
-		}
-		sample := map[lattice.Instance]bool{lattice.Loosest: true}
-		for _, p := range g.survivors(found) {
-			sample[p.Instance] = true
-		}
-		for _, p := range pareto.Front(pointsOf(found.scored)) {
-			seeds = append(seeds, p.Instance)
-		}
-		for range roundSize {
-			sample[draw(g.problem.lattice, random, seeds)] = true
-		}
-		g.sampler.instances = slices.Sorted(maps.Keys(sample))
-		g.findMatches()
-		fresh := g.explore()
-		found.scored = append(found.scored, slices.DeleteFunc(fresh.scored, func(q query) bool { return verified[q.Instance] })...)
-		maps.Copy(verified, sample)
-		found.loosest, found.verified = fresh.loosest, len(verified)
+// endRound sets when the next round is due.
+func (s *sampler) endRound(view *graph.View) {
+	s.roundsLeft = max(0, s.roundsLeft-1)
+	if s.roundsLeft > 0 {
+		s.drift = drift{}
+	} else {
+		s.drift.restart(view.NodeCount() + view.EdgeCount())
 	}
-	g.sampler.drift.restart(g.problem.env.View.NodeCount() + g.problem.env.View.EdgeCount())
+}
+
+// resample runs rounds at once, and returns what they and the earlier findings on this graph show together.
+func (g *generator) resample(found findings, rounds int) findings {
+	var verified []lattice.Instance
+	var board *scoreboard
+	for range rounds {
+		if found.verified > 0 {
+			verified = append(verified, g.matches.instances...)
+			slices.Sort(verified)
+			verified = slices.Compact(verified)
+			board = g.matches.board
+		}
+		sample := g.sampler.draw(g.problem, found, board)
+		g.matches, board = nil, nil // so that the old and the new are not in memory together
+		g.matches = newMatchSets(g.problem, sample, everyNode)
+		found = combine(found, g.matches.explore(), verified, sample)
+		if len(found.scored) == 0 {
+			break // not even the loosest is feasible
+		}
+	}
+	g.sampler.roundsLeft = 0
+	g.sampler.endRound(g.problem.env.View)
 	return found
+}
+
+// combine joins two findings on the same graph, each about a sorted list of instances. The first may be zero.
+func combine(earlier, fresh findings, earlierInstances, freshInstances []lattice.Instance) findings {
+	if earlier.verified == 0 {
+		return fresh
+	}
+	fresh.verified = len(earlierInstances)
+	for _, q := range freshInstances {
+		if _, known := slices.BinarySearch(earlierInstances, q); !known {
+			fresh.verified++
+		}
+	}
+	fresh.scored = append(fresh.scored, earlier.scored...)
+	slices.SortFunc(fresh.scored, func(a, b query) int { return cmp.Compare(a.Instance, b.Instance) })
+	fresh.scored = slices.CompactFunc(fresh.scored, func(a, b query) bool { return a.Instance == b.Instance })
+	return fresh
+}
+
+// draw returns the instances of the next round, in rising order. The board is that of the last round, or nil.
+func (s *sampler) draw(p *problem, found findings, board *scoreboard) []lattice.Instance {
+	sample := append(p.survivors(found), lattice.Loosest)
+	var seeds []lattice.Instance
+	if board != nil {
+		seeds = board.tightest()
+	}
+	for _, point := range pareto.Front(pointsOf(found.scored)) {
+		seeds = append(seeds, point.Instance)
+	}
+	random := rand.New(&s.source)
+	for range roundSize {
+		sample = append(sample, drawInstance(p.lattice, random, seeds))
+	}
+	slices.Sort(sample)
+	return slices.Compact(sample)
 }
 
 // survivors returns the instances that go on into the next round: those that would be published now,
 // and those that OnlineQGen keeps or holds in its window. As the graph moves, any of them may be needed.
-func (g *generator) survivors(found findings) []pareto.Point {
-	stream := pareto.NewOnline(g.problem.settings.K, g.problem.settings.Window, g.problem.settings.Epsilon)
+func (p *problem) survivors(found findings) (instances []lattice.Instance) {
+	stream := pareto.NewOnline(p.settings.K, p.settings.Window, p.settings.Epsilon)
 	for _, q := range found.scored {
 		stream.Offer(q.Point)
 	}
-	return slices.Concat(pointsOf(g.problem.conclude(found).queries), stream.Kept, stream.Window)
+	now := p.conclude(found)
+	for _, point := range slices.Concat(pointsOf(now.queries), stream.Kept, stream.Window) {
+		instances = append(instances, point.Instance)
+	}
+	if now.nearest != nil {
+		// Its neighbours show which variable would bring it nearer.
+		instances = append(instances, now.nearest.Instance)
+		instances = slices.AppendSeq(instances, p.lattice.Parents(now.nearest.Instance))
+		for _, x := range p.lattice.Variables {
+			if x.Ordered {
+				instances = slices.AppendSeq(instances, x.Refinements(now.nearest.Instance))
+			}
+		}
+	}
+	return instances
 }
 
 // tightest returns the feasible instances with the fewest matches in the groups. Until some instance has
@@ -82,7 +129,7 @@ func (g *generator) survivors(found findings) []pareto.Point {
 func (b *scoreboard) tightest() (instances []lattice.Instance) {
 	var positions []int
 	for position := range b.matches.instances {
-		if b.problem.coverage(b.countsAt(position)) != infeasible {
+		if b.problem.excess(b.countsAt(position)) != infeasible {
 			positions = append(positions, position)
 		}
 	}
@@ -94,9 +141,9 @@ func (b *scoreboard) tightest() (instances []lattice.Instance) {
 	return instances
 }
 
-// draw returns an instance: mostly one a few steps from a seed, else one from anywhere. Binding every
+// drawInstance returns an instance: mostly one a few steps from a seed, else one from anywhere. Binding every
 // variable would nearly always leave too few matches, so each draw has its own share of bound ones.
-func draw(l *lattice.Lattice, random *rand.Rand, seeds []lattice.Instance) (q lattice.Instance) {
+func drawInstance(l *lattice.Lattice, random *rand.Rand, seeds []lattice.Instance) (q lattice.Instance) {
 	if len(seeds) == 0 || random.IntN(4) == 0 {
 		share := random.Float64()
 		for _, x := range l.Variables {

@@ -10,7 +10,7 @@ import (
 )
 
 // patience is for how many batches an instance's values stay counted after it was last a contender.
-// Counting them again takes a pass over the nodes.
+// Counting them again takes a pass over its matches.
 const patience = 16
 
 // scoreboard keeps the figures of every tracked instance current. Counts are kept for all. Diversity is
@@ -105,24 +105,34 @@ func (b *scoreboard) follow(change *graph.Change) {
 	b.flush()
 }
 
-// contenders returns the feasible instances with more coverage than every looser one. The rest are
-// dominated or repeated by a looser one, which has all their matches and so at least their diversity.
+// contenders returns the feasible instances with more coverage than every looser one. The rest are dominated
+// or repeated by a looser one, which has all their matches and so at least their diversity. If none has
+// coverage, the first with the least excess is a contender too.
 func (b *scoreboard) contenders() (positions []int) {
-	coverages := make([]int, len(b.matches.instances))
+	full := b.problem.fullCoverage()
+	excesses := make([]int, len(b.matches.instances))
+	nearest := 0
 	for position, q := range b.matches.instances {
-		coverages[position] = b.problem.coverage(b.countsAt(position))
-		if coverages[position] == infeasible || position > 0 && coverages[position] == coverages[0] {
+		excess := b.problem.excess(b.countsAt(position))
+		excesses[position] = excess
+		if excess == infeasible {
 			continue
 		}
-		improves := true
-		if !b.problem.sampled() { // else positions are not instances, and parents may be missing
+		if excess < excesses[nearest] {
+			nearest = position
+		}
+		improves := position == 0 || excess < min(full, excesses[0])
+		if improves && !b.problem.sampled() { // else positions are not instances, and parents may be missing
 			for parent := range b.problem.lattice.Parents(q) {
-				improves = improves && coverages[parent] < coverages[position]
+				improves = improves && excess < excesses[parent]
 			}
 		}
 		if improves {
 			positions = append(positions, position)
 		}
+	}
+	if nearest > 0 && excesses[nearest] >= full {
+		positions = append(positions, nearest)
 	}
 	return positions
 }
@@ -147,13 +157,9 @@ func (b *scoreboard) keepValues(contenders []int) {
 	if fresh == nil {
 		return
 	}
-	wanted := b.index.Sets.Of(fresh)
-	for v, matches := range b.index.Matches() {
-		matches = b.index.Sets.And(matches, wanted)
-		if matches != frontier.Empty {
-			for position := range b.index.Sets.Positions(matches) {
-				b.population.measure.Change(b.values[position], int32(v), true)
-			}
+	for v, matches := range b.index.Matching(b.index.Sets.Of(fresh)) {
+		for position := range b.index.Sets.Positions(matches) {
+			b.population.measure.Change(b.values[position], v, true)
 		}
 	}
 }
@@ -164,8 +170,7 @@ func (b *scoreboard) score() findings {
 	found := findings{loosest: slices.Clone(b.countsAt(int(lattice.Loosest))), verified: len(b.matches.instances)}
 	for _, position := range contenders {
 		counts := slices.Clone(b.countsAt(position))
-		score := b.population.measure.Score(b.values[position])
-		found.scored = append(found.scored, b.problem.newQuery(b.matches.instances[position], counts, score))
+		found.scored = append(found.scored, b.population.score(b.matches.instances[position], counts, b.values[position]))
 	}
 	return found
 }

@@ -18,6 +18,15 @@ type search struct {
 
 	found   findings
 	archive pareto.Archive
+	nearest verified // the first with the least excess so far
+}
+
+// verified is an instance whose matches are known.
+type verified struct {
+	instance lattice.Instance
+	matched  answer
+	counts   counts
+	excess   int
 }
 
 // answer is the matches of an instance, cohort by cohort.
@@ -28,21 +37,24 @@ type cohortNodes struct {
 	nodes []int32
 }
 
-func runSearch(c *matchSets, algorithm string) findings {
-	s := &search{problem: c.problem, population: c.population, matches: c, index: c.index}
-	root, coverage := s.verify(lattice.Loosest, c.cohorts())
-	if coverage == infeasible {
+func runSearch(m *matchSets, algorithm string) findings {
+	s := &search{problem: m.problem, population: m.population, matches: m, index: m.index}
+	root, excess := s.verify(lattice.Loosest, m.cohorts())
+	if excess == infeasible {
 		return s.found // so is every other instance
 	}
 	switch algorithm {
 	case "rf":
-		s.refine(root, coverage)
+		s.refine(root, excess)
 	case "bi":
 		s.meet(root)
 	default:
-		for _, q := range c.instances[1:] {
+		for _, q := range m.instances[1:] {
 			s.verify(q, root)
 		}
+	}
+	if !s.scoredAtOnce(s.nearest) {
+		s.score(s.nearest)
 	}
 	return s.found
 }
@@ -66,32 +78,47 @@ func (m *matchSets) cohorts() (all answer) {
 }
 
 // verify finds an instance's matches among those of a looser one (the paper's incVerify), and scores
-// it if it is feasible. One with no coverage needs no score, since the loosest is at least as good.
-func (s *search) verify(q lattice.Instance, within answer) (matched answer, coverage int) {
+// it if it can be on the front.
+func (s *search) verify(q lattice.Instance, within answer) (matched answer, excess int) {
 	s.found.verified++
-	found := make(counts, len(s.population.groups)+1)
+	v := verified{instance: q, counts: make(counts, len(s.population.groups)+1)}
 	for _, c := range within {
 		if s.index.Sets.Has(c.matches, int(q)) {
-			matched = append(matched, c)
-			found[c.group] += len(c.nodes)
+			v.matched = append(v.matched, c)
+			v.counts[c.group] += len(c.nodes)
 		}
 	}
 	if q == lattice.Loosest {
-		s.found.loosest = found
+		s.found.loosest = v.counts
 	}
-	coverage = s.problem.coverage(found)
-	if coverage > 0 || coverage == 0 && q == lattice.Loosest {
-		values := s.population.measure.NewSet()
-		for _, c := range matched {
-			for _, v := range c.nodes {
-				s.population.measure.Change(values, v, true)
-			}
+	v.excess = s.problem.excess(v.counts)
+	if v.excess == infeasible {
+		return v.matched, infeasible
+	}
+	if q == lattice.Loosest || v.excess < s.nearest.excess {
+		s.nearest = v
+	}
+	if s.scoredAtOnce(v) {
+		s.score(v)
+	}
+	return v.matched, v.excess
+}
+
+// scoredAtOnce reports whether a feasible instance can be on the front. Without coverage, the loosest is at least as good.
+func (s *search) scoredAtOnce(v verified) bool {
+	return v.instance == lattice.Loosest || s.problem.coverage(v.excess) > 0
+}
+
+func (s *search) score(v verified) {
+	matched := s.population.measure.NewSet()
+	for _, c := range v.matched {
+		for _, node := range c.nodes {
+			s.population.measure.Change(matched, node, true)
 		}
-		scored := s.problem.newQuery(q, found, s.population.measure.Score(values))
-		s.found.scored = append(s.found.scored, scored)
-		s.archive.Add(scored.Point)
 	}
-	return matched, coverage
+	q := s.population.score(v.instance, v.counts, matched)
+	s.found.scored = append(s.found.scored, q)
+	s.archive.Add(q.Point)
 }
 
 // extent is the paper's template refinement: it says which bindings can make a difference to an answer.
@@ -109,10 +136,10 @@ func (s *search) extentOf(matched answer) (e extent) {
 }
 
 // refine is RfQGen (Figure 3): depth first from the loosest instance, turning back where one is infeasible
-// or has full coverage. Binding variables in a fixed order reaches each instance once, after its parents.
-func (s *search) refine(root answer, coverage int) {
+// or has no excess. Binding variables in a fixed order reaches each instance once, after its parents.
+func (s *search) refine(root answer, excess int) {
 	promising := make([]bool, len(s.matches.instances))
-	full := s.problem.fullCoverage()
+
 	var explore func(q lattice.Instance, first int, matched answer, e extent)
 	explore = func(q lattice.Instance, first int, matched answer, e extent) {
 		promising[q] = true
@@ -129,14 +156,14 @@ func (s *search) refine(root answer, coverage int) {
 					explore(child, first+i, matched, e)
 					continue
 				}
-				fewer, coverage := s.verify(child, matched)
-				if coverage != infeasible && coverage < full {
+				fewer, excess := s.verify(child, matched)
+				if excess > 0 {
 					explore(child, first+i, fewer, s.extentOf(fewer))
 				}
 			}
 		}
 	}
-	if coverage < full {
+	if excess > 0 {
 		explore(lattice.Loosest, 0, root, s.extentOf(root))
 	}
 }

@@ -30,8 +30,7 @@ func problemOf(env kind.Env, doc *summary.Document) (*problem, error) {
 			}
 		}
 	}
-	p.lattice = lattice.New(&p.settings.Template, values)
-	return p, nil
+	return p.with(values), nil
 }
 
 // matchesOf finds an instance's matches by plain backtracking, with no use of frontiers.
@@ -52,7 +51,7 @@ func (p *population) evaluate(q lattice.Instance) query {
 		found[p.groupOf[v]]++
 		p.measure.Change(values, v, true)
 	}
-	return p.problem.newQuery(q, found, p.measure.Score(values))
+	return p.score(q, found, values)
 }
 
 func verify(env kind.Env, doc *summary.Document, verdict *summary.Verdict) {
@@ -66,13 +65,13 @@ func verify(env kind.Env, doc *summary.Document, verdict *summary.Verdict) {
 		verdict.Fault("%v", err)
 		return
 	}
-	all := newPopulation(p)
+	all := newPopulation(p, everyNode)
 	queries := verifyQueries(all, rows, verdict)
 	loosest := all.evaluate(lattice.Loosest)
 	if p.settings.K > 0 && len(rows) > p.settings.K {
 		verdict.Fault("there are %d queries, and k is %d", len(rows), p.settings.K)
 	}
-	feasible := loosest.Coverage != infeasible
+	feasible := loosest.excess != infeasible
 	if feasible != (len(rows) > 0) || doc.Stats["feasible"] != feasible {
 		verdict.Fault("there are %d queries and stats.feasible is %v, but the loosest query gives %v", len(rows), doc.Stats["feasible"], feasible)
 	}
@@ -89,30 +88,24 @@ func verify(env kind.Env, doc *summary.Document, verdict *summary.Verdict) {
 	if doc.Stats["complete"] != !p.sampled() {
 		verdict.Fault("stats.complete is %v for %d instances", doc.Stats["complete"], p.lattice.Size)
 	}
+	// Of a sample, only the loosest and the published instances are known to have been verified.
+	var known []query
+	if feasible && p.sampled() {
+		known = append(slices.Clone(queries), loosest)
+	} else if feasible {
+		known = runSearch(newMatchSets(p, nil, everyNode), "kung").scored
+	}
+	verifyNearest(all, doc, nearestOf(known), verdict)
 	if feasible {
-		p.verifyEpsilon(doc, pointsOf(queries), loosest.Point, verdict)
+		p.verifyEpsilon(doc, pointsOf(queries), pareto.Front(pointsOf(known)), verdict)
 	}
 }
 
 func verifyQueries(all *population, rows []summary.Query, verdict *summary.Verdict) (queries []query) {
 	for _, row := range rows {
-		instance, err := all.problem.lattice.Find(row.Bindings)
-		if err != nil {
-			verdict.Fault("query %d: %v", row.ID, err)
+		q, feasible := verifyRow(all, row, verdict)
+		if !feasible {
 			continue
-		}
-		q := all.evaluate(instance)
-		if q.Coverage == infeasible {
-			verdict.Fault("query %d is not feasible: its groups lack %v", row.ID, all.problem.shortfall(q.counts))
-			continue
-		}
-		if row.Matches != q.counts.total() || !maps.Equal(row.Groups, all.problem.byGroup(q.counts)) || row.Coverage != q.Coverage ||
-			pareto.Exceeds(row.Diversity, q.Diversity) || pareto.Exceeds(q.Diversity, row.Diversity) {
-			verdict.Fault("query %d claims %d matches %v, coverage %d and diversity %v, but the graph gives %d %v, %d and %v", row.ID,
-				row.Matches, row.Groups, row.Coverage, row.Diversity, q.counts.total(), all.problem.byGroup(q.counts), q.Coverage, q.Diversity)
-		}
-		if row.Cypher != all.problem.cypher(instance) {
-			verdict.Fault("query %d has Cypher that does not follow from its bindings", row.ID)
 		}
 		if slices.ContainsFunc(queries, func(other query) bool { return q.Needs(other.Point) == 0 || other.Needs(q.Point) == 0 }) {
 			verdict.Fault("query %d and another dominate or repeat each other", row.ID)
@@ -122,13 +115,58 @@ func verifyQueries(all *population, rows []summary.Query, verdict *summary.Verdi
 	return queries
 }
 
-// verifyEpsilon measures the chosen queries against the exact front. Of a sample, only the loosest
-// instance is known to have been verified.
-func (p *problem) verifyEpsilon(doc *summary.Document, chosen []pareto.Point, loosest pareto.Point, verdict *summary.Verdict) {
-	front := []pareto.Point{loosest}
-	if !p.sampled() {
-		front = pareto.Front(pointsOf(runSearch(newMatchSets(p, p.lattice.All(), false), "kung").scored))
+// verifyRow checks a row's figures, and returns the true ones if it is a feasible instance.
+func verifyRow(all *population, row summary.Query, verdict *summary.Verdict) (q query, feasible bool) {
+	p := all.problem
+	instance, err := p.lattice.Find(row.Bindings)
+	if err != nil {
+		verdict.Fault("query %d: %v", row.ID, err)
+		return q, false
 	}
+	q = all.evaluate(instance)
+	if q.excess == infeasible {
+		verdict.Fault("query %d is not feasible: its groups lack %v", row.ID, p.shortfall(q.counts))
+		return q, false
+	}
+	groups := p.byGroup(q.counts)
+	if row.Matches != q.counts.total() || !maps.Equal(row.Groups, groups) || row.Coverage != q.Coverage || differ(row.Diversity, q.Diversity) {
+		verdict.Fault("query %d claims %d matches %v, coverage %d and diversity %v, but the graph gives %d %v, %d and %v", row.ID,
+			row.Matches, row.Groups, row.Coverage, row.Diversity, q.counts.total(), groups, q.Coverage, q.Diversity)
+	}
+	// A document from before the column has no spread.
+	if row.Spread != 0 && differ(row.Spread, q.spread) {
+		verdict.Fault("query %d claims a spread of %v, but the graph gives %v", row.ID, row.Spread, q.spread)
+	}
+	if row.Cypher != p.cypher(instance) {
+		verdict.Fault("query %d has Cypher that does not follow from its bindings", row.ID)
+	}
+	return q, true
+}
+
+func differ(a, b float64) bool { return pareto.Exceeds(a, b) || pareto.Exceeds(b, a) }
+
+// verifyNearest checks the table nearest against the nearest instance that is known, which is nil if none is feasible.
+func verifyNearest(all *population, doc *summary.Document, known *query, verdict *summary.Verdict) {
+	if _, published := doc.Tables[nearestTable]; !published {
+		return // the document is from before the table
+	}
+	rows, err := summary.Rows[summary.NearestQuery](doc, nearestTable)
+	switch {
+	case err != nil:
+		verdict.Fault("%v", err)
+	case known == nil && len(rows) == 0:
+	case known == nil || len(rows) != 1:
+		verdict.Fault("nearest has %d rows; it must have one if any query is feasible, and otherwise none", len(rows))
+	default:
+		q, feasible := verifyRow(all, rows[0].Query, verdict)
+		if feasible && (rows[0].Excess != q.excess || q.excess > known.excess) {
+			verdict.Fault("the nearest query claims an excess of %d and has %d, and query %d has %d", rows[0].Excess, q.excess, known.Instance, known.excess)
+		}
+	}
+}
+
+// verifyEpsilon measures the chosen queries against the front.
+func (p *problem) verifyEpsilon(doc *summary.Document, chosen, front []pareto.Point, verdict *summary.Verdict) {
 	needed := pareto.Epsilon(chosen, front)
 	if !p.sampled() {
 		verdict.Figure("front", float64(len(front)))

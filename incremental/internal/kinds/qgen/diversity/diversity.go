@@ -2,8 +2,8 @@
 //
 //	δ = (1−λ)·Σ relevance(v) + 2λ/(population − 1)·Σ distance(v, v′)
 //
-// The second sum is over unordered pairs, but is taken from counts of values: a set costs O(1) for each
-// distinct value in it, or with edit distance for each pair of distinct texts.
+// The second sum is over unordered pairs, but is taken from counts of values. A change to a set costs
+// O(log distinct values), or with edit distance O(1) for each pair of distinct texts.
 package diversity
 
 import (
@@ -124,71 +124,78 @@ func (m *Measure) Cluttered() bool {
 	return slices.ContainsFunc(m.attrs, func(a *attribute) bool { return len(a.textOf) > 1024+2*len(m.member) })
 }
 
-// Score returns the set's δ.
-func (m *Measure) Score(s *Set) float64 {
-	relevance, distance := float64(s.size), 0.0
+// Score returns the set's δ, and its spread: the mean distance between two of its nodes, or 0 if it has no two.
+func (m *Measure) Score(s *Set) (diversity, spread float64) {
+	for i := range m.attrs {
+		s.counts[i].flush()
+		m.population.counts[i].flush()
+	}
+	relevance := float64(s.size)
 	if m.compared < len(m.attrs) {
 		relevance = m.relevance(s)
 	}
+	distance := 0.0
 	for i := range m.compared {
 		distance += m.distance(s, i)
 	}
+	distance /= float64(max(1, m.compared))
 	// The conversion keeps a fused multiply-add from making results differ between processors.
-	return float64((1-m.lambda)*relevance) + 2*m.lambda*distance/float64(int64(max(1, m.compared))*max(1, m.population.size-1))
+	diversity = float64((1-m.lambda)*relevance) + 2*m.lambda*distance/float64(max(1, m.population.size-1))
+	return diversity, distance / float64(max(1, pairs(s.size)))
 }
 
 // extent returns half of the population's least number, and half of its range.
 func (m *Measure) extent(attr int) (low, span float64) {
-	_, numbers := m.population.counts[attr].merged()
-	if len(numbers) == 0 {
+	numbers := m.population.counts[attr].numbers
+	if numbers == nil {
 		return 0, 0
 	}
-	low = numbers[0].key.half()
-	return low, numbers[len(numbers)-1].key.half() - low
+	low = numbers.first.half()
+	return low, numbers.last.half() - low
 }
 
-func (m *Measure) relevance(s *Set) (sum float64) {
-	_, numbers := s.counts[m.compared].merged()
+// relevance sums the set's numbers, each scaled onto 0 to 1.
+func (m *Measure) relevance(s *Set) float64 {
+	numbers := s.counts[m.compared].numbers
 	low, span := m.extent(m.compared)
-	if span == 0 {
-		return float64(total(numbers))
+	if numbers == nil || span == 0 {
+		return float64(numbers.nodes())
 	}
-	for _, b := range numbers {
-		sum += float64((b.key.half() - low) / span * float64(b.count))
-	}
-	return sum
+	return (numbers.first.half() - low + numbers.meanRise) / span * float64(numbers.count)
 }
 
 // distance sums one attribute's distance over the set's pairs.
 func (m *Measure) distance(s *Set, attr int) (sum float64) {
-	others, numbers := s.counts[attr].merged()
-	numeric := total(numbers)
-	unequal := pairs(s.size) - pairs(numeric)
-	for _, b := range others {
-		unequal -= pairs(b.count)
+	h := &s.counts[attr]
+	// Two values that are not both numbers are 1 apart, unless they are equal.
+	unequal := pairs(s.size) - pairs(h.numbers.nodes())
+	for _, count := range h.plain {
+		unequal -= pairs(count)
 	}
-	// A gap between neighbouring numbers lies between every pair with one node on each side of it.
-	if _, span := m.extent(attr); span > 0 {
-		below := int64(0)
-		for i := 1; i < len(numbers); i++ {
-			below += numbers[i-1].count
-			sum += float64((numbers[i].key.half() - numbers[i-1].key.half()) / span * float64(below*(numeric-below)))
-		}
+	if h.texts != nil {
+		unequal -= h.texts.equalPairs
+	}
+	if _, span := m.extent(attr); span > 0 && h.numbers != nil {
+		sum = float64(h.numbers.meanGap / span * float64(h.numbers.count*h.numbers.count))
 	}
 	if m.byEdits(attr) {
-		sum -= m.attrs[attr].edits.likeness(texts(others))
+		if h.likenessOf != h.texts {
+			h.likeness = m.attrs[attr].edits.likeness(h.texts.appendBins(nil))
+			h.likenessOf = h.texts
+		}
+		sum -= h.likeness
 	}
 	return sum + float64(unequal)
 }
 
-func texts(others []bin) []bin { return others[search(others, firstTextKey):] }
-
+// byEdits reports whether the attribute's texts are compared by edit distance.
 func (m *Measure) byEdits(attr int) bool {
 	if m.attrs[attr].edits == nil {
 		return false
 	}
-	others, _ := m.population.counts[attr].merged()
-	return len(texts(others)) <= MaxEditTexts
+	all := &m.population.counts[attr]
+	all.flush()
+	return all.texts == nil || all.texts.distinct <= MaxEditTexts
 }
 
 // TooManyTexts lists the attributes that ask for edit distance and are compared for equality instead.

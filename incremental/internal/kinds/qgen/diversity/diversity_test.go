@@ -48,7 +48,7 @@ func TestDistances(t *testing.T) {
 		{nil, false, 1},
 	} {
 		m := measureOf(t, event.ValueOf(c.a), event.ValueOf(c.b))
-		if got := m.Score(m.population) / 2; math.Abs(got-c.want) > 1e-12 || math.IsNaN(got) {
+		if score, got := m.Score(m.population); math.Abs(got-c.want) > 1e-12 || score != 2*got || math.IsNaN(got) {
 			t.Errorf("%v and %v are %v apart, want %v", c.a, c.b, got, c.want)
 		}
 	}
@@ -60,7 +60,7 @@ func TestTooManyTextsAreComparedForEquality(t *testing.T) {
 		values[i] = event.Text(fmt.Sprint("name ", i))
 	}
 	m := measureOf(t, values...)
-	if got := m.Score(m.population); got != float64(len(values)) || !slices.Equal(m.TooManyTexts(), []string{"a"}) {
+	if got, _ := m.Score(m.population); got != float64(len(values)) || !slices.Equal(m.TooManyTexts(), []string{"a"}) {
 		t.Errorf("the score is %v, with %v too many", got, m.TooManyTexts())
 	}
 	if m.Read(0, false, nil); m.TooManyTexts() != nil {

@@ -33,6 +33,7 @@ func (k key) half() float64 {
 	return math.Float64frombits(uint64(k&^(1<<63))) / 2
 }
 
+// bin is a value and how many nodes have it, or the change in that count.
 type bin struct {
 	key   key
 	count int64
@@ -41,78 +42,78 @@ type bin struct {
 // histogram counts one attribute's values over a set of nodes. It depends on the set alone, not on the
 // order of changes, so figures taken from it cannot drift.
 type histogram struct {
-	bins           []bin // sorted, as of the last merge
-	spare          []bin
+	plain          [firstTextKey]int64 // missing, false and true
+	texts, numbers *trie               // as of the last flush
 	added, removed []key
+
+	// likeness is editTable.likeness of the trie likenessOf. A trie never changes, so it holds while that is texts.
+	likeness   float64
+	likenessOf *trie
 }
 
-// merged returns the bins, split into those of other values and those of numbers.
-func (h *histogram) merged() (others, numbers []bin) {
-	if len(h.added)+len(h.removed) > 0 {
-		h.merge(h.added, 1)
-		h.merge(h.removed, -1)
-		h.added, h.removed = nil, nil
+// mostPending bounds the memory of a histogram that no one reads.
+const mostPending = 1 << 16
+
+// change notes that the set has one more or one fewer of the value.
+func (h *histogram) change(k key, more bool) {
+	switch {
+	case k < firstTextKey && more:
+		h.plain[k]++
+	case k < firstTextKey:
+		h.plain[k]--
+	case more:
+		h.added = append(h.added, k)
+	default:
+		h.removed = append(h.removed, k)
 	}
-	split := search(h.bins, firstNumberKey)
-	return h.bins[:split], h.bins[split:]
-}
-
-func search(bins []bin, k key) int {
-	low, high := 0, len(bins)
-	for low < high {
-		if middle := (low + high) / 2; bins[middle].key < k {
-			low = middle + 1
-		} else {
-			high = middle
-		}
+	if len(h.added)+len(h.removed) > mostPending {
+		h.flush()
 	}
-	return low
 }
 
-func (h *histogram) merge(keys []key, sign int64) {
-	if len(keys) == 0 {
+// flush brings the tries up to date, in O(log distinct values) for each change.
+func (h *histogram) flush() {
+	if len(h.added)+len(h.removed) == 0 {
 		return
 	}
+	changes := mergeBins(binsOf(h.added, 1), binsOf(h.removed, -1))
+	h.added, h.removed = nil, nil
+	split := firstAtLeast(changes, firstNumberKey)
+	h.texts = h.texts.with(changes[:split])
+	h.numbers = h.numbers.with(changes[split:])
+}
+
+// binsOf sorts the keys, and counts each with the sign.
+func binsOf(keys []key, sign int64) (bins []bin) {
 	slices.Sort(keys)
-	rest, merged := h.bins, h.spare[:0]
-	for len(keys) > 0 {
-		b := bin{key: keys[0]}
-		for ; len(keys) > 0 && keys[0] == b.key; keys = keys[1:] {
-			b.count += sign
+	for i, k := range keys {
+		if i == 0 || k != keys[i-1] {
+			bins = append(bins, bin{key: k})
 		}
-		at := search(rest, b.key)
-		merged = append(merged, rest[:at]...)
-		rest = rest[at:]
-		if len(rest) > 0 && rest[0].key == b.key {
-			b.count = b.count + rest[0].count
-			rest = rest[1:]
-		}
-		if b.count != 0 {
-			merged = append(merged, b)
-		}
+		bins[len(bins)-1].count += sign
 	}
-	merged = append(merged, rest...)
-	h.bins, h.spare = merged, h.bins
+	return bins
 }
 
-// change notes that the set has one more or one fewer of the value. A histogram that no one reads
-// still merges now and then, to bound its memory.
-func (h *histogram) change(k key, more bool) {
-	list := &h.removed
-	if more {
-		list = &h.added
+// mergeBins adds up two sorted lists in a new one, without the bins that come to 0.
+func mergeBins(a, b []bin) []bin {
+	merged := make([]bin, 0, len(a)+len(b))
+	for len(a) > 0 && len(b) > 0 {
+		switch {
+		case a[0].key < b[0].key:
+			merged = append(merged, a[0])
+			a = a[1:]
+		case a[0].key > b[0].key:
+			merged = append(merged, b[0])
+			b = b[1:]
+		default:
+			if count := a[0].count + b[0].count; count != 0 {
+				merged = append(merged, bin{a[0].key, count})
+			}
+			a, b = a[1:], b[1:]
+		}
 	}
-	*list = append(*list, k)
-	if len(*list) > 4096+len(h.bins) {
-		h.merged()
-	}
-}
-
-func total(bins []bin) (count int64) {
-	for _, b := range bins {
-		count += b.count
-	}
-	return count
+	return append(append(merged, a...), b...)
 }
 
 func pairs(n int64) int64 { return n * (n - 1) / 2 }

@@ -39,7 +39,7 @@ func (x *Index) addRangeTests() {
 // fit returns the instances in which v has the label and the literals of template node u, but for the
 // output's range variables.
 func (x *Index) fit(u int, v int32) Set {
-	if !x.view.HasNode(v) || !x.fixed.Fits(u, v) {
+	if v >= x.admitted || !x.view.HasNode(v) || !x.fixed.Fits(u, v) {
 		return Empty
 	}
 	if u == 0 {

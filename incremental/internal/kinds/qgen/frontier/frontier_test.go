@@ -3,6 +3,7 @@ package frontier
 import (
 	"flag"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -24,7 +25,7 @@ type fixture struct {
 
 func newFixture(directed bool, template *config.Template, values map[string][]event.Value) fixture {
 	g, l := graph.New(graph.Rules{Directed: directed}), lattice.New(template, values)
-	return fixture{New(g.NewView(graph.Spec{}), l, l.All()), g}
+	return fixture{New(g.NewView(graph.Spec{}), l, l.All(), math.MaxInt32), g}
 }
 
 func (f fixture) apply(t testing.TB, events []event.Event) []Move {

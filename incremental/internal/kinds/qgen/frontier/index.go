@@ -42,6 +42,8 @@ type Index struct {
 	// means far fewer different sets, and no search at all when only they change.
 	reach     []Set
 	matches   []Set // by node
+	roster    roster
+	admitted  int32 // nodes from this number on fit no template node
 	tidyWords int   // the size of the sets at which Tidy acts
 	fetched   Set   // keeps fetchEnds' loads from being optimised away
 
@@ -50,9 +52,10 @@ type Index struct {
 }
 
 // New computes the frontiers over the instances, of which the first must be the loosest.
-func New(view *graph.View, l *lattice.Lattice, instances []lattice.Instance) *Index {
+// Nodes whose numbers are not under admitted count as absent.
+func New(view *graph.View, l *lattice.Lattice, instances []lattice.Instance, admitted int32) *Index {
 	x := &Index{
-		Sets: newSets(len(instances)), view: view, lattice: l, instances: instances, tidyWords: slackWords,
+		Sets: newSets(len(instances)), view: view, lattice: l, instances: instances, admitted: admitted, tidyWords: slackWords,
 		fixed: match.NewMatcher(view, &l.Fixed), labels: make([]int32, len(l.Fixed.Edges)), fits: make([][]Set, len(l.Fixed.Nodes)),
 	}
 	x.searcher = searcher{sifted: make([][]graph.Arc, len(x.fits)), image: make([]int32, len(x.fits)), hints: map[hintKey][]graph.Arc{}}
@@ -60,13 +63,17 @@ func New(view *graph.View, l *lattice.Lattice, instances []lattice.Instance) *In
 	x.addRangeTests()
 	x.addShapes()
 	x.catchUp()
-	for v := range view.Nodes() {
+	var nodes []int32
+	for v := range min(admitted, int32(view.NodeLimit())) {
+		if !view.HasNode(v) {
+			continue
+		}
+		nodes = append(nodes, v)
 		for u := range x.fits {
 			x.fits[u][v] = x.fit(u, v)
 		}
 		x.Tidy()
 	}
-	nodes := slices.AppendSeq(make([]int32, 0, view.NodeCount()), view.Nodes())
 	for _, b := range x.branches {
 		x.buildBound(b, nodes)
 	}
@@ -76,12 +83,15 @@ func New(view *graph.View, l *lattice.Lattice, instances []lattice.Instance) *In
 			for _, s := range x.shapes {
 				x.reach[v] = x.Sets.Or(x.reach[v], x.search(s, v, x.constants[s.instances]))
 			}
-			x.matches[v] = x.inRange(0, v, x.reach[v])
+			x.setMatches(v, x.inRange(0, v, x.reach[v]))
 			x.Tidy()
 		}
 	}
 	return x
 }
+
+// Admit raises the limit on nodes. The next Repair must name those that it lets in as edited.
+func (x *Index) Admit(limit int32) { x.admitted = limit }
 
 // Matches returns, by node, the instances that match there. It is read-only.
 func (x *Index) Matches() []Set { return x.matches }
@@ -100,7 +110,7 @@ func (x *Index) Tidy() {
 			lists = append(lists, t.passes)
 		}
 	}
-	x.Sets.keepOnly(lists)
+	x.roster.rename(x.Sets.keepOnly(lists))
 	x.tidyWords = 2*len(x.Sets.words) + slackWords + len(x.matches)
 }
 
@@ -109,6 +119,7 @@ func (x *Index) catchUp() {
 	nodes := x.view.NodeLimit()
 	x.reach = graph.Grown(x.reach, nodes)
 	x.matches = graph.Grown(x.matches, nodes)
+	x.roster.links = graph.Grown(x.roster.links, nodes)
 	for u := range x.fits {
 		x.fits[u] = graph.Grown(x.fits[u], nodes)
 	}

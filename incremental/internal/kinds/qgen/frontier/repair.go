@@ -71,7 +71,7 @@ func (x *Index) Repair(change *graph.Change, touched *Touched) []Move {
 
 	for _, v := range x.repairer.reached {
 		if before, after := x.matches[v], x.inRange(0, v, x.reach[v]); before != after {
-			x.matches[v] = after
+			x.setMatches(v, after)
 			x.repairer.moves = append(x.repairer.moves, Move{v, x.Sets.Minus(after, before), x.Sets.Minus(before, after)})
 		}
 	}

@@ -187,7 +187,8 @@ func (s *Sets) slot(words []uint64) *Set {
 }
 
 // keepOnly forgets the sets that none of the lists holds, and renames the rest in place.
-func (s *Sets) keepOnly(lists [][]Set) {
+// It returns the new names by the old.
+func (s *Sets) keepOnly(lists [][]Set) []Set {
 	old := *s
 	renamed := make([]Set, s.Count())
 	s.words = make([]uint64, s.width)
@@ -201,4 +202,5 @@ func (s *Sets) keepOnly(lists [][]Set) {
 			list[i] = renamed[a]
 		}
 	}
+	return renamed
 }
