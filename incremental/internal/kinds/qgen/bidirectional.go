@@ -143,7 +143,7 @@ func (b *bidirectional) settleAlike(q lattice.Instance, matched answer) {
 		case next == q || b.sets.Has(e.all, int(next)):
 			known.settled = true
 			return true
-		case e.some != frontier.Empty && !b.sets.Has(e.some, int(next)):
+		case b.search.problem.fullCoverage() > 0 && !b.sets.Has(e.some, int(next)):
 			b.ruleOut(next)
 		}
 		return false

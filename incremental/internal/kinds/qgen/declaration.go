@@ -1,6 +1,7 @@
 package qgen
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -13,12 +14,15 @@ import (
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
 
+var queryColumnNames = []string{"id", "bindings", "cypher", "diversity", "coverage", "matches", "groups", "spread"}
+
 var declared = declaration.Kind{
 	Name:  "qgen",
 	Title: "Queries with fair and varied results",
 	Tables: []declaration.Table{
-		{Name: "queries", Key: []string{"id"}, Columns: []string{"id", "bindings", "cypher", "diversity", "coverage", "matches", "groups"}, Row: summary.Query{}},
+		{Name: "queries", Key: []string{"id"}, Columns: queryColumnNames, Row: summary.Query{}},
 		{Name: "variables", Key: []string{"name"}, Columns: []string{"name", "values"}, Row: summary.QueryVariable{}},
+		{Name: "nearest", Key: []string{"id"}, Columns: append(slices.Clip(queryColumnNames), "excess"), Row: summary.NearestQuery{}},
 	},
 	Stats: []declaration.Stat{
 		{Name: "epsilon", Type: "number", Help: "Every feasible instance that was verified is within this factor of a published query."},
@@ -30,6 +34,7 @@ var declared = declaration.Kind{
 		{Name: "shortfall", Type: "object", Help: "By group, the matches that even the loosest instance lacks."},
 		{Name: "epsilon_indicator", Type: "number", Help: "1 for an exact front, and 0 for one that just meets the set epsilon."},
 		{Name: "r_indicator", Type: "number", Help: "How well the queries serve the set preference between coverage and diversity."},
+		{Name: "advice", Type: "string", Help: "If no query has coverage, the change to the settings that is likeliest to give one some.", Maybe: true},
 		{Name: "too_many_texts", Type: "array", Help: "Attributes with too many values for edit distance.", Maybe: true},
 	},
 	Guarantee:  guarantee,
@@ -82,6 +87,9 @@ func guarantee(state *summary.Header, settings *config.Summary) declaration.Guar
 	g := declaration.Guarantee{Figure: "epsilon", Text: "Every " + among + " is within epsilon of one shown."}
 	show.Check(&g, state.Stats["feasible"] != false, "No query returns the min of every group.")
 	show.Check(&g, state.Stats["epsilon"] != nil, "With so few queries, no epsilon covers every feasible one. Raise k.")
+	if advice, ok := state.Stats["advice"].(string); ok {
+		g.Caution = "No query has any coverage. " + advice
+	}
 	s := show.SettingsOf[config.QGen](settings)
 	if s == nil {
 		return g
@@ -104,7 +112,8 @@ const drawnQueries = 200
 
 func outline(doc *summary.Document) (declaration.Outline, error) {
 	queries, err := show.BestRows(doc, "queries", drawnQueries, func(q summary.Query) float64 { return float64(q.Coverage) })
-	return declaration.Outline{Tables: map[string]any{"queries": queries}}, err
+	nearest, nearestErr := summary.Rows[summary.NearestQuery](doc, "nearest")
+	return declaration.Outline{Tables: map[string]any{"queries": queries, "nearest": nearest}}, errors.Join(err, nearestErr)
 }
 
 // picture draws each query, linked to the groups by what it returns of them.

@@ -13,15 +13,16 @@ import (
 // liveLimit is the most instances that online keeps exact. Of more, it keeps a sample.
 const liveLimit = 4096
 
-// New values or a new sample mean new match sets, at a cost that grows with the graph. So they are prepared
-// beside the current ones, over several batches. These constants count nodes and edges.
-const (
-	// renewedPerChange is the pace. The work is due when half of the graph has changed, so it ends before it is due again.
-	renewedPerChange = 3
-	renewedAtLeast   = 500
-	// renewedAtOnce is a graph small enough to do in one batch, in some tens of milliseconds.
-	renewedAtOnce = 30_000
-)
+// pace sets how fast new values or a new sample are prepared. They mean new match sets, at a cost that grows with
+// the graph, so those are made beside the current ones, over several batches. It counts nodes and edges.
+type pace struct {
+	perChange, atLeast int // for one batch
+	atOnce             int // a graph that is small enough to do in one batch
+}
+
+// usualPace ends the work before it is due again, which is when half of the graph has changed. Its graph
+// for one batch takes some tens of milliseconds.
+var usualPace = pace{perChange: 3, atLeast: 500, atOnce: 30_000}
 
 // problem is what the algorithms work on.
 type problem struct {
@@ -48,6 +49,7 @@ func (p *problem) sampled() bool { return p.live() && p.lattice.Size > liveLimit
 // generator is the summary, under any algorithm.
 type generator struct {
 	problem   *problem // that of matches
+	pace      pace
 	domains   *domains
 	sampler   sampler
 	matches   *matchSets
@@ -57,7 +59,7 @@ type generator struct {
 }
 
 func newGenerator(env kind.Env) kind.Summary {
-	g := &generator{problem: newProblem(env), output: newOutput(env.Tables)}
+	g := &generator{problem: newProblem(env), pace: usualPace, output: newOutput(env.Tables)}
 	g.domains = newDomains(g.problem)
 	g.sampler.source = *rand.NewPCG(env.Seed, 0)
 	return g
@@ -87,8 +89,8 @@ func (g *generator) Repair(change *graph.Change) {
 	changes := nodeChanges(change) + edgeChanges(change)
 	g.domains.count(change)
 	g.sampler.drift.count(changes)
-	budget := renewedAtLeast + renewedPerChange*changes
-	if view.NodeLimit()+view.EdgeCount() <= renewedAtOnce+budget {
+	budget := g.pace.atLeast + g.pace.perChange*changes
+	if view.NodeLimit()+view.EdgeCount() <= g.pace.atOnce+budget {
 		g.publish(g.repairAtOnce(change))
 	} else {
 		g.publish(g.repairInSteps(change, budget))

@@ -62,26 +62,35 @@ func settingsOf(t enginetest.T, text string) *config.QGen {
 // checkRows requires exact figures, and returns the rows.
 func checkRows(t enginetest.T, r reference, doc *summary.Document) []summary.Query {
 	rows := enginetest.Rows[summary.Query](t, doc, "queries")
-	for _, row := range rows {
+	for _, row := range slices.Concat(rows, enginetest.Rows[summary.Query](t, doc, "nearest")) {
 		want, feasible := r.score(row.Bindings)
-		if !feasible || row.Matches != want.Matches || !maps.Equal(row.Groups, want.Groups) || row.Coverage != want.Coverage || math.Abs(row.Diversity-want.Diversity) > 1e-9 {
+		if !feasible || row.Matches != want.Matches || !maps.Equal(row.Groups, want.Groups) || row.Coverage != want.Coverage || math.Abs(row.Diversity-want.Diversity) > 1e-9 ||
+			math.Abs(row.Spread-want.Spread) > 1e-9 {
 			t.Fatalf("seq %d: published %+v, want %+v, feasible %v", doc.Seq, row, want, feasible)
 		}
 	}
 	return rows
 }
 
-// exactFront returns the feasible instances that no other dominates or repeats.
+// exactFront returns the feasible instances that no other dominates or repeats. It also checks nearest.
 func exactFront(t enginetest.T, r reference, doc *summary.Document) (front []summary.Query) {
 	space := r.space(enginetest.Rows[summary.QueryVariable](t, doc, "variables"))
 	if float64(len(space)) != doc.Stat("instances") {
 		t.Fatalf("seq %d: stats are %v for %d instances", doc.Seq, doc.Stats, len(space))
 	}
+	var excesses []int
 	for _, bindings := range space {
 		q, feasible := r.score(bindings)
+		if feasible {
+			excesses = append(excesses, r.excess(q))
+		}
 		if one := []summary.Query{q}; feasible && needed(front, one) > 0 {
 			front = append(slices.DeleteFunc(front, func(p summary.Query) bool { return needed(one, []summary.Query{p}) == 0 }), q)
 		}
+	}
+	nearest := enginetest.Rows[summary.NearestQuery](t, doc, "nearest")
+	if len(nearest) != min(1, len(excesses)) || len(nearest) == 1 && (nearest[0].Excess != slices.Min(excesses) || r.excess(nearest[0].Query) != nearest[0].Excess) {
+		t.Fatalf("seq %d: the nearest is %+v, among excesses of %v", doc.Seq, nearest, excesses)
 	}
 	return front
 }

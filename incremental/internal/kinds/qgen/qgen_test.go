@@ -69,9 +69,9 @@ func TestWorkedExample(t *testing.T) {
 	engine, cfg := enginetest.NewEngine(t, shortlist)
 	engine.Apply(candidates())
 	requireReport(t, engine,
-		"3 4 3.00 4 men 2, women 2 $referred=true, $years=5",
-		"1 3 4.10 5 men 3, women 2 $referred=true, $years=any",
-		"0 2 5.20 6 men 4, women 2 $referred=false, $years=any",
+		"3 4 3.00 0.83 4 men 2, women 2 $referred=true, $years=5",
+		"1 3 4.10 0.80 5 men 3, women 2 $referred=true, $years=any",
+		"0 2 5.20 0.73 6 men 4, women 2 $referred=false, $years=any",
 		"MATCH (r:person)-[:recommends]->(p:person) WHERE p.years >= 5 AND p <> r RETURN DISTINCT p.id")
 	answer, err := engine.Ask(cfg, documentOf(t, engine), "matches", []string{"3"})
 	if want := "ana\twomen\nbea\twomen\ncy\tmen\ndan\tmen"; err != nil || fmt.Sprint(answer) != want {
@@ -97,6 +97,8 @@ func TestVerifyFindsFalseClaims(t *testing.T) {
 		{`"epsilon":0.`, `"epsilon":0.0`, "the queries need"},
 		{`"complete":true`, `"complete":false`, "stats.complete"},
 		{`"instances":6`, `"instances":7`, "stats.instances"},
+		{`"excess":0`, `"excess":1`, "excess of 1"},
+		{`"spread":0.8`, `"spread":0.7`, "spread of 0.7"},
 		{`"shortfall":{}`, `"shortfall":{"men":1}`, "stats.shortfall"},
 	} {
 		doc := new(summary.Document)
@@ -122,8 +124,11 @@ func TestValuesComeFromTheGraphAndFollowIt(t *testing.T) {
 		func(doc *summary.Document, _ *enginetest.View) {
 			got = append(got, fmt.Sprint(enginetest.Rows[summary.QueryVariable](t, doc, "variables")))
 		})
-	first := "[{field [a b c d e f g h m]} {years [90 80 70 60 50 40 30 20 10]}]"
-	if want := []string{first, first, strings.ReplaceAll(first, "0", "0.5")}; !slices.Equal(got, want) {
+	// The group needs 5 nodes, so years admits half of that, then 5 and on by equal ratios.
+	const fields = "[{field [a b c d e f g h i j k l m]} "
+	first := fields + "{years [80 65 52 42 34 28 22 18 15 12 9 8 6 5 2]}]"
+	last := fields + "{years [80.5 65.5 52.5 42.5 34.5 28.5 22.5 18.5 15.5 12.5 9.5 8.5 6.5 5.5 2.5]}]"
+	if want := []string{first, first, last}; !slices.Equal(got, want) {
 		t.Errorf("the values are %q, want %q", got, want)
 	}
 }

@@ -104,7 +104,7 @@ func levenshtein(a, b []rune) int {
 	return row[len(b)]
 }
 
-func (r reference) diversity(matches []string) float64 {
+func (r reference) diversity(matches []string) (diversity, spread float64) {
 	relevance, distance := 0.0, 0.0
 	low, high := r.extent(r.Relevance)
 	for _, id := range matches {
@@ -132,12 +132,21 @@ func (r reference) diversity(matches []string) float64 {
 			}
 		}
 	}
-	return (1-r.Lambda)*relevance + 2*r.Lambda*distance/float64(max(1, len(r.Diversity))*max(1, len(r.population())-1))
+	distance /= float64(max(1, len(r.Diversity)))
+	return (1-r.Lambda)*relevance + 2*r.Lambda*distance/float64(max(1, len(r.population())-1)), distance / float64(max(1, len(matches)*(len(matches)-1)/2))
+}
+
+func (r reference) excess(q summary.Query) (excess int) {
+	for _, g := range r.Groups {
+		excess += q.Groups[g.Name] - g.Min
+	}
+	return excess
 }
 
 func (r reference) score(bindings map[string]any) (q summary.Query, feasible bool) {
 	matches := r.matches(bindings)
-	q = summary.Query{Bindings: bindings, Matches: len(matches), Groups: map[string]int{}, Diversity: r.diversity(matches)}
+	q = summary.Query{Bindings: bindings, Matches: len(matches), Groups: map[string]int{}}
+	q.Diversity, q.Spread = r.diversity(matches)
 	feasible = true
 	for _, g := range r.Groups {
 		before := len(matches)

@@ -122,7 +122,8 @@ func (s *search) score(v verified) {
 }
 
 // extent is the paper's template refinement: it says which bindings can make a difference to an answer.
-// A refinement in all keeps every match, and one outside some keeps none, so neither needs verifying.
+// A refinement in all keeps every match, and one outside some keeps none, so neither needs verifying,
+// unless every min is 0 and an empty answer is feasible.
 type extent struct{ all, some frontier.Set }
 
 func (s *search) extentOf(matched answer) (e extent) {
@@ -145,7 +146,7 @@ func (s *search) refine(root answer, excess int) {
 		promising[q] = true
 		for i, x := range slices.Backward(s.problem.lattice.Variables[first:]) {
 			for child := range x.Refinements(q) {
-				hopeless := !s.index.Sets.Has(e.some, int(child))
+				hopeless := s.problem.fullCoverage() > 0 && !s.index.Sets.Has(e.some, int(child))
 				for parent := range s.problem.lattice.Parents(child) {
 					hopeless = hopeless || !promising[parent]
 				}

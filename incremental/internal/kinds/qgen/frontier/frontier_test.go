@@ -120,7 +120,7 @@ func TestFrontiersAgreeWithBacktracking(t *testing.T) {
 			}
 			indexes := []*Index{f.Index}
 			if batch%10 == 9 {
-				indexes = append(indexes, New(f.view, f.lattice, f.instances))
+				indexes = append(indexes, New(f.view, f.lattice, f.instances, math.MaxInt32))
 			}
 			for position, q := range f.instances {
 				matcher := match.NewMatcher(f.view, f.lattice.Pattern(q))

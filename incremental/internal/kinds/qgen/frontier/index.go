@@ -63,12 +63,11 @@ func New(view *graph.View, l *lattice.Lattice, instances []lattice.Instance, adm
 	x.addRangeTests()
 	x.addShapes()
 	x.catchUp()
-	var nodes []int32
-	for v := range min(admitted, int32(view.NodeLimit())) {
-		if !view.HasNode(v) {
-			continue
-		}
-		nodes = append(nodes, v)
+	if admitted == 0 {
+		return x
+	}
+	nodes := slices.AppendSeq(make([]int32, 0, view.NodeCount()), view.Nodes())
+	for _, v := range nodes {
 		for u := range x.fits {
 			x.fits[u][v] = x.fit(u, v)
 		}

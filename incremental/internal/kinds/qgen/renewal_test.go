@@ -1,0 +1,43 @@
+package qgen_test
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen"
+	"github.com/abridge-graph/abridge/incremental/summary"
+	"github.com/abridge-graph/abridge/internal/testing/enginetest"
+)
+
+const derivedSearch = `
+    template: "MATCH (q:person)-[:recommends]->(p:person) WHERE p.years >= $own AND q.` + "`@in`" + ` >= $known RETURN p"`
+
+// Run also restarts after every batch, so readings and successors are saved and loaded half done.
+func TestNewValuesAndSamplesArePreparedOverSeveralBatches(t *testing.T) {
+	qgen.RenewSlowly(t)
+	for name, text := range map[string]string{
+		"online":  networkSettings("online", derivedSearch, 3, "k: 3"),
+		"bi":      networkSettings("bi", derivedSearch, 3, "k: 3"),
+		"sampled": networkSettings("online", wideSearch, 3, "k: 3"),
+	} {
+		t.Run(name, func(t *testing.T) {
+			var renewals []string
+			enginetest.Run(t, text, smallNetwork(40, 12), func(doc *summary.Document, view *enginetest.View) {
+				r := reference{settingsOf(t, text), view}
+				rows := checkRows(t, r, doc)
+				if name == "sampled" {
+					renewals = append(renewals, fmt.Sprint(doc.Stat("verified")))
+					return
+				}
+				renewals = append(renewals, fmt.Sprintf("%s", doc.Tables["variables"]))
+				if actual := needed(rows, exactFront(t, r, doc)); actual > claimedEpsilon(doc)+1e-9 {
+					t.Fatalf("seq %d: stats are %v, and the queries need %v", doc.Seq, doc.Stats, actual)
+				}
+			})
+			if len(slices.Compact(renewals)) < 4 {
+				t.Errorf("there were only these renewals: %v", renewals)
+			}
+		})
+	}
+}
