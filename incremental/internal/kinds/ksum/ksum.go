@@ -23,5 +23,13 @@ var Kind = &kind.Kind{
 	Verify:    verify,
 	Report:    report,
 	News:      whatChanged,
+	Warn:      warn,
 	Questions: questions,
+}
+
+func warn(env kind.Env) []string {
+	if env.Summary.Settings.(*config.KSum).Part == "skew" && !env.View.Directed() {
+		return []string{"part is skew, and the skew part of an undirected graph is all zeros; set graph.directed to true, or leave part out"}
+	}
+	return nil
 }

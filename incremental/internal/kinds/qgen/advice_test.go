@@ -55,3 +55,13 @@ func TestDerivedValuesReachFullCoverage(t *testing.T) {
 	engine.Apply(careers(20_000, 2))
 	requireReport(t, engine, "men 5, women 5 $years=19990", "The fairest: ")
 }
+
+func TestRelevanceOverTextGetsAWarning(t *testing.T) {
+	for attr, want := range map[string]bool{"field": true, "years": false} {
+		engine, _ := enginetest.NewEngine(t, seniors("relevance: "+attr+", "))
+		engine.Apply(careers(20, 2))
+		if warnings := fmt.Sprint(engine.Warnings()); strings.Contains(warnings, `such as "law", are not numbers`) != want {
+			t.Errorf("with relevance %s the warnings are %s", attr, warnings)
+		}
+	}
+}
