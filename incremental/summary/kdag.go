@@ -8,4 +8,6 @@ type Pick struct {
 	Weight float64 `json:"weight"`           // of the nodes whose nearest pick it is
 	Name   string  `json:"name,omitempty"`   // the node's name attribute
 	Parent string  `json:"parent,omitempty"` // the nearest pick above it
+	// Caption is the node's caption, unless that is its id.
+	Caption string `json:"caption,omitempty"`
 }

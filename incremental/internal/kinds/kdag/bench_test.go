@@ -2,6 +2,7 @@ package kdag_test
 
 import (
 	"flag"
+	"fmt"
 	"iter"
 	"slices"
 	"testing"
@@ -62,6 +63,18 @@ func BenchmarkLoaded(b *testing.B) {
 			engine.Apply(batches[i])
 		}
 	})
+}
+
+// BenchmarkLinearLeaf adds one leaf at a time, which under the linear correlation changes every gain.
+func BenchmarkLinearLeaf(b *testing.B) {
+	engine, _ := enginetest.NewEngine(b, settingsFor(benchSettings+", correlation: linear", "inc"))
+	for batch := range synth.Batches(yagoLike().Events(), 1<<30) {
+		engine.Apply(batch)
+	}
+	for i := 0; b.Loop(); i++ {
+		leaf := event.Event{Op: event.SetNode, Node: fmt.Sprint("new", i), Attrs: []event.Attr{{Name: "count", Value: event.Number(1)}}}
+		engine.Apply(enginetest.Batch(leaf, event.Event{Src: leaf.Node, Dst: fmt.Sprint("t", i%1000)}))
+	}
 }
 
 // BenchmarkStream has inc follow a whole stream in batches of 10,000, the graph's own cost included.

@@ -62,21 +62,31 @@ func (c *cover) foldedWorth(v, distance int32) (units int64) {
 	return units
 }
 
-// gain returns what v would add to the score of the first so many picks. It visits only the nodes
-// that v is nearer to than they are (Theorem 2 and Algorithm 2).
-func (c *cover) gain(v, picks int32) (gain int64) {
+// gain returns what v would add to the score of the first so many picks.
+func (c *cover) gain(v, picks int32) int64 { return c.measure.value(c.gainTerms(v, picks)) }
+
+// gainTerms visits only the nodes that v is nearer to than those picks are (Theorem 2 and Algorithm 2).
+func (c *cover) gainTerms(v, picks int32) (gain terms) {
 	c.hierarchy.walk(children, func(u int32, n *node, distance int32) bool {
 		before := c.stacks.distanceAfter(n, picks)
 		if distance >= before {
 			return false
 		}
-		gain += c.measure.worth(n.weight, distance) - c.measure.worth(n.weight, before)
-		if n.folds {
-			gain += c.foldedWorth(u, distance) - c.foldedWorth(u, before)
+		if n.folds || c.measure.linear {
+			gain = gain.plus(c.rise(u, n, before, distance))
+		} else { // the same, in the loop that most of the time goes to
+			gain.units += c.measure.worth(n.weight, distance) - c.measure.worth(n.weight, before)
 		}
 		return true
 	}, v)
 	return gain
+}
+
+// rise is measure.rise for a node with any trees folded into it.
+func (c *cover) rise(v int32, n *node, before, after int32) terms {
+	rise := c.measure.rise(n.weight, before, after)
+	rise.units += c.foldedWorth(v, after) - c.foldedWorth(v, before)
+	return rise
 }
 
 // take makes v the next pick.

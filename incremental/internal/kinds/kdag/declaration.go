@@ -14,7 +14,7 @@ var declared = declaration.Kind{
 	Name:  "kdag",
 	Title: "The terms that best represent a hierarchy",
 	Tables: []declaration.Table{
-		{Name: "picks", Key: []string{"node"}, Columns: []string{"node", "rank", "gain", "name", "parent", "weight"}, Row: summary.Pick{}},
+		{Name: "picks", Key: []string{"node"}, Columns: []string{"node", "rank", "gain", "name", "parent", "weight", "caption"}, Row: summary.Pick{}},
 	},
 	Stats: []declaration.Stat{
 		{Name: "score", Type: "number", Help: "Each node's weight, discounted by its distance below the nearest pick, summed."},
@@ -57,7 +57,7 @@ func picture(doc *summary.Document, _ bool) (declaration.Picture, error) {
 	picks, err := summary.Rows[summary.Pick](doc, "picks")
 	for _, p := range picks {
 		place := canvas.Node("Pick", p.Node, show.Property("rank", p.Rank), show.Property("gain", p.Gain), show.Property("weight", p.Weight))
-		canvas.At(place).Caption = cmp.Or(p.Name, p.Node)
+		canvas.At(place).Caption = cmp.Or(p.Name, p.Caption, p.Node)
 	}
 	for _, p := range picks {
 		if p.Parent != "" {

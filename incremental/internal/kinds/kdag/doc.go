@@ -16,7 +16,7 @@
 //	Section 6.2, Equation 3, compression    cover.compress, cover.fold
 //	Section 6.3, Algorithm 4 (k-PCGS)       cover.prune
 //
-// The paper has no changes to follow, so the algorithm inc is ours: topK.repair corrects the bounds and the
+// The paper has no changes to follow, so the algorithm inc is ours: the repairer corrects the bounds and the
 // known gains, and selector.run replays greedy from them.
 //
 // # Layers
@@ -24,20 +24,22 @@
 //	hierarchy   links, weights and walks                         hierarchy.go, walk.go, order.go
 //	measure     weights and correlations in whole units          measure.go
 //	cover       the picks, and each node's distance from them    cover.go, steps.go, bounds.go, pcgs.go
-//	selector    lazy greedy, and the gains that it remembers     selector.go, gains.go, ext.go
-//	topK        the kind.Summary: repairs and tables             topk.go, repair.go
+//	selector    lazy greedy, and the gains that it remembers     selector.go, contenders.go, gains.go, ext.go
+//	repairer    what a batch does to bounds and known gains      repair.go, ancestry.go
+//	topK        the kind.Summary and its table                   topk.go
 //
 // # State
 //
-// Only inc saves anything: the picks with their gains, each node's bound, the floor and the known gains.
+// Only inc saves anything: the picks with their gains, each node's bound, the floors and the known gains.
 // The hierarchy and the distances are read from the view again.
 //
 // # Between batches
 //
 //   - The hierarchy has the view's links and weights.
 //   - A node's bound is at least its gain as the only pick, and equals it if the node is tight.
+//     With a linear measure, it is the weight under the node that a tight bound equals.
 //   - A node's steps give its distance from each prefix of the picks.
 //   - A known gain is exact after the prefix of the picks that it names.
-//   - Every node whose bound reaches the floor is a contender.
+//   - Every node whose bound reaches its floor is a contender.
 //   - While exact is true, the picks are those of plain greedy, with ties to the lower id.
 package kdag

@@ -5,7 +5,7 @@ import "slices"
 // knownGain is a node's exact gain after the first so many picks, and so a bound on its gain after more.
 // Repairs keep it exact for as long as those picks stay the same set.
 type knownGain struct {
-	gain  int64
+	gain  terms
 	after int32
 	idle  int32 // selections since it was last of use
 }
@@ -22,8 +22,13 @@ const maxIdle = 8
 // bestBound returns the best bound on v's gain after so many picks, and whether it is exact.
 func (s *selector) bestBound(v, after int32) (bound int64, exact bool) {
 	n := &s.hierarchy.nodes[v]
+	distance := s.cover.stacks.distanceAfter(n, after)
 	if n.links[children].size == 0 {
-		return s.cover.worthAt(v, 0) - s.cover.worthAt(v, s.cover.stacks.distanceAfter(n, after)), true
+		return s.measure.value(s.cover.rise(v, n, distance, 0)), true
+	}
+	bound = n.bound
+	if s.measure.linear && distance != far {
+		bound = s.measure.mostUnderPick(bound, distance)
 	}
 	var latest *knownGain
 	for i, gains := 0, s.cachedGains(n); i < len(gains); i++ {
@@ -32,10 +37,13 @@ func (s *selector) bestBound(v, after int32) (bound int64, exact bool) {
 		}
 	}
 	if latest == nil {
-		return n.bound, n.tight && after == 0
+		return bound, n.tight && after == 0 && !s.measure.linear
 	}
 	latest.idle = 0
-	return latest.gain, latest.after == after
+	if latest.after == after {
+		return s.measure.value(latest.gain), true
+	}
+	return min(bound, s.measure.value(latest.gain)), false
 }
 
 func (s *selector) cachedGains(n *node) []knownGain {
@@ -53,10 +61,12 @@ func (s *selector) holds(n *knownGain) bool {
 // evaluate computes v's gain after so many picks, and remembers it.
 func (s *selector) evaluate(v, after int32) {
 	n := &s.hierarchy.nodes[v]
-	gain := s.cover.gain(v, after)
+	gain := s.cover.gainTerms(v, after)
 	if after == 0 {
-		n.bound, n.tight = gain, true
-		return
+		n.bound, n.tight = gain.units, true
+		if !s.measure.linear {
+			return // the bound is the gain
+		}
 	}
 	if n.cached == 0 {
 		s.cache = append(s.cache, knownGains{node: v})

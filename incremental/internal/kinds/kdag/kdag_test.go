@@ -43,7 +43,7 @@ func runningExample() []*event.Batch {
 }
 
 func TestRunningExample(t *testing.T) {
-	greedy := []summary.Pick{{Node: "v2", Rank: 1, Gain: 46, Weight: 54, Name: "flu"}, {Node: "v4", Rank: 2, Gain: 21, Weight: 42, Parent: "v2"}}
+	greedy := []summary.Pick{{Node: "v2", Rank: 1, Gain: 46, Weight: 54, Name: "flu", Caption: "flu"}, {Node: "v4", Rank: 2, Gain: 21, Weight: 42, Parent: "v2"}}
 	best := []summary.Pick{{Node: "v4", Rank: 1, Gain: 42, Weight: 42}, {Node: "v3", Rank: 2, Gain: 39, Weight: 54}}
 	enginetest.Run(t, settingsFor("k: 2, weight: w", "inc", "greedy", "pcgs", "ext"), runningExample(), func(doc *summary.Document, _ *enginetest.View) {
 		want, score := greedy, 67.0
@@ -125,7 +125,7 @@ func TestAlgorithmsAgreeOnGeneratedHierarchies(t *testing.T) {
 		{Nodes: 3000, Updates: 2000, TopDown: true},
 		{Nodes: 3000, Hub: true, Deletions: 0.8},
 	} {
-		for _, weight := range []string{"weight: count", "correlation: exponential"} {
+		for _, weight := range []string{"weight: count", "correlation: exponential", "weight: count, correlation: linear"} {
 			engine, cfg := enginetest.NewEngine(t, settingsFor("k: 12, reverse: true, "+weight, "inc", "greedy", "pcgs"))
 			for batch := range synth.Batches(h.Events(), 40+100*i) {
 				if engine.Apply(batch); engine.Status().Seq%20 == 0 {

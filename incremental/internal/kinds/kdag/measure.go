@@ -3,6 +3,8 @@ package kdag
 import (
 	"math"
 	"strconv"
+
+	"github.com/abridge-graph/abridge/incremental/internal/int128"
 )
 
 // far is the distance to a node that no pick reaches.
@@ -31,19 +33,29 @@ type magnitudes [1 << 11]int32
 
 func (m *magnitudes) count(weight float64, by int32) { m[math.Float64bits(weight)>>52] += by }
 
-// scale returns the number of units in a weight of 1, such that the total is about 2^52 to 2^61 units.
-// It depends on the weights alone and not on their history, so a repair rounds as a fresh start does.
-func (m *magnitudes) scale() float64 {
-	var most float64
+// most returns a bound on the total weight that is less than twice too high.
+func (m *magnitudes) most() (most float64) {
 	for exponent, count := range m {
 		if exponent > 0 && count > 0 {
 			most += math.Ldexp(float64(count), exponent-1022) // each is under 2^(exponent−1022)
 		}
 	}
-	_, exponent := math.Frexp(most)
-	// A new scale means starting afresh, so it moves in steps of 2^8.
+	return most
+}
+
+// scale returns the number of units in a weight of 1, such that the total is about 2^52 to 2^61 units.
+// A new scale means starting afresh, so it moves in steps of 2^8.
+func (m *magnitudes) scale() float64 {
+	_, exponent := math.Frexp(m.most())
 	roundedUp := (exponent + 7) &^ 7
 	return math.Ldexp(1, 61-roundedUp)
+}
+
+// fits reports whether a scale can stay. It allows two bits more than scale does, so that a total that hovers
+// at one of its steps does not start afresh each time.
+func (m *magnitudes) fits(scale float64) bool {
+	units := m.most() * scale
+	return units == 0 || 0x1p51 <= units && units < 0x1p61
 }
 
 // measure turns weights into whole units, so that running totals neither drift nor depend on order.
@@ -51,10 +63,31 @@ type measure struct {
 	scale       float64
 	correlation func(int32) float64
 	factors     []float64 // scale times the correlation, by distance; the last is 0, for far
+
+	// The linear correlation changes with the number of nodes, and with it every gain. So that inc need not start
+	// afresh then, its measure is linear: worth ignores distance, and terms keep what value takes off for it.
+	linear bool
+	nodes  float64
 }
+
+// terms is a gain: units − steps/nodes. Steps are units times distances, and are 0 unless the measure is linear.
+type terms struct {
+	units int64
+	steps int128.Int
+}
+
+func (a terms) plus(b terms) terms { return terms{a.units + b.units, a.steps.Plus(b.steps)} }
+
+func (a terms) minus(b terms) terms { return terms{a.units - b.units, a.steps.Minus(b.steps)} }
 
 func newMeasure(scale float64, correlation func(int32) float64) *measure {
 	return &measure{scale: scale, correlation: correlation, factors: []float64{0}}
+}
+
+func newLinearMeasure(scale float64) *measure {
+	m := newMeasure(scale, func(int32) float64 { return 1 })
+	m.linear = true
+	return m
 }
 
 // extendTo makes room for the distances among so many nodes.
@@ -73,6 +106,35 @@ func (m *measure) factor(distance int32) float64 {
 // worth is what a weight adds to the score when its nearest pick is at the distance.
 func (m *measure) worth(weight float64, distance int32) int64 {
 	return int64(weight * m.factor(distance))
+}
+
+// rise is what a weight adds to the score when its nearest pick comes from one distance, which may be far, to another.
+func (m *measure) rise(weight float64, before, after int32) terms {
+	units := m.worth(weight, after)
+	rise := terms{units: units - m.worth(weight, before)}
+	if !m.linear {
+		return rise
+	}
+	if before != far {
+		after -= before
+	}
+	rise.steps = int128.Product(units, int64(after))
+	return rise
+}
+
+// value returns a gain in units.
+func (m *measure) value(gain terms) int64 {
+	if !m.linear {
+		return gain.units
+	}
+	return gain.units - int64(math.Round(gain.steps.Float()/m.nodes))
+}
+
+// mostUnderPick bounds the linear gain of a node that is within some distance of a pick: no weight under it
+// comes nearer by more than that.
+func (m *measure) mostUnderPick(bound int64, distance int32) int64 {
+	share := min(1, float64(distance)/m.nodes)
+	return int64(math.Ceil(float64(bound) * share * (1 + roundingMargin)))
 }
 
 // weightOf turns units back into weight, without the digits that are only rounding.

@@ -1,70 +1,75 @@
 package kdag
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
-// A node counts only in the gains of its ancestors. So a repair takes each node that a batch
-// concerns out of their bounds and known gains, applies the batch, and puts the node back. A new weight
-// costs one walk up the hierarchy; a link that comes or goes costs two for each node under it.
+// A node counts only in the gains of its ancestors. So a repair notes the ancestors of each node under a link
+// that comes or goes, applies the batch, and corrects those ancestors whose distance from the node has changed.
+// A node with a new weight, or a new distance from a pick, is taken out of all its ancestors and put back.
 
-// ancestor is a node at or above another.
-type ancestor struct {
-	node int32
-	step // its rank is 0 if it is no pick
+// mostNoted bounds the ancestors that one repair notes, to 32 MiB. Further nodes are taken out and put back.
+const mostNoted = 4 << 20
+
+// repairer corrects the bounds and the known gains for one batch.
+type repairer struct {
+	hierarchy *hierarchy
+	measure   *measure
+	cover     *cover
+	selector  *selector
+	source    *source
+	ancestry  ancestry
+	cyclic    map[int32]struct{}
+
+	noted   []ancestor // the moved nodes' ancestors from before the batch
+	notedAt []span     // by place among the moved nodes; empty for one that was taken out
+	changed []changedAncestor
+	picks   []step
+	work    int64 // ancestors listed, which unlike hierarchy.work does not depend on the cache
 }
 
-// repair follows a batch, or reports false, with the state spoilt, if starting afresh is cheaper or needed.
-func (t *topK) repair(change *graph.Change, touched []int32) bool {
-	t.hierarchy.grow(t.source.view.NodeLimit())
-	t.measure.extendTo(len(t.hierarchy.nodes))
-	for _, v := range touched {
-		t.magnitudes.count(t.hierarchy.nodes[v].weight, -1)
-		t.magnitudes.count(t.source.weight(v), 1)
-	}
-	if t.magnitudes.scale() != t.measure.scale || t.source.settings.Correlation == "linear" && len(change.AddedNodes) != len(change.RemovedNodes) {
-		return false // every node's worth changes
-	}
-	added := t.source.appendLinks(nil, slices.Values(change.Added))
-	removed := t.source.appendLinks(nil, slices.Values(change.Removed))
-	moved := t.markMoved(added, removed)
-	allowed := t.rebuildWork()
-	done := t.eachWithin(moved, allowed/2, func(v int32) { t.reweigh(v, 0) })
+// changedAncestor is a node's distance from an ancestor before and after a batch. Either may be far.
+type changedAncestor struct{ node, before, after int32 }
+
+// repair follows a batch, with the nodes whose weight it may have changed. It reports false, with the state
+// spoilt, if that would list more than the allowed number of ancestors.
+func (r *repairer) repair(change *graph.Change, touched []int32, allowed int64) bool {
+	added := r.source.appendLinks(nil, slices.Values(change.Added))
+	removed := r.source.appendLinks(nil, slices.Values(change.Removed))
+	moved := r.markMoved(added, removed)
+	touched = slices.DeleteFunc(touched, func(v int32) bool { return r.hierarchy.nodes[v].moved })
+
+	r.ancestry.makeRoom()
+	r.noted = r.noted[:0]
+	r.notedAt = graph.Grown(r.notedAt[:0], len(moved))
+	done := r.eachWithin(moved, allowed/2, r.note)
 	if !done {
 		return false
 	}
-	t.hierarchy.remove(removed)
-	t.hierarchy.add(added)
-	touched = slices.DeleteFunc(touched, func(v int32) bool { return t.hierarchy.nodes[v].moved })
-	done = t.eachWithin(moved, allowed, t.reattach)
-	if done {
-		done = t.eachWithin(touched, allowed, func(v int32) { t.reweigh(v, t.source.weight(v)) })
-	}
+	r.hierarchy.remove(removed)
+	r.hierarchy.add(added)
+	r.ancestry.forget(moved)
+	done = r.eachWithin(moved, allowed, r.reattach)
 	if !done {
 		return false
 	}
+	done = r.eachWithin(touched, allowed, r.reweigh)
 	for _, v := range change.RemovedNodes {
-		t.hierarchy.nodes[v].bound, t.hierarchy.nodes[v].tight = 0, true
+		r.hierarchy.nodes[v].bound, r.hierarchy.nodes[v].tight = 0, true
 	}
-	t.selector.run(0, t.selector.workLimit())
-	return true
-}
-
-// rebuildWork is about what starting afresh would cost, in the units of hierarchy.work.
-func (t *topK) rebuildWork() int64 {
-	return 10_000 + 16*t.hierarchy.size() + 2*t.buildWork
+	return done
 }
 
 // markMoved returns the nodes whose ancestors may change: those under a link that comes or goes.
-// Siblings come together, so their ancestors are in the cache.
-func (t *topK) markMoved(added, removed []link) (moved []int32) {
+func (r *repairer) markMoved(added, removed []link) (moved []int32) {
 	heads := make([]int32, 0, len(added)+len(removed))
 	for _, l := range slices.Concat(added, removed) {
 		heads = append(heads, l[children])
 	}
-	t.hierarchy.walk(children, func(v int32, n *node, _ int32) bool {
+	r.hierarchy.walk(children, func(v int32, n *node, _ int32) bool {
 		n.moved = true
 		moved = append(moved, v)
 		return true
@@ -72,113 +77,163 @@ func (t *topK) markMoved(added, removed []link) (moved []int32) {
 	return moved
 }
 
-// eachWithin calls do for the nodes, or gives up if that takes more than the allowed work. A sample goes
-// first, so that it gives up early. Whether it does is the same for any order of the nodes.
-func (t *topK) eachWithin(nodes []int32, allowed int64, do func(v int32)) bool {
+// eachWithin calls do for the nodes and their places, or gives up if that takes more than the allowed work. A sample
+// goes first, so that it gives up early. Whether it does is the same for any order of the nodes.
+func (r *repairer) eachWithin(nodes []int32, allowed int64, do func(place int, v int32)) bool {
 	const oneIn = 32
-	start := t.hierarchy.work
+	start := r.work
 	within := func(limit int64, sample bool) bool {
-		for chunk := range slices.Chunk(nodes, fetchAhead) {
-			if !sample {
-				t.hierarchy.fetch(chunk)
+		for place, v := range nodes {
+			if !sample && place%graph.FetchAhead == 0 {
+				r.ancestry.fetch(nodes[place:min(len(nodes), place+graph.FetchAhead)])
 			}
-			for _, v := range chunk {
-				if sampled := uint32(v+1)*0x9e3779b1 < 1<<32/oneIn; sampled == sample {
-					do(v)
-				}
-				if t.hierarchy.work-start > limit {
-					return false
-				}
+			// Fibonacci hashing, so that the sample does not follow the order in which nodes came.
+			if sampled := uint32(v+1)*0x9e3779b1 < 1<<32/oneIn; sampled == sample {
+				do(place, v)
+			}
+			if r.work-start > limit {
+				return false
 			}
 		}
 		return true
 	}
-	t.climbed = nil
 	return within(allowed/oneIn*2, true) && within(allowed, false)
 }
 
-// climb lists v and its ancestors, the nearest first. A leaf reuses the list of a leaf before it
-// that has the same parents.
-func (t *topK) climb(v int32) {
-	n := &t.hierarchy.nodes[v]
-	above := t.hierarchy.list(v, parents)
-	leaf := n.links[children].size == 0
-	if leaf && t.climbed != nil && slices.Equal(above, t.climbed) {
-		t.ancestors[0] = ancestor{v, step{n.rank, 0}}
-		t.hierarchy.work += t.climbWork
+func (r *repairer) ancestorsOf(v int32) []ancestor {
+	list := r.ancestry.of(v)
+	r.work += int64(len(list))
+	return list
+}
+
+// note keeps a moved node's ancestors from before the batch. One that weighs nothing is in no gain.
+func (r *repairer) note(place int, v int32) {
+	weight := r.hierarchy.nodes[v].weight
+	if weight == 0 {
 		return
 	}
-	start := t.hierarchy.work
-	t.ancestors = t.ancestors[:0]
-	t.hierarchy.walk(parents, func(u int32, n *node, distance int32) bool {
-		t.ancestors = append(t.ancestors, ancestor{u, step{n.rank, distance}})
-		return true
-	}, v)
-	t.climbed = nil
-	t.climbWork = t.hierarchy.work - start
-	if leaf {
-		t.climbed = above
+	ancestors := r.ancestorsOf(v)
+	if weight != r.source.weight(v) || len(r.noted)+len(ancestors) > mostNoted {
+		r.setWeight(v, 0, ancestors)
+		return
 	}
+	r.notedAt[place] = span{int32(len(r.noted)), int32(len(ancestors))}
+	r.noted = append(r.noted, ancestors...)
 }
 
-func (t *topK) reweigh(v int32, weight float64) {
-	if t.hierarchy.nodes[v].weight != weight {
-		t.climb(v)
-		t.setWeight(v, weight)
-	}
-}
-
-// reattach puts back a moved node, which weighs nothing until then.
-func (t *topK) reattach(v int32) {
-	n := &t.hierarchy.nodes[v]
+// reattach follows the change in a moved node's ancestors.
+func (r *repairer) reattach(place int, v int32) {
+	n := &r.hierarchy.nodes[v]
 	n.moved = false
-	t.climb(v)
-	if slices.ContainsFunc(t.hierarchy.list(v, children), t.hierarchy.met) {
-		t.cyclic[v] = struct{}{}
-	} else if len(t.cyclic) > 0 {
-		delete(t.cyclic, v)
+	before, after := r.noted[r.notedAt[place].at:][:r.notedAt[place].size], r.ancestorsOf(v)
+	r.noteCycle(v, after)
+	weight := n.weight
+	if len(before) == 0 {
+		weight = r.source.weight(v)
+	} else {
+		r.changed = compareAncestors(r.changed[:0], before, after)
+		if !slices.ContainsFunc(r.changed, func(a changedAncestor) bool { return r.hierarchy.nodes[a.node].rank > 0 }) {
+			for _, a := range r.changed {
+				r.credit(n, a.node, weight, a.before, weight, a.after)
+			}
+			return
+		}
+		r.setWeight(v, 0, before)
 	}
-	t.restack(n)
-	if weight := t.source.weight(v); weight > 0 {
-		t.setWeight(v, weight)
-	}
+	r.restack(n, after)
+	r.setWeight(v, weight, after)
+	r.selector.listIfContender(v, n)
 }
 
-// restack sets a node's steps from the picks among the listed ancestors.
-func (t *topK) restack(n *node) {
-	t.cover.stacks.clearSteps(n)
-	last := step{rank: far}
-	for _, a := range t.ancestors {
-		if a.rank > 0 && a.rank < last.rank {
-			if a.distance == last.distance && last.rank != far {
-				t.cover.stacks.deleteStep(n, last.rank)
+// compareAncestors appends those whose distance differs between two lists.
+func compareAncestors(changed []changedAncestor, before, after []ancestor) []changedAncestor {
+	for len(before)+len(after) > 0 {
+		switch {
+		case len(before) == 0 || len(after) > 0 && after[0].node < before[0].node:
+			changed = append(changed, changedAncestor{after[0].node, far, after[0].distance})
+			after = after[1:]
+		case len(after) == 0 || before[0].node < after[0].node:
+			changed = append(changed, changedAncestor{before[0].node, before[0].distance, far})
+			before = before[1:]
+		default:
+			if before[0].distance != after[0].distance {
+				changed = append(changed, changedAncestor{after[0].node, before[0].distance, after[0].distance})
 			}
-			last = a.step
-			t.cover.stacks.insertStep(n, last)
+			before, after = before[1:], after[1:]
+		}
+	}
+	return changed
+}
+
+// noteCycle records whether v lies on a cycle, which is so if one of its children is its ancestor.
+func (r *repairer) noteCycle(v int32, ancestors []ancestor) {
+	if len(r.cyclic) > 0 {
+		delete(r.cyclic, v)
+	}
+	for _, child := range r.hierarchy.list(v, children) {
+		_, above := slices.BinarySearchFunc(ancestors, child, func(a ancestor, u int32) int { return cmp.Compare(a.node, u) })
+		if above {
+			r.cyclic[v] = struct{}{}
+			return
 		}
 	}
 }
 
-// setWeight gives a node a new weight, in the totals and in the bounds and known gains of the listed ancestors.
-func (t *topK) setWeight(v int32, weight float64) {
-	n := &t.hierarchy.nodes[v]
-	before := n.weight
-	t.cover.addToTotals(v, -1)
-	n.weight = weight
-	t.cover.addToTotals(v, 1)
-	change := func(distance int32) int64 {
-		return t.measure.worth(weight, distance) - t.measure.worth(before, distance)
+// restack sets a node's steps from the picks among its ancestors.
+func (r *repairer) restack(n *node, ancestors []ancestor) {
+	r.picks = r.picks[:0]
+	for _, a := range ancestors {
+		if rank := r.hierarchy.nodes[a.node].rank; rank > 0 {
+			r.picks = append(r.picks, step{rank, a.distance})
+		}
 	}
-	for _, a := range t.ancestors {
-		above := &t.hierarchy.nodes[a.node]
-		direct := change(a.distance)
-		above.bound += direct
-		t.selector.listIfContender(a.node, above)
-		gains := t.selector.cachedGains(above)
-		for i := range gains {
-			if picked := t.cover.stacks.distanceAfter(n, gains[i].after); a.distance < picked {
-				gains[i].gain += direct - change(picked)
-			}
+	slices.SortFunc(r.picks, func(a, b step) int { return cmp.Compare(a.rank, b.rank) })
+	r.cover.stacks.clearSteps(n)
+	nearest := int32(far)
+	for _, pick := range r.picks {
+		if pick.distance < nearest {
+			nearest = pick.distance
+			r.cover.stacks.insertStep(n, pick)
+		}
+	}
+}
+
+// reweigh follows the weight of a node that has not moved.
+func (r *repairer) reweigh(_ int, v int32) {
+	if weight := r.source.weight(v); weight != r.hierarchy.nodes[v].weight {
+		r.setWeight(v, weight, r.ancestorsOf(v))
+	}
+}
+
+// setWeight gives a node a new weight, in the totals and in its ancestors.
+func (r *repairer) setWeight(v int32, weight float64, ancestors []ancestor) {
+	n := &r.hierarchy.nodes[v]
+	before := n.weight
+	if weight == before {
+		return
+	}
+	r.cover.addToTotals(v, -1)
+	n.weight = weight
+	r.cover.addToTotals(v, 1)
+	for _, a := range ancestors {
+		r.credit(n, a.node, before, a.distance, weight, a.distance)
+	}
+}
+
+// credit replaces what a node adds to the bound and the known gains of one ancestor: from one weight at one
+// distance, to another at another.
+func (r *repairer) credit(n *node, v int32, oldWeight float64, oldDistance int32, weight float64, distance int32) {
+	above := &r.hierarchy.nodes[v]
+	above.bound += r.measure.worth(weight, distance) - r.measure.worth(oldWeight, oldDistance)
+	r.selector.listIfContender(v, above)
+	gains := r.selector.cachedGains(above)
+	for i := range gains {
+		picked := r.cover.stacks.distanceAfter(n, gains[i].after)
+		if oldDistance < picked {
+			gains[i].gain = gains[i].gain.minus(r.measure.rise(oldWeight, picked, oldDistance))
+		}
+		if distance < picked {
+			gains[i].gain = gains[i].gain.plus(r.measure.rise(weight, picked, distance))
 		}
 	}
 }

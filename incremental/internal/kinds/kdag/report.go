@@ -3,6 +3,7 @@ package kdag
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -42,14 +43,27 @@ func report(doc *summary.Document) (string, error) {
 	if len(shown) < len(picks) {
 		fmt.Fprintf(&out, "and %d more\n", len(picks)-len(shown))
 	}
+	if count := telling(picks); count < len(picks) {
+		fmt.Fprintf(&out, "After the first %d, each pick gains under 1%% of what the first does.\n", count)
+	}
 	return out.String(), nil
 }
 
+// describe calls a pick by its name_attr, or else its caption, and gives its id.
 func describe(p summary.Pick) string {
-	if p.Name == "" || p.Name == p.Node {
+	name := cmp.Or(p.Name, p.Caption, p.Node)
+	if name == p.Node {
 		return summary.Printable(p.Node)
 	}
-	return fmt.Sprintf("%s (%s)", summary.Printable(p.Name), summary.Printable(p.Node))
+	return fmt.Sprintf("%s (%s)", summary.Printable(name), summary.Printable(p.Node))
+}
+
+// telling returns how many of the ranked picks gain a hundredth of the first one's gain, or more.
+func telling(picks []summary.Pick) int {
+	if faint := slices.IndexFunc(picks, func(p summary.Pick) bool { return 100*p.Gain < picks[0].Gain }); faint >= 0 {
+		return faint
+	}
+	return len(picks)
 }
 
 // drawTree calls line for each pick, under its parent. On a cycle the best-ranked pick comes first.

@@ -1,13 +1,11 @@
 package kdag
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/greedy"
-	"github.com/abridge-graph/abridge/incremental/internal/topk"
 )
 
 // selector runs Greedy+ (Algorithm 1) and remembers why each node lost, so that after a small change
@@ -22,8 +20,8 @@ type selector struct {
 	gains []int64              // of the picks
 	exact bool                 // the limit on work cut no search for a pick short
 
-	floor      int64   // every node whose bound reaches it is a contender
-	contenders []int32 // only they are looked at, unless the gains sink under the floor
+	floors     floors
+	contenders []int32
 	cache      []knownGains
 	unchanged  []bool // by length: whether that prefix of the picks is the same set as in the last run
 	queue      *greedy.Queue[int32]
@@ -31,7 +29,7 @@ type selector struct {
 
 func newSelector(c *cover, k int, order func(a, b int32) int) *selector {
 	return &selector{
-		hierarchy: c.hierarchy, measure: c.measure, cover: c, k: k, order: order, floor: math.MaxInt64,
+		hierarchy: c.hierarchy, measure: c.measure, cover: c, k: k, order: order, floors: floors{all: noFloor, unreached: noFloor},
 		queue: greedy.New(func(a, b int32) bool { return order(a, b) < 0 }),
 	}
 }
@@ -45,6 +43,7 @@ func (s *selector) run(fixed int, work int64) {
 	s.gains = s.gains[:fixed]
 	s.exact = true
 	s.unchanged = make([]bool, fixed+1)
+	s.unchanged[0] = true
 	s.queue.Reset()
 	s.enter(s.contenders)
 	previous := newPrefixes(s.cover.picks)
@@ -61,14 +60,14 @@ func (s *selector) run(fixed int, work int64) {
 		}
 		if after == len(s.cover.picks) {
 			s.cover.take(v)
-		} else if s.cover.picks[after] != v || after > 0 && !s.unchanged[after] {
+		} else if s.cover.picks[after] != v || !s.unchanged[after] {
 			s.cover.place(v, int32(after+1))
 		}
 		s.gains = append(s.gains, gain)
 		s.unchanged = append(s.unchanged, previous.follow(v))
 	}
 	s.cover.rewind(len(s.gains))
-	s.raiseFloor()
+	s.raiseFloors()
 	s.ageCache()
 }
 
@@ -76,7 +75,7 @@ func (s *selector) run(fixed int, work int64) {
 func (s *selector) next(after int32, work int64) (best int32, bestGain int64) {
 	best, limit := graph.None, s.hierarchy.work+work
 	for {
-		s.admitEnough()
+		s.admitEnough(after)
 		if s.queue.Len() == 0 {
 			return graph.None, 0
 		}
@@ -117,91 +116,6 @@ func (s *selector) sample(after int32, work int64, best int32, bestGain int64) (
 		}
 	}
 	return best, bestGain
-}
-
-// admitEnough lowers the floor until the queue's leader beats every node outside it, or none is left.
-func (s *selector) admitEnough() {
-	for s.floor > 1 {
-		if s.queue.Len() > 0 {
-			if _, claimed := s.queue.Leader(); claimed > priority(s.floor) {
-				break
-			}
-		}
-		s.lowerFloor()
-	}
-
-}
-
-// lowerFloor admits more contenders. It reads every node, so it goes far at once: to an eighth of the
-// highest bound that was left out.
-func (s *selector) lowerFloor() {
-	var highest int64
-	for v := range s.hierarchy.nodes {
-		if n := &s.hierarchy.nodes[v]; !n.listed {
-			highest = max(highest, n.bound)
-		}
-	}
-	s.floor = max(1, highest/8)
-	known := len(s.contenders)
-	for v := range s.hierarchy.nodes {
-		s.listIfContender(int32(v), &s.hierarchy.nodes[v])
-	}
-	s.enter(s.contenders[known:])
-}
-
-func (s *selector) listIfContender(v int32, n *node) {
-	if !n.listed && n.bound >= s.floor {
-		n.listed = true
-		s.contenders = append(s.contenders, v)
-	}
-}
-
-// raiseFloor raises the floor as far as leaves the last pick room to lose weight.
-func (s *selector) raiseFloor() {
-	if len(s.gains) == s.k {
-		s.floor = max(s.floor, s.gains[s.k-1]/2)
-	}
-	s.contenders = slices.DeleteFunc(s.contenders, func(v int32) bool {
-		n := &s.hierarchy.nodes[v]
-		n.listed = n.bound >= s.floor
-		return !n.listed
-	})
-}
-
-// enter queues contenders. Leaves of one weight under one parent always tie, so of each such
-// family only the first k by id can be picked; that keeps a hub's leaves out of the queue.
-func (s *selector) enter(contenders []int32) {
-	type family struct {
-		parent int32
-		weight float64
-	}
-	families := map[family]*topk.List[int32]{}
-	var last family
-	var members *topk.List[int32]
-	for _, v := range contenders {
-		n := &s.hierarchy.nodes[v]
-		if n.links[children].size > 0 || n.links[parents].size > 1 || n.folds {
-			s.queue.Push(v, priority(n.bound))
-			continue
-		}
-		key := family{graph.None, n.weight}
-		if n.links[parents].size == 1 {
-			key.parent = s.hierarchy.list(v, parents)[0]
-		}
-		if members == nil || key != last {
-			members, last = families[key], key
-			if members == nil {
-				members = topk.New(s.k, s.order)
-				families[key] = members
-			}
-		}
-		members.Offer(v)
-	}
-	for _, members := range families { // the queue does not depend on the order of pushes
-		for _, v := range members.Sorted() {
-			s.queue.Push(v, priority(s.hierarchy.nodes[v].bound))
-		}
-	}
 }
 
 // prefixes compares a growing list with an earlier one, as sets.

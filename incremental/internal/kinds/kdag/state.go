@@ -8,7 +8,10 @@ func (s *selector) state(c *codec.Codec) {
 	codec.Slice(c, &picks)
 	codec.Slice(c, &s.gains)
 	c.Bool(&s.exact)
-	codec.Int(c, &s.floor)
+	codec.Int(c, &s.floors.all)
+	codec.Int(c, &s.floors.unreached)
+	codec.Int(c, &s.floors.roots)
+	codec.Int(c, &s.cover.stacks.deepest)
 	for v := range s.hierarchy.nodes {
 		codec.Int(c, &s.hierarchy.nodes[v].bound)
 		c.Bool(&s.hierarchy.nodes[v].tight)
@@ -16,7 +19,8 @@ func (s *selector) state(c *codec.Codec) {
 	codec.Each(c, &s.cache, func(entry *knownGains) {
 		codec.Int(c, &entry.node)
 		codec.Each(c, &entry.gains, func(n *knownGain) {
-			codec.Int(c, &n.gain)
+			codec.Int(c, &n.gain.units)
+			n.gain.steps.State(c)
 			codec.Int(c, &n.after)
 			codec.Int(c, &n.idle)
 		})
@@ -24,13 +28,14 @@ func (s *selector) state(c *codec.Codec) {
 	if !c.Loading() {
 		return
 	}
+	for _, v := range picks {
+		s.cover.take(v)
+	}
 	for v := range s.hierarchy.nodes {
 		s.listIfContender(int32(v), &s.hierarchy.nodes[v])
 	}
 	for i, entry := range s.cache {
 		s.hierarchy.nodes[entry.node].cached = int32(i + 1)
 	}
-	for _, v := range picks {
-		s.cover.take(v)
-	}
+
 }

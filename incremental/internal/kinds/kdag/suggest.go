@@ -4,7 +4,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/internal/advise"
+	"github.com/abridge-graph/abridge/incremental/internal/caption"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/kind"
+	"github.com/abridge-graph/abridge/incremental/internal/table"
+	"github.com/abridge-graph/abridge/incremental/summary"
 )
 
 const suggestion = `
@@ -21,7 +27,7 @@ const suggestion = `
     k: {{.K}}
 `
 
-const noHierarchy = "  # kdag needs a hierarchy, and the sample's edges form none."
+const noHierarchy = "  # kdag needs a hierarchy, and the sample's edges form none that a few nodes could stand for."
 
 var (
 	hierarchyLabels = []string{"isa", "parent", "parentof", "child", "childof", "partof", "subclassof", "reportsto", "contains", "broader"}
@@ -41,16 +47,44 @@ func suggest(sample *advise.Sample) string {
 		s := shapeOfLabel(sample, label.Of)
 		named := s.depth >= 2 && slices.Contains(hierarchyLabels, advise.Fold(label.Of))
 		treeLike := s.depth >= 3 && label.Count <= 2*s.nodes && 2*min(s.sources, s.sinks) <= max(s.sources, s.sinks)
-		if named || treeLike {
-			return advise.Write(suggestion, map[string]any{
-				"Edge":    label.Of,
-				"Reverse": s.sinks < s.sources,
-				"Weight":  suggestedWeight(sample),
-				"K":       max(1, min(20, s.nodes/4)),
-			})
+		if !named && !treeLike {
+			continue
+		}
+		fields := map[string]any{
+			"Edge": label.Of, "Reverse": s.sinks < s.sources, "Weight": suggestedWeight(sample), "K": max(1, min(20, s.nodes/4)),
+		}
+		if k := usefulPicks(sample, label.Of, advise.Write(suggestion, fields)); k > 0 {
+			fields["K"] = k
+			return advise.Write(suggestion, fields)
 		}
 	}
 	return noHierarchy
+}
+
+// usefulPicks runs a summary's settings on the sample, and returns how many of its picks are worth reading. That is
+// none if they leave over half of the weight under no pick, as in a graph that merely has no cycle.
+func usefulPicks(sample *advise.Sample, label, entry string) int {
+	cfg, err := config.Parse([]byte("summaries:\n" + entry))
+	if err != nil {
+		return 0
+	}
+	view := sample.Graph.NewView(graph.Spec{EdgeLabels: []string{label}})
+	t := newTopK(kind.Env{Summary: &cfg.Summaries[0], View: view, Tables: new(table.Set), Captions: caption.New(view, nil)}).(*topK)
+	t.Build()
+	var picks []summary.Pick
+	for _, gain := range t.selector.gains {
+		picks = append(picks, summary.Pick{Gain: float64(gain)})
+	}
+	var linked int64 // the weight in the hierarchy; the view may hold other nodes too
+	for v := range t.hierarchy.nodes {
+		if n := &t.hierarchy.nodes[v]; n.links[children].size+n.links[parents].size > 0 {
+			linked += t.measure.worth(n.weight, 0)
+		}
+	}
+	if reached := t.cover.total() - t.cover.byRank[0]; reached < linked/2 {
+		return 0
+	}
+	return telling(picks)
 }
 
 func suggestedWeight(sample *advise.Sample) string {

@@ -1,6 +1,7 @@
 package kdag
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -19,18 +20,16 @@ type topK struct {
 	measure   *measure
 	cover     *cover
 	selector  *selector
-	env       kind.Env
-	source    *source
-	rows      *table.Table[int32, summary.Pick]
+	repairer  *repairer
+
+	env    kind.Env
+	source *source
+	rows   *table.Table[int32, summary.Pick]
 
 	magnitudes magnitudes
 	cyclic     map[int32]struct{}
 	fillers    *topk.List[int32] // the first k nodes by id, while picks that gain nothing are needed
 	buildWork  int64             // what the last fresh selection took
-
-	ancestors []ancestor // from the last climb
-	climbed   []int32    // the parents of the leaf that it began at, or nil
-	climbWork int64
 
 	candidates int  // pcgs: those left by pruning
 	refined    bool // ext: the tree programme ran
@@ -58,29 +57,42 @@ func writePick(row *table.Row, p summary.Pick) {
 	if p.Parent != "" {
 		row.String("parent", p.Parent)
 	}
+	if p.Caption != "" {
+		row.String("caption", p.Caption)
+	}
 }
 
 // load reads the hierarchy from the view, with nothing picked, and returns its nodes from the leaves up.
-func (t *topK) load() (bottomUp []int32) {
-	t.hierarchy, t.cover, t.selector = nil, nil, nil // so that the old and the new are not in memory together
+// With a scale of 0 it chooses one.
+func (t *topK) load(scale float64) (bottomUp []int32) {
+	t.hierarchy, t.cover, t.selector, t.repairer = nil, nil, nil, nil // so that the old and the new are not in memory together
 	t.source = newSource(t.env)
 	h := t.source.hierarchy()
 	t.magnitudes = magnitudes{}
 	for v := range h.nodes {
 		t.magnitudes.count(h.nodes[v].weight, 1)
 	}
-	m := newMeasure(t.magnitudes.scale(), correlation(t.source.settings.Correlation, t.env.View.NodeCount()))
+	scale = cmp.Or(scale, t.magnitudes.scale())
+	m := newMeasure(scale, correlation(t.source.settings.Correlation, t.env.View.NodeCount()))
+	if t.incremental() && t.source.settings.Correlation == "linear" {
+		m = newLinearMeasure(scale)
+	}
+	m.nodes = float64(max(1, t.env.View.NodeCount()))
 	t.hierarchy = h
 	t.measure = m
 	t.cover = newCover(h, m)
 	t.selector = newSelector(t.cover, t.source.settings.K, t.source.byID)
 	bottomUp = h.bottomUp()
 	t.cyclic = h.onCycles(bottomUp)
+	t.repairer = &repairer{
+		hierarchy: h, measure: m, cover: t.cover, selector: t.selector, source: t.source,
+		ancestry: ancestry{hierarchy: h}, cyclic: t.cyclic,
+	}
 	return bottomUp
 }
 
 func (t *topK) Build() {
-	bottomUp := t.load()
+	bottomUp := t.load(0)
 	t.cover.estimate(bottomUp)
 	switch t.env.Summary.Algorithm {
 	case "greedy":
@@ -106,14 +118,35 @@ func (t *topK) Repair(change *graph.Change) {
 	t.followFillers(change)
 	repaired := false
 	if t.incremental() {
-		touched := t.source.follow(change)
-		repaired = t.repair(change, touched)
+		repaired = t.repair(change)
 	}
 	if repaired {
 		t.publish()
 	} else {
 		t.Build()
 	}
+}
+
+// repair follows a batch, or reports false, with the state spoilt, if starting afresh is cheaper or needed.
+func (t *topK) repair(change *graph.Change) bool {
+	touched := t.source.follow(change)
+	t.hierarchy.grow(t.env.View.NodeLimit())
+	t.measure.extendTo(len(t.hierarchy.nodes))
+	t.measure.nodes = float64(max(1, t.env.View.NodeCount()))
+	for _, v := range touched {
+		t.magnitudes.count(t.hierarchy.nodes[v].weight, -1)
+		t.magnitudes.count(t.source.weight(v), 1)
+	}
+	if !t.magnitudes.fits(t.measure.scale) {
+		return false
+	}
+	// Starting afresh costs about as much as listing this many ancestors.
+	allowed := 10_000 + 12*t.hierarchy.size() + t.buildWork
+	repaired := t.repairer.repair(change, touched, allowed)
+	if repaired {
+		t.selector.run(0, t.selector.workLimit())
+	}
+	return repaired
 }
 
 // followFillers keeps the fillers current, or drops them if one has left the view.
@@ -154,7 +187,7 @@ func (t *topK) ranked() []int32 {
 func (t *topK) publish() {
 	t.rows.Clear()
 	for i, v := range t.ranked() {
-		pick := summary.Pick{Rank: i + 1, Name: t.source.name(v)}
+		pick := summary.Pick{Rank: i + 1, Name: t.source.name(v), Caption: t.env.Captions.Of(v)}
 		if i < len(t.cover.picks) {
 			pick.Gain = t.measure.weightOf(t.selector.gains[i])
 			pick.Weight = t.measure.weightOf(t.cover.byRank[i+1])
@@ -207,8 +240,13 @@ func (t *topK) State(c *codec.Codec) {
 		}
 		return
 	}
+	var scale float64
+	if !c.Loading() {
+		scale = t.measure.scale
+	}
+	c.Float(&scale)
 	if c.Loading() {
-		t.load()
+		t.load(scale)
 	}
 	t.selector.state(c)
 	codec.Int(c, &t.buildWork)

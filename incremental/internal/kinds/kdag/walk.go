@@ -76,6 +76,3 @@ func (h *hierarchy) forget() {
 		h.seen[uint32(v)/64] = 0
 	}
 }
-
-// met reports whether the last walk came to v.
-func (h *hierarchy) met(v int32) bool { return h.seen[v/64]&(1<<(v%64)) != 0 }

@@ -68,7 +68,7 @@ func (l *live) squaredError() float64 {
 		stepsPerBlock = 2000 // between two fresh starts
 	)
 	s := l.search
-	squares := l.summary.weights.squares.float()
+	squares := l.summary.weights.squares.Float()
 	s.objective.catchUp()
 	l.peak = max(l.peak, squares)
 	if s.partition.Len() == l.summary.view.NodeCount() {

@@ -3,6 +3,7 @@ package ksum
 import (
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/int128"
 )
 
 // The squared l2 error is ΣA² − Σ W(a,b)²/(|a||b|), over all blocks with weight W. The objective keeps, for
@@ -186,24 +187,24 @@ func (o *objective) explained() (sum float64) {
 }
 
 // unexplained returns ΣA² less explained, in O(blocks). It subtracts in integers, so no digits cancel.
-func (o *objective) unexplained(squares uint128) float64 {
+func (o *objective) unexplained(squares int128.Int) float64 {
 	fractions := 0.0
 	for _, a := range o.partition.Supernodes() {
 		for _, link := range o.partition.Out(a) {
 			weight := o.weight(a, link)
-			copies := uint64(1)
+			copies := int64(1)
 			if !o.directed && link.Other < a {
 				continue // it is counted from its other end
 			}
 			if !o.directed && link.Other > a {
 				copies = 2
 			}
-			magnitude := uint64(max(weight, -weight))
+			magnitude := max(weight, -weight)
 			pairs := uint64(o.partition.Size(a)) * uint64(o.partition.Size(link.Other))
-			quotient, remainder := product(magnitude, copies*magnitude).dividedBy(pairs)
-			squares = squares.minus(quotient)
+			quotient, remainder := int128.Product(magnitude, copies*magnitude).DividedBy(pairs)
+			squares = squares.Minus(quotient)
 			fractions = fractions + float64(remainder)/float64(pairs)
 		}
 	}
-	return max(0, squares.float()-fractions)
+	return max(0, squares.Float()-fractions)
 }

@@ -2,11 +2,11 @@ package ksum
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/int128"
 )
 
 // maxWeight bounds a weight's magnitude, so that sums of squares stay finite.
@@ -25,10 +25,10 @@ const (
 // which makes sums of decimal weights exact.
 type weights struct {
 	weighted bool
-	exponent int     // a weight of 1 has the value 10^exponent
-	total    int64   // Σ |value| over the edges
-	chosenAt int64   // total when the exponent was chosen
-	squares  uint128 // Σ A², in values
+	exponent int        // a weight of 1 has the value 10^exponent
+	total    int64      // Σ |value| over the edges
+	chosenAt int64      // total when the exponent was chosen
+	squares  int128.Int // Σ A², in values
 }
 
 func (w *weights) valuer() blocks.Valuer {
@@ -78,14 +78,14 @@ func (w *weights) count(view *graph.View, e graph.Edge, sign int64) bool {
 		return false
 	}
 	w.total += sign * int64(value)
-	entries := uint64(2)
+	entries := int64(2)
 	if view.Directed() || e.Src == e.Dst {
 		entries = 1
 	}
-	if squared := product(uint64(value), entries*uint64(value)); sign > 0 {
-		w.squares = w.squares.plus(squared)
+	if squared := int128.Product(int64(value), entries*int64(value)); sign > 0 {
+		w.squares = w.squares.Plus(squared)
 	} else {
-		w.squares = w.squares.minus(squared)
+		w.squares = w.squares.Minus(squared)
 	}
 	return true
 }
@@ -113,33 +113,5 @@ func (w *weights) state(c *codec.Codec) {
 	codec.Int(c, &w.exponent)
 	codec.Int(c, &w.total)
 	codec.Int(c, &w.chosenAt)
-	codec.Int(c, &w.squares.high)
-	codec.Int(c, &w.squares.low)
+	w.squares.State(c)
 }
-
-type uint128 struct{ high, low uint64 }
-
-func product(a, b uint64) uint128 {
-	high, low := bits.Mul64(a, b)
-	return uint128{high, low}
-}
-
-func (a uint128) plus(b uint128) uint128 {
-	low, carry := bits.Add64(a.low, b.low, 0)
-	return uint128{a.high + b.high + carry, low}
-}
-
-func (a uint128) minus(b uint128) uint128 {
-	low, borrow := bits.Sub64(a.low, b.low, 0)
-	return uint128{a.high - b.high - borrow, low}
-}
-
-func (a uint128) dividedBy(b uint64) (quotient uint128, remainder uint64) {
-	if a.high > 0 {
-		quotient.high, remainder = a.high/b, a.high%b
-	}
-	quotient.low, remainder = bits.Div64(remainder, a.low, b)
-	return quotient, remainder
-}
-
-func (a uint128) float() float64 { return float64(a.high)*0x1p64 + float64(a.low) }
