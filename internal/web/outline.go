@@ -14,6 +14,7 @@ type outline struct {
 	Directed bool           `json:"directed"`
 	Totals   map[string]int `json:"totals"` // each table's rows before the cut
 	declaration.Outline
+	Help      map[string]string  `json:"help,omitempty"` // what each stat means
 	Questions []summary.Question `json:"questions"`
 }
 
@@ -39,6 +40,10 @@ func outlineOf(doc *summary.Document) (o *outline, err error) {
 	}
 	o.Tables = map[string]any{}
 	if declared, known := incremental.KindNamed(doc.Kind); known {
+		o.Help = map[string]string{}
+		for _, stat := range declared.Stats {
+			o.Help[stat.Name] = stat.Help
+		}
 		o.Outline, err = declared.Outline(doc)
 	}
 	return o, err

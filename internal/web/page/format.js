@@ -39,6 +39,12 @@ export function figure(value) {
   return value === null || value === undefined ? "–" : exactly(value);
 }
 
+/** A test on an attribute, as in "age ≥ 40". @param {Literal} literal */
+export function literalText({ attr, op, value }) {
+  const operand = Array.isArray(value) ? `[${value.map(exactly).join(", ")}]` : exactly(value);
+  return `${attr} ${op.replace(">=", "≥").replace("<=", "≤")} ${operand}`;
+}
+
 /** A value from the data, unrounded. @param {unknown} value */
 export function exactly(value) {
   return typeof value === "string" ? value : JSON.stringify(value) ?? "";

@@ -22,8 +22,8 @@ export function kdagView(outline) {
       h("svg", { "aria-hidden": "true" }, h("path", { d: branches.join("") })),
       h("ol", null, rows.map(({ pick, depth }) => h("li", { key: pick.node, "aria-level": depth + 1, style: { height: `${rowHeight}px` } },
         h("span", { class: "term", style: { paddingLeft: `${indent * depth}px` } },
-          h("span", { class: "rank" }, pick.rank), h("span", { class: "name", title: pick.node }, shorten(pick.name || pick.node, 120),
-            pick.name && h("span", { class: "muted" }, " ", shorten(pick.node, 40)))),
+          h("span", { class: "rank" }, pick.rank), h("span", { class: "name", title: pick.node }, shorten(pick.caption || pick.name || pick.node, 120),
+            (pick.caption || pick.name) && h("span", { class: "muted" }, " ", shorten(pick.node, 40)))),
         h("span", { class: "gain" }, h("i", { style: { width: `${(100 * Math.max(pick.gain, 0)) / top}%` } })),
         h("b", null, number(pick.gain)), h("span", { class: "muted" }, percent(pick.gain / total)))))),
     leftOut(picks.length, outline.totals.picks, "picks ranked first"));

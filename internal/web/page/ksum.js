@@ -1,7 +1,7 @@
 // A k-summary as a heat map of the densities between its supernodes.
 
 import { h } from "./lib/preact.js";
-import { number } from "./format.js";
+import { number, shorten } from "./format.js";
 import { chooseSupernode, chosenSupernode, membersCard, nameOf, searchCard } from "./members.js";
 import { card, facts, isNarrow, leftOut, onArrows } from "./parts.js";
 import { perSummary } from "./state.js";
@@ -27,12 +27,12 @@ export function ksumView(outline) {
     chooseSupernode(outline, next.row.id);
   };
   return h("div", { class: "split narrow-last" },
-    card("Density between supernodes", `A cell is the weight of the edges ${outline.directed ? "from its row to" : "between its row and"} its column, for each pair of members.`,
-      heatMap(outline, supernodes, blockOf, block, choose), leftOut(supernodes.length, outline.totals.supernodes, "largest supernodes")),
-    h("div", { class: "stack" }, searchCard(outline),
-      block && card("Cell", `${nameOf(outline, block.row)} ${outline.directed ? "to" : "and"} ${nameOf(outline, block.column)}`,
+    card("Density between blocks", `A cell is the weight of the edges ${outline.directed ? "from its row to" : "between its row and"} its column, for each pair of members.`,
+      heatMap(outline, supernodes, blockOf, block, choose), leftOut(supernodes.length, outline.totals.supernodes, "largest blocks")),
+    h("div", { class: "stack" }, searchCard(outline, "block"),
+      block && card("Cell", `“${nameOf(outline, block.row.id)}” ${outline.directed ? "to" : "and"} “${nameOf(outline, block.column.id)}”`,
         facts([["density", number(block.density)], ["weight", number(block.weight)], ["pairs", number(block.row.size * block.column.size)]])),
-      chosen !== undefined && membersCard(outline, chosen)));
+      chosen !== undefined && membersCard(outline, chosen, "block")));
 }
 
 /**
@@ -71,7 +71,7 @@ function arrange(supernodes, shown, blockOf) {
  * @param {(block: Block) => void} choose
  */
 function heatMap(outline, supernodes, blockOf, chosen, choose) {
-  const [side, left] = isNarrow() ? [250, 84] : [580, 130];
+  const [side, left] = isNarrow() ? [250, 110] : [540, 250];
   const cell = side / Math.max(1, supernodes.length);
   const all = d3.cross(supernodes, supernodes, blockOf);
   const top = d3.max(all, (block) => Math.abs(block.density)) || 1;
@@ -94,7 +94,7 @@ function heatMap(outline, supernodes, blockOf, chosen, choose) {
         h("text", { class: Math.abs(block.density) > 0.45 * top ? "strong" : "", x: position(block.column) + 0.48 * cell, y: position(block.row) + 0.48 * cell, dy: "0.35em" },
           brief(block.density)))),
       h("g", { class: "names" }, supernodes.map((s, i) => i % Math.ceil(11 / cell) === 0 &&
-        h("text", { class: s === chosen?.row ? "chosen" : "", x: -8, y: position(s) + cell / 2, dy: "0.35em" }, nameOf(outline, s, isNarrow() ? 7 : 13)))),
+        h("text", { class: s === chosen?.row ? "chosen" : "", x: -8, y: position(s) + cell / 2, dy: "0.35em" }, `${shorten(nameOf(outline, s.id), isNarrow() ? 11 : 36)} (${number(s.size)})`))),
       chosen && h("rect", { class: "cursor", x: position(chosen.column), y: position(chosen.row), width: 0.96 * cell, height: 0.96 * cell })),
     h("div", { class: "legend" }, h("i", null), h("div", null, [0, top / 4, top].map((density) => h("span", null, brief(density))))),
   ];

@@ -1,8 +1,8 @@
 // A force layout that stays put: once placed, a supernode moves only if it outgrows its room.
 
-/** @typedef {Supernode & {r: number, x: number, y: number, fx?: number, fy?: number, placedR?: number}} Body */
+/** @typedef {Circle & {r: number, x: number, y: number, fx?: number, fy?: number, placedR?: number}} Body */
 
-const [filledShare, leastRadius, spacing, margin, ticks] = [0.13, 4.5, 7, 24, 240];
+const [filledShare, leastRadius, spacing, margin, ticks] = [0.13, 4.5, 7, 32, 240];
 
 export class Layout {
   /** @type {Map<number, Body>} */
@@ -19,12 +19,15 @@ export class Layout {
     this.height = height;
   }
 
-  /** @param {Outline} outline */
-  update(outline) {
+  /**
+   * @param {Outline} outline the state that the circles and links are of
+   * @param {Circle[]} supernodes
+   * @param {Link[]} links those that shape the picture
+   */
+  update(outline, supernodes, links) {
     if (outline === this.#drawn) return;
     this.#drawn = outline;
-    const { supernodes = [], superedges = [] } = outline.tables;
-    const share = filledShare * Math.min(1, 0.3 + supernodes.length / 30);
+    const share = filledShare * Math.min(1.3, 0.4 + supernodes.length / 8, 0.7 + 12 / supernodes.length);
     const unit = Math.sqrt((share * this.width * this.height) / Math.PI / d3.sum(supernodes, (s) => s.size));
     // With most of the supernodes new, there is no picture left to keep.
     const kept = 2 * d3.sum(supernodes, (s) => Number(this.bodies.has(s.id))) >= supernodes.length ? this.bodies : new Map();
@@ -34,7 +37,7 @@ export class Layout {
       return old && r <= old.placedR + spacing ? { ...body, fx: old.x, fy: old.y, placedR: old.placedR } : body;
     });
     this.bodies = new Map(bodies.map((body) => [body.id, body]));
-    if (bodies.some((body) => !("fx" in body))) this.#settle(bodies, superedges.filter((edge) => edge.a !== edge.b));
+    if (bodies.some((body) => !("fx" in body))) this.#settle(bodies, links);
     if (kept.size === 0 && bodies.length > 2) {
       spread(bodies, "x", this.width / 2 - margin);
       spread(bodies, "y", this.height / 2 - margin);
@@ -43,15 +46,16 @@ export class Layout {
 
   /**
    * @param {Body[]} bodies
-   * @param {Superedge[]} edges
+   * @param {Link[]} edges
    */
   #settle(bodies, edges) {
     const room = Math.sqrt((this.width * this.height) / bodies.length);
     const links = edges.map((edge) => /** @type {{source: Body, target: Body}} */ ({ source: this.bodies.get(edge.a), target: this.bodies.get(edge.b) }));
+    const clearance = Math.max(spacing, Math.min(0.16 * room, 34)); // for the names, where there are few
     const simulation = d3.forceSimulation(bodies).stop().alphaDecay(1 - 0.005 ** (1 / ticks))
       .force("link", d3.forceLink(links).distance(({ source, target }) => source.r + target.r + Math.min(room, 130)))
       .force("charge", d3.forceManyBody().strength(-0.055 * room * room))
-      .force("collide", d3.forceCollide((/** @type {Body} */ body) => body.r + spacing).iterations(2))
+      .force("collide", d3.forceCollide((/** @type {Body} */ body) => body.r + clearance).iterations(2))
       .force("x", d3.forceX().strength((0.11 * this.height) / this.width))
       .force("y", d3.forceY().strength((0.11 * this.width) / this.height));
     const within = (/** @type {number} */ at, /** @type {number} */ reach) => Math.max(-reach, Math.min(reach, at));

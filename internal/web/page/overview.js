@@ -45,11 +45,11 @@ function summaryCard(listing, status) {
   const { guarantee, stats } = listing;
   return h("a", { class: "card summary", key: listing.summary, href: linkTo(listing.graph, listing.summary) },
     h("div", { class: "line" }, h("h2", null, listing.summary), h("span", { class: "kind" }, listing.kind), h("span", { class: "gap" }), standing(listing)),
-    h("p", { class: "caption" }, titleOf(listing.kind)),
+    h("p", { class: "caption" }, titleOf(listing)),
     h("div", { class: "present" },
       h("div", null, h("div", { class: "big" }, figure(stats[guarantee.figure])), h("div", { class: "muted" }, statName(guarantee.figure))),
       !status.saved && sparkline(listing.history ?? [], guarantee.figure, guarantee.bound)),
-    h("p", { class: "promise" }, listing.failure ?? guarantee.shortfall ?? guarantee.text),
+    h("p", { class: "promise" }, listing.failure ?? guarantee.shortfall ?? guarantee.caution ?? guarantee.text),
     status.saved && h("p", { class: "foot" }, `${figure(stats.nodes)} nodes and ${figure(stats.edges)} edges, after ${count(listing.events, "event")}`));
 }
 

@@ -5,8 +5,10 @@ import { number, shorten } from "./format.js";
 
 export const isNarrow = () => innerWidth < 640;
 
+export const tones = 10;
+
 /** The class that gives the nth group its colour. @param {number} n */
-export const tone = (n) => `tone${Math.max(n, 0) % 6}`;
+export const tone = (n) => `tone${Math.max(n, 0) % tones}`;
 
 /**
  * @param {string} title
@@ -44,14 +46,26 @@ export function leftOut(shown, total, which) {
 }
 
 /**
- * @param {string[]} ids
+ * @param {NamedNode[]} nodes
  * @param {number} [total]
  * @param {(id: string) => string} [classOf]
  */
-export function chips(ids, total = ids.length, classOf = () => "") {
+export function chips(nodes, total = nodes.length, classOf = () => "") {
   return h("ul", { class: "chips" },
-    ids.map((id) => h("li", { key: id, class: `chip ${classOf(id)}`, title: id }, shorten(id, 40))),
-    total > ids.length && h("li", { class: "more" }, `and ${number(total - ids.length)} more`));
+    nodes.map(({ node, caption }) => h("li", { key: node, class: `chip ${classOf(node)}`, title: node }, shorten(caption ?? node, 40))),
+    total > nodes.length && h("li", { class: "more" }, `and ${number(total - nodes.length)} more`));
+}
+
+/**
+ * Buttons for the greatest few of some things, each with its amount.
+ * @param {RankedItem[]} items
+ * @param {number} most
+ * @param {(id: number) => void} choose
+ */
+export function rankedList(items, most, choose) {
+  return h("ul", { class: "ranked" }, d3.sort(items, (item) => -item.amount).slice(0, most).map((item) => h("li", { key: item.id, class: item.tone ?? "untoned" },
+    h("button", { type: "button", title: item.name, onClick: () => choose(item.id) }, h("span", { class: "name" }, item.name), h("b", null, number(item.amount))))),
+  items.length > most && h("li", { class: "more" }, `and ${number(items.length - most)} more`));
 }
 
 /** @param {string} text */
@@ -78,9 +92,11 @@ export function table(columns, rows) {
       h("tr", { key: row.key, class: row.chosen ? "chosen" : "" }, row.cells.map((cell, i) => h("td", { class: align[i] }, cell)))))));
 }
 
-/** @param {[string, View][]} entries */
+/**
+ * @param {[string, View, string?][]} entries each a name, a value, and perhaps what it means
+ */
 export function facts(entries) {
-  return h("dl", { class: "facts" }, entries.map(([name, value]) => h("div", { key: name }, h("dt", null, name), h("dd", null, value))));
+  return h("dl", { class: "facts" }, entries.map(([name, value, help]) => h("div", { key: name, title: help }, h("dt", null, name), h("dd", null, value))));
 }
 
 /**

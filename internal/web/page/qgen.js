@@ -20,15 +20,21 @@ export function qgenView(outline, listing) {
   const chosen = current ?? choice.query ?? queries[0];
   const choose = (/** @type {Query} */ query) => change(choice, { query });
   const variables = Object.keys(chosen.bindings);
-  const groups = listing.guarantee.groups?.map((bounds) => ({ name: bounds.name, count: chosen.groups[bounds.name] ?? 0, bounds }))
-    ?? Object.entries(chosen.groups).map(([name, count]) => ({ name, count }));
+  /** @param {Query} query */
+  const details = (query) => [
+    facts(variables.map((name) => [`$${name}`, binding(query.bindings[name])])),
+    groupBars(listing.guarantee.groups?.map((bounds) => ({ name: bounds.name, count: query.groups[bounds.name] ?? 0, bounds }))
+      ?? Object.entries(query.groups).map(([name, count]) => ({ name, count }))),
+    code(query.cypher),
+  ];
+  const nearest = outline.tables.nearest?.find((row) => !queries.some((q) => q.id === row.id));
   return [
     h("div", { class: "split" },
       card("Diversity against coverage", "Up is a closer fit to the groups' counts; right is more varied. No query beats another on both.", plot(queries, current, choose)),
       card(current ? `Query ${queries.indexOf(current) + 1}` : "The query that you chose",
         current ? `${count(chosen.matches, "match", "matches")}.` : "It is no longer suggested; these are its last figures.",
-        facts(variables.map((name) => [`$${name}`, binding(chosen.bindings[name])])),
-        groupBars(groups), code(chosen.cypher))),
+        details(chosen))),
+    nearest && card("Nearest to the groups' counts", `${count(nearest.excess, "match", "matches")} above their min, the fewest of any query. Another is more varied and covers as well.`, details(nearest)),
     card("Queries", null,
       table(["Query", ...variables.map((name) => `$${name}#`), "Matches#", "Coverage#", "Diversity#"], queries.map((q, i) => ({
         key: q.id,

@@ -46,6 +46,11 @@ const server = {
   outline: (of) => get(["summaries", of.summary, "outline"], [["graph", of.graph]]),
   ask: (of, question, args) =>
     get(["summaries", of.summary, "questions", question], [["graph", of.graph], ...args.map((arg) => /** @type {[string, string]} */ (["arg", arg]))]),
+  changes: (of) => get(["summaries", of.summary, "changes"], [["graph", of.graph]]),
+  async nodes(of, ids, contains, limit) {
+    const named = ids.map((id) => /** @type {[string, string]} */ (["id", id]));
+    return (await get(["summaries", of.summary, "nodes"], [["graph", of.graph], ["contains", contains], ["limit", limit], ...named])).nodes;
+  },
   async rows(of, table, filter) {
     const [path, query] = [["summaries", of.summary, "tables", table], Object.entries({ graph: of.graph, ...filter })];
     try {

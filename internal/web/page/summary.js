@@ -1,39 +1,47 @@
 // The view of one summary: its guarantee, its stats, and its kind's drawing.
 
 import { h } from "./lib/preact.js";
+import { communitiesView } from "./communities.js";
 import { questionsPanel, tablesPanel } from "./explore.js";
 import { fgsView } from "./fgs.js";
 import { count, figure, number, statName } from "./format.js";
+import { groupbyView } from "./groupby.js";
 import { kdagView } from "./kdag.js";
 import { ksumView } from "./ksum.js";
+import { losslessView } from "./lossless.js";
+import { newsCard } from "./news.js";
 import { empty, facts, notice } from "./parts.js";
 import { qgenView } from "./qgen.js";
 import { source } from "./source.js";
 import { Remote, perSummary } from "./state.js";
 import { udsView } from "./uds.js";
 
-/** @type {Map<string, {title: string, view: (outline: Outline, listing: Listing) => View}>} */
-const kinds = new Map([
-  ["fgs", { title: "The most useful nodes, fair to each group", view: fgsView }],
-  ["qgen", { title: "Queries with fair and varied results", view: qgenView }],
-  ["uds", { title: "A small graph that keeps most of the utility", view: udsView }],
-  ["ksum", { title: "Groups of nodes, and how densely they link", view: ksumView }],
-  ["kdag", { title: "The terms that best represent a hierarchy", view: kdagView }],
-]);
+/** @type {Map<string, (outline: Outline, listing: Listing) => View>} */
+const views = new Map(/** @type {[string, (outline: Outline, listing: Listing) => View][]} */ ([
+  ["communities", communitiesView],
+  ["uds", udsView],
+  ["ksum", ksumView],
+  ["fgs", fgsView],
+  ["qgen", qgenView],
+  ["kdag", kdagView],
+  ["groupby", groupbyView],
+  ["lossless", losslessView],
+]));
 
 // Stats that the drawings make plain.
 const unlisted = ["directed", "weighted", "selected", "queries"];
 
 const outlineOf = perSummary(() => /** @type {Remote<Outline>} */ (new Remote()));
 
-/** @param {string} kind */
-export const titleOf = (kind) => kinds.get(kind)?.title ?? `A summary of the kind ${kind}`;
+/** @param {Listing} listing */
+export const titleOf = (listing) => listing.title ?? `A summary of the kind ${listing.kind}`;
 
 /** @param {Listing} listing */
 export function standing({ failure, guarantee, stats }) {
   if (failure) return h("span", { class: "pill bad" }, "Stopped");
   if (!stats.nodes) return h("span", { class: "pill" }, "Empty");
   if (guarantee.shortfall) return h("span", { class: "pill warn" }, "Short");
+  if (guarantee.caution) return h("span", { class: "pill warn" }, "Caution");
   return guarantee.checked && h("span", { class: "pill good" }, "Holds");
 }
 
@@ -50,11 +58,12 @@ export function summaryView(listing, status) {
       h("div", { class: "line" }, h("h1", null, listing.summary), h("span", { class: "kind" }, [listing.kind, listing.algorithm].filter(Boolean).join(" · ")),
         standing(listing), h("span", { class: "gap" }),
         h("span", { class: "muted", id: "as-of" }, `batch ${number(shown.seq)} · ${count(shown.events, "event")}`)),
-      h("p", { class: "caption" }, `${titleOf(listing.kind)}. ${listing.guarantee.text}`)),
+      h("p", { class: "caption" }, `${titleOf(listing)}. ${listing.guarantee.text}`)),
     listing.failure && notice("bad", h("b", null, "This summary has stopped: "), listing.failure),
     !listing.failure && remote.error && notice("bad", h("b", null, "Cannot read this summary: "), remote.error.message),
     listing.guarantee.shortfall && notice("warn", listing.guarantee.shortfall),
-    !listing.failure && h("div", { class: "card" }, stats(shown, listing.guarantee.figure)),
+    listing.guarantee.caution && notice("warn", listing.guarantee.caution),
+    !listing.failure && h("div", { class: "card" }, stats(shown, listing.guarantee.figure, outline?.help ?? {})),
     outline ? drawing(outline, listing, status) : !listing.failure && !remote.error && empty("Loading…"),
   ];
 }
@@ -62,11 +71,12 @@ export function summaryView(listing, status) {
 /**
  * @param {Header} header
  * @param {string} leading
+ * @param {Record<string, string>} help
  */
-function stats(header, leading) {
+function stats(header, leading, help) {
   const names = Object.keys(header.stats).filter((name) => !unlisted.includes(name) && ["number", "boolean"].includes(typeof (header.stats[name] ?? 0)));
   const order = (/** @type {string} */ name) => (name === leading ? -1 : ["nodes", "edges"].indexOf(name) + 1);
-  return facts(d3.sort(names, order).map((name) => [statName(name), figure(header.stats[name])]));
+  return facts(d3.sort(names, order).map((name) => [statName(name), figure(header.stats[name]), help[name]]));
 }
 
 /**
@@ -82,9 +92,9 @@ function drawing(outline, listing, status) {
   }
   let view;
   try {
-    view = kinds.get(outline.kind)?.view(outline, listing);
+    view = views.get(outline.kind)?.(outline, listing);
   } catch (error) { // a saved document may hold anything
     view = notice("bad", h("b", null, "Cannot draw this summary: "), String(error));
   }
-  return [h("div", { class: "stack" }, view), questionsPanel(outline), tablesPanel(outline)];
+  return [h("div", { class: "stack" }, view), !status.saved && newsCard(outline), questionsPanel(outline), tablesPanel(outline)];
 }
