@@ -29,6 +29,7 @@ func isDebezium(v value) bool {
 func (d *Decoder) debeziumChange(record value) (rowChange, error) {
 	v := payload(record)
 	if v.missing() {
+		d.timestamp = 0 // as for any tombstone
 		return d.tombstoneChange(), nil
 	}
 	c, err := d.envelopeOrRow(v)

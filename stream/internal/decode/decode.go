@@ -112,6 +112,7 @@ func (d *Decoder) record(text string) error {
 		if d.key == nil || d.tombstone == nil {
 			return nil
 		}
+		d.timestamp = 0 // when it was sent, which may be far ahead of the times in the records around it
 		return d.tombstone()
 	case isJSON(body):
 		err = d.parser.each(body, d.read)

@@ -198,11 +198,11 @@ func (d *Decoder) setLabelAndTime(e *event.Event, r *rule, c change) (err error)
 			return err
 		}
 	}
-	if c.deletes && r.time.named && (c.time != nil || c.primaryKey != nil) { // the row's time says when it began
+	if c.deletes && r.time.named && c.time != nil { // the row's time says when it began
 		return setTime(e, c.time, "ms")
 	}
 	at, format := d.optional("time", &r.time, &c), d.timeFormat(r.timeFormat)
-	if at.missing() {
+	if at.missing() || c.deletes && c.edge != "" && unset(at) {
 		return setTime(e, c.time, "ms")
 	}
 	if c.schemaless && format == "" {

@@ -170,6 +170,9 @@ func (d *Decoder) retract(r *rule, c *rowChange, before, after change) error {
 	if replaced {
 		return nil
 	}
+	if c.op != rowDeleted && r.time.named {
+		before.time = nil // the row goes on, and keeps to its own times
+	}
 	return d.deleteByID(r, before)
 }
 

@@ -299,3 +299,11 @@ func TestChangeFeedsAreRecognised(t *testing.T) {
 		}
 	}
 }
+
+func TestATombstoneDoesNotMoveTheClock(t *testing.T) {
+	var b event.Batch
+	err := New(mappingOf(t, "{preset: debezium, src: a, dst: b, label: =x}")).Keyed(&b, []byte(`{"id":7}`), nil, 1000)
+	if got := eventtest.Brief(&b); err != nil || got != "-7=>:x" {
+		t.Errorf("got %s (%v)", got, err)
+	}
+}
