@@ -260,7 +260,7 @@ func (t *Topics) warnOfOrder() {
 	}
 	for _, graph := range t.filling.Graphs {
 		for e := range graph.Events.All() {
-			if e.Op == event.DeleteNode {
+			if e.Op == event.DeleteNode && !e.KeepEdges {
 				t.warnedOfOrder = true
 				t.Tally.warn(t.Log, nodeDeletesUnordered)
 				return
