@@ -10,8 +10,14 @@ import (
 	"github.com/abridge-graph/abridge/store"
 )
 
-// version is what Go recorded at build time: a tag, or the commit's date and hash.
+// releaseVersion is set by tools/release.sh.
+var releaseVersion string
+
+// version is a release's, or else what Go recorded at build time: a tag, or the commit's date and hash.
 func version() string {
+	if releaseVersion != "" {
+		return releaseVersion
+	}
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
 		return info.Main.Version
 	}

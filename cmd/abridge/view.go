@@ -41,7 +41,7 @@ With the settings that made them, the page also shows each summary's bounds.`,
 			if err != nil {
 				return err
 			}
-			fmt.Fprintf(a.stdout, "http://%s/\n", listener.Addr())
+			fmt.Fprintf(a.stdout, "%s://%s/\n", cfg.HTTP.Scheme(), listener.Addr())
 			a.log.Info("open this address in a browser; Ctrl-C stops", "summaries", len(docs))
 			return web.New(cfg.HTTP, a.savedBackend(cfg, docs), a.log).Serve(command.Context(), listener)
 		},

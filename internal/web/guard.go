@@ -28,8 +28,15 @@ func (s *Server) admit(r *http.Request, need access) error {
 	if need >= public && !s.allowsHost(hostName(r.Host)) {
 		return refuse(http.StatusMisdirectedRequest, "the host name %q is not allowed; add it to http.hosts", hostName(r.Host))
 	}
-	if need >= protected && !s.carriesToken(r) {
-		return refuse(http.StatusUnauthorized, "send http.token in the header Authorization: Bearer TOKEN")
+	switch {
+	case need == scraped && s.settings.MetricsToken.IsSet():
+		if !carries(r, s.secrets.metricsToken.get()) && !carries(r, s.secrets.token.get()) {
+			return refuse(http.StatusUnauthorized, "send http.metrics_token in the header Authorization: Bearer TOKEN")
+		}
+	case need >= scraped && s.settings.Token.IsSet():
+		if !carries(r, s.secrets.token.get()) {
+			return refuse(http.StatusUnauthorized, "send http.token in the header Authorization: Bearer TOKEN")
+		}
 	}
 	return nil
 }
@@ -62,12 +69,10 @@ func (s *Server) allowsHost(host string) bool {
 	})
 }
 
-func (s *Server) carriesToken(r *http.Request) bool {
-	if !s.settings.Token.IsSet() {
-		return true
-	}
+// carries reports whether the request has the token. None has an empty one.
+func carries(r *http.Request, token string) bool {
 	scheme, given, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	// Digests have one length, so the comparison does not give the token's away.
-	got, want := sha256.Sum256([]byte(given)), sha256.Sum256([]byte(s.settings.Token.Reveal()))
-	return strings.EqualFold(scheme, "Bearer") && subtle.ConstantTimeCompare(got[:], want[:]) == 1
+	got, want := sha256.Sum256([]byte(given)), sha256.Sum256([]byte(token))
+	return token != "" && strings.EqualFold(scheme, "Bearer") && subtle.ConstantTimeCompare(got[:], want[:]) == 1
 }

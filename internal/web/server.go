@@ -30,11 +30,13 @@ type Server struct {
 	history   *history
 	newsroom  *newsroom
 	metrics   *metrics
+	secrets   secrets
 }
 
 // New returns a server that does nothing until Serve.
 func New(settings config.HTTP, backend Backend, log *slog.Logger) *Server {
 	s := &Server{settings: settings, backend: backend, log: log, documents: newDocuments(backend), feeds: &feeds{}, history: &history{}}
+	s.secrets = newSecrets(settings, log)
 	s.newsroom = newNewsroom(s.documents)
 	s.metrics = newMetrics(backend, s.feeds)
 	return s
@@ -67,7 +69,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 			_ = server.Close() // clients that have stopped reading
 		}
 	})
-	err := server.Serve(listener)
+	err := server.Serve(s.secrets.encrypt(listener))
 	cancel()
 	running.Wait()
 	if errors.Is(err, http.ErrServerClosed) {
@@ -105,6 +107,7 @@ type access int
 const (
 	probe     access = iota // nothing: an orchestrator sends any Host and no token
 	public                  // an allowed Host; the route holds none of the user's data
+	scraped                 // an allowed Host, and the token or the one for metrics
 	protected               // an allowed Host and the token
 )
 
@@ -122,7 +125,7 @@ func (s *Server) routes() []route {
 		{"/v1/openapi.json", public, serveOpenAPI},
 		{"/healthz", probe, s.health},
 		{"/readyz", probe, s.readiness},
-		{"/metrics", protected, s.metrics.serve},
+		{"/metrics", scraped, s.metrics.serve},
 		{"/v1/status", protected, s.status},
 		{"/v1/summaries", protected, s.summaries},
 		{"/v1/summaries/{name}", protected, s.about(s.document)},

@@ -98,7 +98,7 @@ func identity(cfg *config.Config, httpAddress string) kafka.Member {
 	if ip := net.ParseIP(host); ip.IsUnspecified() {
 		host = name
 	}
-	self.Instance, self.URL = cmp.Or(self.Instance, name+":"+port), cmp.Or(self.URL, "http://"+net.JoinHostPort(host, port))
+	self.Instance, self.URL = cmp.Or(self.Instance, name+":"+port), cmp.Or(self.URL, cfg.HTTP.Scheme()+"://"+net.JoinHostPort(host, port))
 	return self
 }
 

@@ -93,7 +93,7 @@ func Run(ctx context.Context, given *config.Config, opts Options) (err error) {
 			return fmt.Errorf("http.listen: %w", err)
 		}
 		httpAddress = listener.Addr().String()
-		d.Log.Info("serving", "url", "http://"+httpAddress)
+		d.Log.Info("serving", "url", cfg.HTTP.Scheme()+"://"+httpAddress)
 		group.Go(func() error { return d.server.Serve(running, listener) })
 	}
 	group.Go(func() error { d.serveBackups(running); return nil })
