@@ -110,6 +110,7 @@ func openFiles(cfg *config.Config, paths []string, stdin io.Reader, log *slog.Lo
 		Files: cfg.Files, Mapping: cfg.Mapping, Stdin: stdin, RecordLimit: int(cfg.Limits.Record),
 		Inputs: cfg.Kafka.Inputs, Attrs: incremental.Attributes(cfg), EdgeAttrs: incremental.EdgeAttributes(cfg),
 		Notice: func(notice string) { log.Info(notice) },
+		Warn:   func(doubt string) { log.Warn(doubt) },
 	})
 }
 

@@ -3,6 +3,7 @@ package decode
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/abridge-graph/abridge/incremental/event"
@@ -17,6 +18,9 @@ func (d *Decoder) plain(text string) error {
 		if line = strings.Trim(line, " \r\n"); line == "" || line[0] == '#' {
 			continue
 		}
+		if what := wrapping(line); what != "" {
+			return fmt.Errorf("the record %s is %s", Quote(line), what)
+		}
 		fields, err := d.splitter.Split(line, separatorOf(line))
 		if err != nil {
 			return err
@@ -27,6 +31,41 @@ func (d *Decoder) plain(text string) error {
 	}
 	return nil
 }
+
+// wrappings are texts that programs send by mistake, and that have a comma or a space to be cut at.
+var wrappings = []struct {
+	pattern *regexp.Regexp
+	what    string
+}{
+	{regexp.MustCompile(`Struct\{`), "the text of Kafka Connect's Struct, as its StringConverter writes it; use the JsonConverter"},
+	{regexp.MustCompile(`^b?["']\s*[{\[]\s*[{\\"']`), "JSON within a string, so it was encoded twice; send the object itself"},
+	{regexp.MustCompile(`^[^\t,{]*[\t:|,]\s*\{\s*"`), "JSON after a key; send the key as the record's key"},
+	{regexp.MustCompile(`^[\w.$]*[({\[].*[,=].*[)}\]]$|^\w+=[^=]+[,\s]\w+=[^=]`), "the text of an object or a tuple; send JSON, or two ids such as `a,b`"},
+	{regexp.MustCompile(`^<[?\w][^>]*>.*</|^<\w+\s.*/>$`), "XML; send JSON, or two ids such as `a,b`"},
+	{regexp.MustCompile(`\s(<?-+>|=>)\s`), "an edge with an arrow; send two ids such as `a,b`"},
+}
+
+var mayWrap = [256]bool{'{': true, '(': true, '[': true, '=': true, '>': true}
+
+// wrapping says what a line is if it is one of the wrappings, and else returns "".
+func wrapping(line string) string {
+	at := 0
+	for at < len(line) && !mayWrap[line[at]] {
+		at++
+	}
+	// In f(a),f(b) the brackets are within the ids.
+	if at == len(line) || balancedIDs.MatchString(line) {
+		return ""
+	}
+	for _, w := range wrappings {
+		if w.pattern.MatchString(line) {
+			return w.what
+		}
+	}
+	return ""
+}
+
+var balancedIDs = regexp.MustCompile(`^([^(){}\[\]=<>]|\([^(),=]*\)|\[[^\[\],=]*\])*$`)
 
 // separatorOf returns the strongest separator that the line has outside quotes.
 func separatorOf(line string) byte {

@@ -9,6 +9,9 @@ import (
 // ErrOpenQuote says that a row ends inside quotes, so that it may go on in the next line.
 var ErrOpenQuote = errors.New("a quoted field has no closing quote")
 
+// ErrTooWide says that a row has more than maxFields fields.
+var ErrTooWide = fmt.Errorf("the row has more than %d fields, which is the limit", maxFields)
+
 // maxFields bounds a row's memory, and leaves room for a node with the most attributes.
 const maxFields = 1 << 14
 
@@ -50,7 +53,7 @@ func (s *Splitter) Split(row string, separator byte) ([]string, error) {
 			return s.fields, nil
 		}
 	}
-	return nil, fmt.Errorf("the row has more than %d fields, which is the limit", maxFields)
+	return nil, ErrTooWide
 }
 
 func isBlank(c byte) bool { return c == ' ' || c == '\t' }

@@ -1,6 +1,7 @@
 package files
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -88,12 +89,13 @@ func (s *numberStyle) parse(text string) (x float64, ok bool, err error) {
 	return x, ok, nil
 }
 
-// column is a node table's attribute.
+// column is an attribute in a table.
 type column struct {
 	at       int
 	name     string
 	declared event.Type // by the header, or TypeMissing
 	usual    event.Type // of most cells in the sample, or TypeMissing if they are empty
+	lenient  bool       // it is of edges, which are not worth less for a stray value
 }
 
 // declaredType returns the type that a header's or GraphML's word for it stands for.
@@ -109,11 +111,11 @@ func declaredType(kind string) event.Type {
 	return event.TypeText
 }
 
-func (t *table) newColumn(at int, name, kind string, body [][]string) column {
-	c := column{at: at, name: name, declared: declaredType(kind)}
+func (p *planner) newColumn(at int, name string) column {
+	c := column{at: at, name: name, declared: cmp.Or(declaredType(p.headings[at].kind), p.in.types[p.headings[at].name])}
 	var votes [event.TypeBool + 1]int
-	style := t.numbers
-	for _, row := range body {
+	style := p.table.numbers
+	for _, row := range p.body {
 		if text := cell(row, at); text != "" && !isMissingMark(text) {
 			value, err := style.infer(text)
 			if err != nil {
@@ -130,11 +132,14 @@ func (t *table) newColumn(at int, name, kind string, body [][]string) column {
 	return c
 }
 
-// noticeSpellings points out one word that a column of categories spells in two ways, such as F and f.
-func (t *table) noticeSpellings(at int, name string, body [][]string) {
+// warnOfSpellings points out one word that a column of categories spells in two ways, such as F and f.
+func (p *planner) warnOfSpellings(at int, name string) {
 	const mostCategories = 100
+	if at < 0 || !p.column(at).fewWords() && p.column(at).distinct() > 3 {
+		return
+	}
 	spellings := map[string]string{}
-	for _, row := range body {
+	for _, row := range p.body {
 		text := cell(row, at)
 		word := strings.TrimRight(strings.ToLower(norm.NFKC.String(text)), ". ")
 		if len(spellings) > mostCategories {
@@ -143,7 +148,7 @@ func (t *table) noticeSpellings(at int, name string, body [][]string) {
 			continue
 		}
 		if other, seen := spellings[word]; seen && other != text {
-			t.in.notice("spelling "+name, "the column %s has both %s and %s, which are different values", decode.Quote(name), decode.Quote(other), decode.Quote(text))
+			p.in.warn("spelling "+name, "the column %s has both %s and %s, which are different values", decode.Quote(name), decode.Quote(other), decode.Quote(text))
 		}
 		spellings[word] = text
 	}
@@ -151,7 +156,7 @@ func (t *table) noticeSpellings(at int, name string, body [][]string) {
 
 // isMissingMark reports whether the text stands for no value among numbers. Among words NA may be North America.
 func isMissingMark(text string) bool {
-	return len(text) <= 4 && slices.Contains([]string{"na", "n/a", "#n/a", "nan", "null", "none", `\n`, "-", "?"}, strings.ToLower(text))
+	return len(text) <= 4 && slices.Contains([]string{"na", "n/a", "#n/a", "nan", "<na>", "null", "none", `\n`, "-", "?"}, strings.ToLower(text))
 }
 
 // infer types a cell by itself, as a literal in the settings is typed, so that the two always agree.
@@ -191,7 +196,7 @@ func (s *numberStyle) typed(text string, typ event.Type) (event.Value, error) {
 
 func (t *table) value(c *column, text string) (event.Value, error) {
 	switch {
-	case text == "" || text == `\N`:
+	case isBlank(text):
 		return event.Value{}, nil
 	case c.declared != event.TypeMissing:
 		return t.numbers.typed(text, c.declared)
@@ -204,50 +209,54 @@ func (t *table) value(c *column, text string) (event.Value, error) {
 		return event.Value{}, nil
 	}
 	value, err := t.numbers.infer(text)
-	if err == nil && value.Type != c.usual && c.usual != event.TypeMissing {
+	if err == nil && value.Type != c.usual && c.usual != event.TypeMissing && !c.lenient {
 		t.in.notice("type "+c.name, "line %d: %s is not of the type of the other values in the column %s, and compares with none of them; "+
-			"a header such as %s declares a type", t.number, decode.Quote(text), decode.Quote(c.name), decode.Quote(c.name+":string"))
+			"a header such as %s declares a type", t.lines.number, decode.Quote(text), decode.Quote(c.name), decode.Quote(c.name+":string"))
 	}
 	return value, err
 }
 
 // chooseTimeFormat reports whether the sample's times can be read. It takes day-first or month-first dates
 // only if the other order is impossible.
-func (t *table) chooseTimeFormat(name string, body [][]string) bool {
+func (p *planner) chooseTimeFormat(name string) bool {
 	var times []string
-	for _, row := range body {
-		if text := cell(row, t.time); text != "" {
+	for _, row := range p.body {
+		if text := cell(row, p.plan.time); text != "" && !isMissingMark(text) {
 			times = append(times, text)
 		}
 	}
 	fits := func(format string) bool {
-		return !slices.ContainsFunc(times, func(text string) bool { _, err := decode.ParseTime(text, format); return err != nil })
+		return all(times, func(text string) bool { _, err := decode.ParseTime(text, format); return err == nil })
 	}
-	if t.timeFormat != "" || len(times) == 0 {
+	if p.plan.timeFormat != "" || len(times) == 0 {
 		return true
 	}
 	if _, err := decode.ParseTime(times[0], ""); err == nil {
 		x, _ := decode.ParseNumber(times[0])
 		switch {
 		case x > 19e6 && x < 21e6 && fits("YYYYMMDD"):
-			t.timeFormat = "YYYYMMDD"
-			t.in.notice("time", "times such as %s are read as dates; pass --time-format s if they are seconds", times[0])
+			p.plan.timeFormat = "YYYYMMDD"
+			p.in.notice("time", "times such as %s are read as dates; pass --time-format s if they are seconds", times[0])
+		case fits("YYYY") && all(times, func(text string) bool { year, _ := decode.ParseNumber(text); return isYear(year) }):
+			p.plan.timeFormat = "YYYY"
+			p.in.notice("time", "times such as %s are read as years; pass --time-format s if they are seconds", times[0])
+		case x > 30e3 && x < 60e3 && !strings.Contains(name, "date"):
+			p.in.notice("time", "times such as %s are read as seconds; pass --time-format spreadsheet if they are a spreadsheet's days", times[0])
 		case x > 30e3 && x < 60e3:
-			t.in.notice("time", "times such as %s are read as seconds; pass --time-format spreadsheet if they are a spreadsheet's days", times[0])
-			return !strings.Contains(name, "date")
+			return false
 		}
 		return true
 	}
 	var formats []string
-	for _, date := range []string{"DD/MM/YYYY", "MM/DD/YYYY", "DD.MM.YYYY", "DD-MM-YYYY", "MM-DD-YYYY"} {
-		for _, clock := range []string{"", " hh:mm", " hh:mm:ss"} {
+	for _, date := range []string{"DD/MM/YYYY", "MM/DD/YYYY", "DD/MM/YY", "MM/DD/YY", "DD.MM.YYYY", "DD-MM-YYYY", "MM-DD-YYYY", "YYYY-MM"} {
+		for _, clock := range []string{"", " hh:mm", " hh:mm:ss", " hh:mm PM", " hh:mm:ss PM", " hh:mm pm", " hh:mm:ss pm", ", hh:mm:ss PM", ", hh:mm:ss"} {
 			if fits(date + clock) {
 				formats = append(formats, date+clock)
 			}
 		}
 	}
 	if len(formats) == 1 {
-		t.timeFormat = formats[0]
+		p.plan.timeFormat = formats[0]
 	}
 	return len(formats) == 1
 }

@@ -1,10 +1,15 @@
 // Package files reads event logs and graph files, which it recognises by their content.
+//
+// A file goes through these stages: input.go unpacks it and text.go decodes it, formats.go picks a format from a
+// sample of it, that format's source turns records into events, and review.go looks at what came out.
 package files
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"unicode/utf8"
@@ -24,6 +29,7 @@ type Options struct {
 	Stdin       io.Reader
 	RecordLimit int          // in bytes; 0: 64 MiB
 	Notice      func(string) // told once about each choice that the user may want to change
+	Warn        func(string) // told once about each reason to doubt that the graph is the one that was meant
 }
 
 // ErrBoundary marks a recorded batch boundary: a line `#batch` in a JSON-lines log.
@@ -44,10 +50,15 @@ func (e *BadRecord) Unwrap() error { return e.Cause }
 // Reader reads files one after another.
 type Reader struct {
 	opts       Options
-	inputs     []*input
-	next       int // the input being read
+	inputs     []*input // an archive stands here as its members
+	archives   []*input // kept open for their members
+	next       int      // the input being read
+	several    bool     // there is more than one input
+	hasEdges   bool     // some input is more than a list of nodes
+	picked     bool     // some table had the columns that the user picked by name
 	undirected bool
 	spaces     idSpaces
+	review     review
 	raw        []byte
 	read       atomic.Int64
 	total      int64
@@ -58,29 +69,54 @@ func Open(paths []string, opts Options) (*Reader, error) {
 	if opts.RecordLimit <= 0 {
 		opts.RecordLimit = 64 << 20
 	}
-	r := &Reader{opts: opts}
-	sized := true
+	if at := slices.Index(paths, "-"); at >= 0 && slices.Contains(paths[at+1:], "-") {
+		return nil, errors.New("standard input is named twice")
+	}
+	r := &Reader{opts: opts, several: len(paths) > 1}
 	for _, path := range paths {
-		in := &input{reader: r, path: path, name: path, noticed: map[string]bool{}}
-		if len(r.inputs) > 0 {
-			in.previous = r.inputs[len(r.inputs)-1]
-		}
-		r.inputs = append(r.inputs, in)
-		read := r.read.Load()
-		if err := in.open(); err != nil {
+		err := r.add(r.fileInput(path))
+		if err != nil {
 			return nil, errors.Join(err, r.Close())
 		}
-		r.total, sized = r.total+in.size, sized && in.regular
-		if in.regular && in.previous != nil { // there may be more files than descriptors
-			in.close()
-			r.read.Store(read)
-		}
 	}
-	if !sized {
+	if opts.Picks() != nil && !r.picked {
+		err := fmt.Errorf("no table has the columns of --columns %s", strings.Join(opts.Columns, ","))
+		return nil, errors.Join(err, r.Close())
+	}
+	for _, in := range r.inputs {
+		in.releaseMessages()
+		r.total += in.size
+		r.hasEdges = r.hasEdges || !in.nodesOnly
+	}
+	if slices.ContainsFunc(r.inputs, func(in *input) bool { return in.size < 0 }) {
 		r.total = 0
 	}
 	r.settleDirection()
+	r.review.begin(r.inputs)
 	return r, nil
+}
+
+// add recognises an input, and appends it or its members.
+func (r *Reader) add(in *input) error {
+	if len(r.inputs) > 0 {
+		in.previous = r.inputs[len(r.inputs)-1]
+	}
+	read := r.read.Load()
+	err := in.open()
+	switch {
+	case err != nil:
+		in.close()
+		return err
+	case in.members != nil:
+		r.archives = append(r.archives, in)
+		r.read.Store(read)
+		return r.addMembers(in)
+	case in.regular && (in.previous != nil || in.archive != nil): // there may be more files than descriptors
+		in.close()
+		r.read.Store(read)
+	}
+	r.inputs = append(r.inputs, in)
+	return nil
 }
 
 func (r *Reader) settleDirection() {
@@ -92,38 +128,61 @@ func (r *Reader) settleDirection() {
 			others = in
 		}
 	}
-	if r.undirected = undirected != nil && others == nil; undirected != nil && others != nil {
-		undirected.notice("direction", "it declares itself undirected and %s does not, so graph.directed decides", others.name)
+	r.undirected = undirected != nil && others == nil
+	if undirected != nil && others != nil {
+		undirected.warn("direction", "it declares itself undirected and %s does not, so graph.directed decides; --undirected makes all edges so", others.name)
 	}
 }
 
 // Next appends one record's events. It returns io.EOF after the last file. After a *BadRecord or ErrBoundary
 // it can go on; any other error is final.
 func (r *Reader) Next(b *event.Batch) error {
-	for r.raw = nil; r.next < len(r.inputs); r.next++ {
+	r.raw = nil
+	for ; r.next < len(r.inputs); r.next++ {
 		in := r.inputs[r.next]
 		if in.source == nil {
 			if err := in.open(); err != nil {
 				return err
 			}
 		}
-		err := in.source.next(b)
-		if err == nil {
-			in.records++
-			return nil
+		var err error
+		if r.review.wants(in) || r.opts.NumericIDs {
+			err = r.nextWatched(in, b)
+		} else {
+			err = in.source.next(b)
 		}
-		if _, bad := errors.AsType[*BadRecord](err); bad || errors.Is(err, ErrBoundary) {
+		if err == nil || isBad(err) || errors.Is(err, ErrBoundary) {
 			in.records++
 			return err
 		}
 		if !errors.Is(err, io.EOF) {
 			return in.fatal(err)
 		}
-		if in.close(); in.records == 0 && in.header == nil {
-			in.notice("empty", "it holds no events")
-		}
+		in.close()
+		r.review.endOf(in)
 	}
+	r.review.conclude(r.inputs)
 	return io.EOF
+}
+
+// nextWatched is the slower path, on which each event is looked at.
+func (r *Reader) nextWatched(in *input, b *event.Batch) error {
+	record := &r.review.record
+	record.Reset()
+	err := in.source.next(record)
+	for e := range record.All() {
+		if r.opts.NumericIDs {
+			e.Src, e.Dst, e.Node = wholeNumber(e.Src), wholeNumber(e.Dst), wholeNumber(e.Node)
+		}
+		r.review.see(in, e)
+		_ = b.Add(e) // it came out of a batch, so it is valid
+	}
+	return err
+}
+
+func isBad(err error) bool {
+	_, bad := errors.AsType[*BadRecord](err)
+	return bad
 }
 
 // Raw returns the JSON record behind the last Next if Options.Mapping was applied to it, and else nil.
@@ -133,7 +192,7 @@ func (r *Reader) Raw() []byte { return r.raw }
 // Undirected reports whether all files that hold edges declare themselves undirected.
 func (r *Reader) Undirected() bool { return r.undirected }
 
-// File is what was recognised about one file.
+// File is what was recognised about one file, or about one member of an archive.
 type File struct {
 	Name    string
 	Format  string          // in words
@@ -156,28 +215,61 @@ func (r *Reader) Current() int { return r.next }
 func (r *Reader) SkipFile() {
 	if r.next < len(r.inputs) {
 		r.inputs[r.next].close()
+		r.review.partial = true
 		r.next++
 	}
 }
 
 // Progress returns the bytes read and their total on disk, which is 0 if unknown. Any goroutine may call it.
-func (r *Reader) Progress() (read, total int64) { return r.read.Load(), r.total }
+func (r *Reader) Progress() (read, total int64) {
+	read = r.read.Load()
+	return min(read, cmp.Or(r.total, read)), r.total
+}
 
 // Close releases the files.
 func (r *Reader) Close() error {
-	for _, in := range r.inputs {
+	for _, in := range slices.Concat(r.inputs, r.archives) {
 		in.close()
 	}
-	r.next = len(r.inputs)
+	r.next, r.review.concluded = len(r.inputs), true
 	return nil
 }
 
-// notice tells the user about the subject, unless it has done so for this file.
+// notice tells the user of a choice that is most likely right, unless it has done so for this file and subject.
 func (in *input) notice(subject, format string, args ...any) {
-	if tell := in.reader.opts.Notice; tell != nil && !in.noticed[subject] {
-		in.noticed[subject] = true
-		tell(in.name + ": " + fmt.Sprintf(format, args...))
+	in.tell(in.reader.opts.Notice, subject, format, args)
+}
+
+// warn is like notice, for a doubt. The text names the flag that settles it, where there is one.
+func (in *input) warn(subject, format string, args ...any) {
+	in.tell(in.reader.opts.Warn, subject, format, args)
+}
+
+// maxSubjects bounds what a file with ever new names can make the reader remember and say.
+const maxSubjects = 100
+
+func (in *input) tell(to func(string), subject, format string, args []any) {
+	if to == nil || in.told[subject] || len(in.told) >= maxSubjects {
+		return
 	}
+	if in.told == nil {
+		in.told = map[string]bool{}
+	}
+	in.told[strings.Clone(subject)] = true
+	text := in.name + ": " + fmt.Sprintf(format, args...)
+	if in.accepted {
+		to(text)
+	} else {
+		in.held = append(in.held, func() { to(text) })
+	}
+}
+
+// releaseMessages says what was held back while the input might still be refused or left out.
+func (in *input) releaseMessages() {
+	for _, say := range in.held {
+		say()
+	}
+	in.accepted, in.held = true, nil
 }
 
 func (in *input) fatal(err error) error {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -22,12 +23,13 @@ import (
 
 // outcome is all that reading gave. Bad records are skipped.
 type outcome struct {
-	events, faults, notices string
-	undirected              bool
+	events, faults, notices, warnings string
+	undirected                        bool
 }
 
 func drain(paths []string, opts Options) (o outcome) {
 	opts.Notice = func(text string) { o.notices += text + "\n" }
+	opts.Warn = func(text string) { o.warnings += text + "\n" }
 	r, err := Open(paths, opts)
 	if err != nil {
 		return outcome{faults: err.Error()}
@@ -60,26 +62,47 @@ func writeFiles(t testing.TB, texts ...string) []string {
 }
 
 // example is a file, or several separated by form feeds, with its events and a part of each message that it must cause.
+// It must cause no warning if it names none, and no notice if it names no message at all.
 type example struct {
-	text, events  string
-	fault, notice string
-	settings      string
-	undirected    bool
+	text, events        string
+	fault, notice, warn string
+	settings            string
+	extension           string
+	undirected          bool
+}
+
+func (x example) read(t *testing.T, texts ...string) outcome {
+	t.Helper()
+	c, err := config.Parse([]byte(x.settings))
+	if err != nil {
+		t.Fatal(err)
+	}
+	paths := writeFiles(t, texts...)
+	for i, path := range paths {
+		paths[i] += x.extension
+		must(0, os.Rename(path, paths[i]))
+	}
+	return drain(paths, Options{Files: c.Files, Mapping: c.Mapping, Inputs: c.Kafka.Inputs, RecordLimit: int(c.Limits.Record), Attrs: []string{"age"}})
+}
+
+var noEdges = regexp.MustCompile(`.*nodes and no edges.*\n`)
+
+func (x example) check(t *testing.T, got outcome) {
+	t.Helper()
+	if x.warn == "" {
+		got.warnings = noEdges.ReplaceAllString(got.warnings, "") // so that an example can show nodes alone
+	}
+	has := func(text, part string) bool { return strings.Contains(text, part) && (text == "") == (part == "") }
+	said := has(got.warnings, x.warn) && (has(got.notices, x.notice) || x.warn != "" && x.notice == "")
+	if got.events != x.events || got.undirected != x.undirected || !has(got.faults, x.fault) || x.fault == "" && !said {
+		t.Errorf("%.300q:\n got %+.600v\nwant %+v", x.text, got, outcome{x.events, x.fault, x.notice, x.warn, x.undirected})
+	}
 }
 
 func run(t *testing.T, examples []example) {
 	t.Helper()
 	for _, x := range examples {
-		c, err := config.Parse([]byte(x.settings))
-		if err != nil {
-			t.Fatal(err)
-		}
-		opts := Options{Files: c.Files, Mapping: c.Mapping, Inputs: c.Kafka.Inputs, RecordLimit: int(c.Limits.Record), Attrs: []string{"age"}}
-		got := drain(writeFiles(t, strings.Split(x.text, "\f")...), opts)
-		has := func(text, part string) bool { return strings.Contains(text, part) && (text == "") == (part == "") }
-		if got.events != x.events || got.undirected != x.undirected || !has(got.faults, x.fault) || x.fault == "" && !has(got.notices, x.notice) {
-			t.Errorf("%.300q:\n got %+v\nwant %+v", x.text, got, outcome{x.events, x.fault, x.notice, x.undirected})
-		}
+		x.check(t, x.read(t, strings.Split(x.text, "\f")...))
 	}
 }
 
@@ -133,12 +156,20 @@ var textExamples = []example{
 	{text: "from,to\n\xff\xff,b\n", settings: "files: {encoding: shift_jis}", fault: "not UTF-8"},
 	{text: "Jose\u0301 b\n", events: "Jose\u0301>b", notice: "accents are separate"},
 	{text: gzipped("a b\nc d\n")[:20], fault: "cut short"},
-	{text: "", notice: "holds no events"},
-	{text: "PK\x03\x04", fault: "zip archive or a spreadsheet"},
+	{text: "", warn: "holds no events"},
+	{text: "PK\x03\x04", fault: "zip archive that is damaged"},
 	{text: "Obj\x01", fault: "Avro"},
-	{text: "graph [\n node [ id 1 ]\n]", fault: "it is GML"},
-	{text: "digraph G {\n a -> b\n}", fault: "it is DOT"},
-	{text: "*Vertices 2\n1 a\n", fault: "it is Pajek"},
+	{text: "version https://git-lfs.github.com/spec/v1\noid sha256:ab\nsize 12\n", fault: "Git LFS pointer"},
+	{text: "404: Not Found", fault: "error page"},
+	{text: "\n<!DOCTYPE html>\n<html><body>a b</body></html>\n", fault: "error page"},
+	{text: `<?xml version="1.0"?><Error><Code>AccessDenied</Code></Error>`, fault: "error page"},
+	{text: `<?xml version="1.0"?><osm><node id="1"/></osm>`, fault: "neither GraphML nor GEXF"},
+	{text: "This is the network of a club.\nPlease cite the paper that is listed in the notes.\n", fault: "prose"},
+	{text: "nodedef>name VARCHAR\na\n", fault: "it is GDF"},
+	{text: "graph TD\n a --> b\n", fault: "Mermaid"},
+	{text: "Struct{src=a,dst=b}\n", fault: "JsonConverter"},
+	{text: "k1\t" + edgeAB + "\n", fault: "cut -f2-"},
+	{text: "a 2\nb {}\nc {}\nb 0\n", fault: "multiline"},
 	{text: "a b\n" + strings.Repeat("x", 200_000) + "\nc d\n", settings: "limits: {record: 1KiB}", events: "a>b; c>d", fault: "line 2: the record is too long"},
 }
 

@@ -16,6 +16,7 @@ type format struct {
 	name       string   // as --input-format has it
 	title      string   // in words
 	extensions []string // a file with one of these is of this format if its content leaves a tie
+	wholeGraph bool     // one file holds a graph, and needs no other
 
 	recognise func(*sample) match
 	open      func(*input, *sample) (source, error)
@@ -46,10 +47,14 @@ func certainIf(condition bool) match {
 	return no
 }
 
-// formats returns the table. Among equal matches the first wins.
+// formats returns the table. Among equal matches the first wins, so formats that declare themselves come before
+// those that show only in the shape of their rows.
 func formats() []*format {
 	return []*format{
-		&matrixMarketFormat, &konectFormat, &jsonFormat, &jsonLinesFormat, &graphMLFormat, &nTriplesFormat, &oboFormat, &tableFormat, &avroFormat,
+		&parquetFormat, &avroFormat, &xlsxFormat, &zipFormat, &tarFormat,
+		&matrixMarketFormat, &konectFormat, &jsonFormat, &jsonLinesFormat, &gexfFormat, &graphMLFormat, &nTriplesFormat, &oboFormat,
+		&networkXFormat, &gmlFormat, &dotFormat, &pajekFormat, &dimacsFormat, &tgfFormat, &printedFormat,
+		&arrowsFormat, &lglFormat, &metisFormat, &matrixFormat, &sifFormat, &adjacencyFormat, &tableFormat,
 	}
 }
 
@@ -66,14 +71,13 @@ func binaryFormat(head string) *format {
 // textFormat returns the format that the user named, or else the one that fits the sample best.
 func (in *input) textFormat(s *sample) (*format, error) {
 	all := formats()
-	if at := slices.IndexFunc(all, func(f *format) bool { return f.name == in.reader.opts.Format }); at >= 0 {
+	if at := slices.IndexFunc(all, func(f *format) bool { return f.name == in.settings.Format }); at >= 0 {
 		if all[at].open == nil {
 			return nil, errors.New("it is not " + all[at].title + "; leave out --input-format")
 		}
 		return all[at], nil
 	}
-	var best *format
-	bestMatch := no
+	best, bestMatch := &tableFormat, possible
 	for _, f := range all {
 		if f.recognise == nil {
 			continue
@@ -89,12 +93,19 @@ func (in *input) textFormat(s *sample) (*format, error) {
 			best, bestMatch = f, m
 		}
 	}
-	if bestMatch < certain {
-		if err := refuseText(s); err != nil {
-			return nil, err
-		}
+	if in.describesTable() {
+		return &tableFormat, nil
 	}
-	return best, nil
+	if bestMatch < certain && s.grid().isRagged() && isProse(s) {
+		return nil, errProse
+	}
+	return best, refuseText(s)
+}
+
+// describesTable reports whether the user has said what a table's columns are. That outranks a guess from the rows.
+func (in *input) describesTable() bool {
+	mapping := in.reader.opts.Mapping
+	return len(in.settings.Columns) > 0 || in.settings.Third != "" || mapping != nil && mapping.Columns != nil
 }
 
 // extension returns the ending of a file's name in lower case, past that of any compression.

@@ -37,7 +37,7 @@ var graphExamples = []example{
 	{text: "%%MatrixMarket matrix coordinate pattern general\n1 1 2\n1 3\n1 1\n", events: "1>1", fault: "line 3: the entry is outside"},
 	{text: "%%MatrixMarket matrix array real general\n1 1\n1\n", fault: "coordinate format"},
 	{text: "% sym unweighted\n% 1 2 2\n1 2\n", events: "1>2", undirected: true},
-	{text: "% sym unweighted\n1 2\n\f3 4\n", events: "1>2; 3>4", notice: "graph.directed decides"},
+	{text: "% sym unweighted\n1 2\n\f3 4\n", events: "1>2; 3>4", warn: "graph.directed decides"},
 	{text: "% asym posweighted\n1 2  0.5\t9\n", events: "1>2*0.5@9000"},
 	{text: "% asym dynamic\n1 2 +1 1\n1 2 -1 2\n", events: "1>2@1000; -1>2@2000"},
 	{text: "% bip unweighted\n1 1\n", events: "left:1>right:1", notice: "bipartite", undirected: true},
@@ -48,9 +48,8 @@ var graphExamples = []example{
 <graph edgedefault="undirected"><node id="Jos` + "\xe9" + `"><data key="labelV">person</data><graph><node id="a&amp;b"><data key="d0">5</data></node></graph></node>
 <node id="c"><data key="d0">old</data></node>
 <edge source="c" target="d"><data key="d1">0.5</data><data key="d2">knows</data></edge></graph></graphml>`,
-		events: "(a&b age=5); (José:person age=1); c>d:knows*0.5", fault: `line 5: data "age": "old" is not a finite number`, undirected: true},
+		events: "(a&b age=5); (José:person age=1); c>d:knows*0.5", fault: `line 5: "age": "old" is not a finite number`, undirected: true},
 	{text: `<graphml><graph><node id="a"/>`, events: "(a)", fault: "unexpected EOF"},
-	{text: `<?xml version="1.0"?><gexf><graph/></gexf>`, fault: "GEXF"},
 
 	{text: "format-version: 1.2\n\n[Term]\nid: X:1\nname: one\\, two\nis_a: X:0 {by=\"me\"} ! root\nrelationship: part_of X:3 ! three\n\n" +
 		"[Term]\nid: X:2\nis_a: X:0\nis_obsolete: true\n\n[Typedef]\nid: part_of\nis_a: overlaps\n\n[Term]\nid: X:0",

@@ -2,59 +2,99 @@ package files
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
 	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"regexp"
 	"strings"
 	"sync/atomic"
-	"time"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/htmlindex"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
-	"golang.org/x/text/transform"
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/event"
 )
 
-// input is one file: its bytes, made into UTF-8 text with "\n" line ends, and what its start told of it.
+// input is one file or one member of an archive: its bytes, made into UTF-8 text with "\n" line ends,
+// and what its start told of it.
 type input struct {
 	reader   *Reader
 	previous *input
+	archive  *input // the one that it is a member of, if any
 	path     string
-	name     string // for messages
-	regular  bool
-	size     int64
-	closers  []func()
-	text     io.Reader
-	source   source // nil while closed
-	records  int
-	noticed  map[string]bool
+	name     string       // for messages
+	settings config.Files // the user's, with what the format around a table knows for sure
+	bytes    func() (io.Reader, error)
+	regular  bool  // bytes can be called again
+	size     int64 // -1 if unknown
+	budget   *budget
+	unpacked int64 // its share of the budget
 
+	// These last while it is open.
+	closers []func()
+	file    *io.SectionReader // the bytes, if they lie uncompressed in a file
+	text    io.Reader
+	kept    *io.SectionReader // the text of a pipe, if it is needed twice
+	source  source
+
+	records  int
+	told     map[string]bool
+	held     []func()
+	accepted bool
+
+	// Recognition sets these.
+	format      *format
 	description string
+	members     []member // set for an archive, which has no source
 	undirected  bool
 	nodesOnly   bool
+	listsNodes  bool // it declares the nodes that edges are expected to join
+	bare        bool // it is a table with no header
 	guessed     *config.Mapping
-	header      []string // set if the file is nothing but a header, which then serves the files after it
+	header      []string              // set if the file is nothing but a header, which then serves the files after it
+	keys        map[string][]string   // a node table's first values in each column that could be its ids
+	types       map[string]event.Type // of the columns of a table that came in a typed format
 }
 
-const (
-	sampleBytes = 256 << 10
-	// pipeWait ends the sample of a pipe that has given whole lines and then pauses.
-	pipeWait = 500 * time.Millisecond
-)
+func (r *Reader) fileInput(path string) *input {
+	in := &input{reader: r, path: path, name: path, settings: r.opts.Files, size: -1, budget: &budget{limit: int64(r.opts.UnpackLimit)}}
+	in.bytes = in.openFile
+	if path == "-" {
+		in.name = "standard input"
+		in.bytes = func() (io.Reader, error) {
+			return counter{cmp.Or[io.Reader](r.opts.Stdin, strings.NewReader("")), &in.budget.packed}, nil
+		}
+	}
+	return in
+}
+
+func (in *input) openFile() (io.Reader, error) {
+	file, err := os.Open(in.path)
+	if err != nil {
+		return nil, err
+	}
+	in.onClose(file)
+	info, err := file.Stat()
+	switch {
+	case err != nil:
+		return nil, err
+	case info.IsDir():
+		return nil, fmt.Errorf("%s is a directory; name the files in it", in.path)
+	case !info.Mode().IsRegular():
+		return counter{file, &in.budget.packed}, nil
+	}
+	in.regular, in.size = true, info.Size()
+	in.budget.packed.Store(in.size)
+	in.file = io.NewSectionReader(file, 0, in.size)
+	return file, nil
+}
 
 func (in *input) open() error {
-	raw, err := in.openBytes()
+	raw, err := in.bytes()
 	if err != nil {
 		return err
 	}
@@ -64,43 +104,13 @@ func (in *input) open() error {
 	return nil
 }
 
-func (in *input) openBytes() (io.Reader, error) {
-	if in.path == "-" {
-		in.name = "standard input"
-		for other := in.previous; other != nil; other = other.previous {
-			if other.path == "-" {
-				return nil, errors.New("standard input is named twice")
-			}
-		}
-		return cmp.Or[io.Reader](in.reader.opts.Stdin, strings.NewReader("")), nil
-	}
-	file, err := os.Open(in.path)
-	if err != nil {
-		return nil, err
-	}
-	in.closers = append(in.closers, func() { _ = file.Close() })
-	info, err := file.Stat()
-	if err != nil {
-		return nil, err
-	}
-	if info.IsDir() {
-		return nil, fmt.Errorf("%s is a directory; name the files in it", in.path)
-	}
-	in.regular, in.size = info.Mode().IsRegular(), info.Size()
-	return file, nil
-}
-
 func (in *input) recognise(raw io.Reader) error {
-	plain, err := in.decompress(raw)
-	if err != nil {
-		return err
-	}
-	head, err := start(plain)
+	plain, head, err := in.decompress(raw)
 	if err != nil {
 		return err
 	}
 	if f := binaryFormat(head); f != nil {
-		in.description = f.title
+		in.format, in.description = f, f.title
 		in.source, err = f.openBinary(in, plain)
 		return err
 	}
@@ -122,16 +132,46 @@ func (in *input) recognise(raw io.Reader) error {
 	if err != nil {
 		return err
 	}
-	in.description = f.title
+	in.format, in.description = f, f.title
 	in.source, err = f.open(in, s)
 	return err
+}
+
+// again returns the text from its start, for a format that must look ahead. It leaves in.text unread,
+// and must be called before that is used.
+func (in *input) again() (io.Reader, error) {
+	if !in.regular {
+		if in.kept == nil {
+			kept, err := in.spool(in.text)
+			if err != nil {
+				return nil, err
+			}
+			in.kept, in.text = kept, kept
+		}
+		return io.NewSectionReader(in.kept, 0, in.kept.Size()), nil
+	}
+	raw, err := in.bytes()
+	if err != nil {
+		return nil, err
+	}
+	plain, _, err := in.decompress(raw)
+	if err != nil {
+		return nil, err
+	}
+	text, err := in.decodeText(plain)
+	return &lineEnds{Reader: text}, err
+}
+
+// onClose has something that is only read closed with the input.
+func (in *input) onClose(c io.Closer) {
+	in.closers = append(in.closers, func() { _ = c.Close() })
 }
 
 func (in *input) close() {
 	for _, release := range in.closers {
 		release()
 	}
-	in.closers, in.source, in.text = nil, nil, nil
+	in.closers, in.file, in.text, in.kept, in.source = nil, nil, nil, nil, nil
 }
 
 type counter struct {
@@ -154,7 +194,8 @@ func start(r *bufio.Reader) (string, error) {
 	return string(head), nil
 }
 
-func (in *input) decompress(raw io.Reader) (*bufio.Reader, error) {
+// decompress returns the plain bytes and their start.
+func (in *input) decompress(raw io.Reader) (*bufio.Reader, string, error) {
 	for range 3 { // a download is sometimes compressed once more
 		buffered := bufio.NewReaderSize(raw, 64<<10)
 		head, err := start(buffered)
@@ -163,114 +204,17 @@ func (in *input) decompress(raw io.Reader) (*bufio.Reader, error) {
 		case strings.HasPrefix(head, "\x1f\x8b"):
 			raw, err = gzip.NewReader(buffered)
 		case strings.HasPrefix(head, "\x28\xb5\x2f\xfd"), strings.HasPrefix(head, "\x50\x2a\x4d\x18"):
-			var decoder *zstd.Decoder
-			if decoder, err = zstd.NewReader(buffered, zstd.WithDecoderConcurrency(1)); err == nil {
-				raw = decoder // with one worker it starts no goroutine, and needs no closing
-			}
+			// With one worker it starts no goroutine, and needs no closing.
+			raw, err = zstd.NewReader(buffered, zstd.WithDecoderConcurrency(1))
 		case strings.HasPrefix(head, "BZh") && strings.Index(head, "1AY&SY") == 4:
 			raw = bzip2.NewReader(buffered)
 		default:
-			return buffered, nil
+			return buffered, head, nil
 		}
 		if err != nil {
-			return nil, err
+			return nil, "", err
 		}
+		raw, in.file = in.metered(raw), nil
 	}
-	return nil, errors.New("it is compressed more than twice; unpack it first")
-}
-
-func refuseBinary(head string) error {
-	for _, known := range [][2]string{
-		{"PK\x03\x04", "a zip archive or a spreadsheet; unpack it, or save the sheet as CSV"},
-		{"\xd0\xcf\x11\xe0", "a spreadsheet; save the sheet as CSV"},
-		{"\xfd7zXZ", "compressed with xz; pipe it in through xzcat"},
-		{"PAR1\x15", "Parquet; export it as CSV or JSON lines"},
-		{"SQLite format 3\x00", "an SQLite database; export its tables as CSV"},
-	} {
-		if strings.HasPrefix(head, known[0]) {
-			return errors.New("it is " + known[1])
-		}
-	}
-	if len(head) > 262 && head[257:262] == "ustar" && head[256] == 0 {
-		return errors.New("it is a tar archive; unpack it and name the files in it")
-	}
-	return nil
-}
-
-var declaredEncoding = regexp.MustCompile(`^<\?xml[^>]*encoding=["']([\w.-]+)`)
-
-// decodeText follows a byte-order mark, else the user's setting, else what the text shows or declares.
-// It guesses no code page: they cannot be told apart, and a wrong one would alter ids.
-func (in *input) decodeText(plain *bufio.Reader) (io.Reader, error) {
-	head, err := start(plain)
-	if err != nil {
-		return nil, err
-	}
-	name := in.reader.opts.Encoding
-	var from encoding.Encoding
-	switch declared := declaredEncoding.FindStringSubmatch(head); {
-	case strings.HasPrefix(head, "\ufeff"):
-		_, err = plain.Discard(len("\ufeff"))
-		return plain, err
-	case strings.HasPrefix(head, "\xff\xfe\x00\x00"), strings.HasPrefix(head, "\x00\x00\xfe\xff"):
-		from = utf32.UTF32(utf32.LittleEndian, utf32.ExpectBOM)
-	case strings.HasPrefix(head, "\xff\xfe"), strings.HasPrefix(head, "\xfe\xff"):
-		from = unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM)
-	case name != "":
-	case len(head) >= 4 && head[0] != 0 && head[1] == 0 && head[2] != 0 && head[3] == 0:
-		name = "utf-16le"
-	case len(head) >= 4 && head[0] == 0 && head[1] != 0 && head[2] == 0 && head[3] != 0:
-		name = "utf-16be"
-	case declared != nil && !strings.HasPrefix(strings.ToLower(declared[1]), "utf"):
-		name = declared[1]
-	}
-	if from == nil && name != "" {
-		if from, err = htmlindex.Get(name); err != nil {
-			return nil, fmt.Errorf("the encoding %q is unknown; name it with --encoding", name)
-		}
-	}
-	if from == nil || from == unicode.UTF8 {
-		return plain, nil
-	}
-	return transform.NewReader(plain, transform.Chain(from.NewDecoder(), keepInvalid{})), nil
-}
-
-// keepInvalid spoils the replacement character that a decoder puts for bytes that it cannot read,
-// so that the record is rejected rather than its ids altered.
-type keepInvalid struct{ transform.NopResetter }
-
-func (keepInvalid) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err error) {
-	nDst, nSrc, err = encoding.UTF8Validator.Transform(dst, src, atEOF)
-	for rest := dst[:nDst]; ; {
-		at := bytes.Index(rest, []byte("\ufffd"))
-		if at < 0 {
-			return nDst, nSrc, err
-		}
-		rest = rest[at+copy(rest[at:], "\xff\xff\xff"):]
-	}
-}
-
-// lineEnds turns "\r\n" and "\r" into "\n".
-type lineEnds struct {
-	io.Reader
-	afterCR bool
-}
-
-func (l *lineEnds) Read(p []byte) (int, error) {
-	n, err := l.Reader.Read(p)
-	if !l.afterCR && bytes.IndexByte(p[:n], '\r') < 0 {
-		return n, err
-	}
-	kept := 0
-	for _, c := range p[:n] {
-		skip := c == '\n' && l.afterCR
-		if l.afterCR = c == '\r'; l.afterCR {
-			c = '\n'
-		}
-		if !skip {
-			p[kept] = c
-			kept++
-		}
-	}
-	return kept, err
+	return nil, "", errors.New("it is compressed more than twice; unpack it first")
 }

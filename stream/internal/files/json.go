@@ -10,250 +10,88 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/stream/internal/decode"
 )
 
-// records decodes a file's JSON records, with the user's mapping or one that their shape suggests.
-type records struct {
-	in        *input
-	decoder   *decode.Decoder
-	recording bool                       // each record is kcat's envelope around one
-	topics    map[string]*decode.Decoder // for the topics that have mappings of their own
-}
+var jsonFormat = format{name: "json", title: "JSON", open: openJSON, recognise: func(s *sample) match {
+	return certainIf(pairsStart.MatchString(s.head) || s.isJSON() && s.spansLines())
+}}
 
-func newRecords(in *input, first [][]byte) *records {
-	opts := &in.reader.opts
-	r := &records{in: in, topics: map[string]*decode.Decoder{}}
-	var payloads [][]byte
-	for _, record := range first {
-		if recorded, ok := decode.New(nil).Unrecord(record); ok {
-			payloads = append(payloads, recorded.Value)
-		}
-	}
-	if r.recording = 2*len(payloads) > len(first); r.recording {
-		in.description, first = "a kcat recording", payloads
-		for _, input := range opts.Inputs {
-			if input.Mapping != nil {
-				r.topics[input.Topic] = in.decoder(input.Mapping)
-				r.topics[input.Topic].SetTopic(input.Topic, opts.Inputs)
-			}
-		}
-	}
-	mapping := opts.Mapping
-	if mapping == nil && len(r.topics) == 0 {
-		if mapping = decode.Guess(first); mapping != nil {
-			in.guessed = mapping
-			in.notice("guess", "its records are read with `mapping: %v`; set a mapping to change that", mapping)
-		}
-	}
-	r.decoder = in.decoder(mapping)
-	return r
-}
-
-func (in *input) decoder(mapping *config.Mapping) *decode.Decoder {
-	d := decode.New(mapping)
-	d.Notice = func(text string) { in.notice(text, "%s", text) }
-	d.TimeFormat, d.EdgeAttrs = in.reader.opts.TimeFormat, in.reader.opts.EdgeAttrs
-	return d
-}
-
-// add appends the record's events, and reports whether it had any.
-func (r *records) add(b *event.Batch, record []byte) (added bool, err error) {
-	decoder, recorded, before := r.decoder, decode.Recorded{Value: record}, b.Len()
-	if r.recording {
-		var ok bool
-		recorded, ok = decoder.Unrecord(record)
-		if !ok {
-			return false, errors.New("it is not a line of `kcat -J`, as the others are")
-		}
-		if own := r.topics[recorded.Topic]; own != nil {
-			decoder = own
-		}
-	}
-	if err := decoder.Replay(b, recorded); err != nil || b.Len() == before {
-		return false, err
-	}
-	needsKey := recorded.Key != nil && decoder.UsesKey() // so the value alone would not give the same events
-	if r.in.reader.opts.Mapping != nil && decoder == r.decoder && !needsKey {
-		r.in.reader.raw = recorded.Value
-	}
-	return true, nil
-}
-
-const guessRecords = 500
-
-// jsonLines reads one JSON record a line.
-type jsonLines struct {
-	*lines
-	*records
-}
-
-func openJSONLines(in *input, s *sample) source {
-	var first [][]byte
-	for _, line := range s.data() {
-		if len(first) < guessRecords {
-			first = append(first, []byte(line))
-		}
-	}
-	in.description = "JSON lines"
-	return jsonLines{newLines(in), newRecords(in, first)}
-}
-
-func (j jsonLines) next(b *event.Batch) error {
-	for {
-		line, err := j.read()
-		if err != nil {
-			return err
-		}
-		if !strings.HasPrefix(line, "{") {
-			switch line = strings.TrimSpace(line); {
-			case line == "#batch":
-				return ErrBoundary
-			case !isData(line) || line == "null": // kafka-console-consumer prints a tombstone so
-				continue
-			case line[0] != '{' && line[0] != '[':
-				return j.bad(line, fmt.Errorf("%s is not JSON, as the other lines are", decode.Quote(line)))
-			}
-		}
-		if added, err := j.add(b, asBytes(line)); added || err != nil {
-			return j.check(line, err)
-		}
-	}
-}
-
-var nodeLinkStart = regexp.MustCompile(`^\s*\{(?s:.*?)"(nodes|links|edges)"\s*:\s*\[\s*\{`)
+// pairsStart matches edges as JSON's arrays or Python's tuples, in a list or one a line, and a Python dict of lists.
+var pairsStart = regexp.MustCompile(`^\s*(\[\s*[(\[]\s*[-\w"'(\[]|[(\[]\s*("[^"]*"|'[^']*'|[\w.-]+)\s*,[^()\[\]\n]*[)\]]\s*,?\s*(\n|$)|\{\s*('[^']*'|\d+)\s*:\s*[\[{])`)
 
 // spansLines reports whether the text is JSON that is not to be read line by line: one array, or indented values.
 func (s *sample) spansLines() bool {
-	if data := s.data(); len(data) > 1 && data[0][0] == '{' && data[1][0] == '{' && jsontext.Value(data[1]).IsValid() {
+	if len(s.data) > 1 && s.data[0][0] == '{' && s.data[1][0] == '{' && jsontext.Value(s.data[1]).IsValid() {
 		return false // whatever is wrong with the first line
 	}
-	decoder := lenientJSON(strings.NewReader(s.text))
-	first, err := decoder.ReadValue()
+	first, err := s.json().ReadValue()
 	if errors.Is(err, io.ErrUnexpectedEOF) || err != nil && strings.HasPrefix(strings.TrimSpace(s.text), "[\n") {
-		return len(s.data()) != 1 || !s.whole // a lone line that is cut short is a bad record
+		return len(s.data) != 1 || !s.whole || documentShape(s) != notDocument // a lone line that is cut short is a bad record
 	}
-	return err == nil && (bytes.IndexByte(first, '\n') >= 0 || len(s.data()) == 1 && (first[0] == '[' || s.isNodeLink()))
+	return err == nil && (bytes.IndexByte(first, '\n') >= 0 || len(s.data) == 1 && (first[0] == '[' || documentShape(s) != notDocument))
 }
 
-// isNodeLink reports whether the first object has lists of nodes or edges, as NetworkX and D3 write them.
-func (s *sample) isNodeLink() bool {
-	if !nodeLinkStart.MatchString(s.text) {
-		return false
-	}
-	decoder := lenientJSON(strings.NewReader(s.text))
-	for _, err := decoder.ReadToken(); err == nil; err = decoder.SkipValue() {
-		name, err := decoder.ReadToken()
-		if err != nil || name.Kind() != '"' {
-			break
-		}
-		if key := name.String(); key == "nodes" || key == "links" || key == "edges" {
-			return true
-		}
-	}
-	return false
-}
+// json returns a decoder of the sample.
+func (s *sample) json() *jsontext.Decoder { return lenientJSON(loosened(strings.NewReader(s.text))) }
 
 // lenientJSON leaves the faults of single records to their decoder, so that reading can go on after them.
 func lenientJSON(r io.Reader) *jsontext.Decoder {
 	return jsontext.NewDecoder(r, jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 }
 
-// jsonStream reads values whatever their lines. An array at the top stands for its elements.
-type jsonStream struct {
-	in       *input
-	decoder  *jsontext.Decoder
-	records  *records
-	nodeLink bool
-	bytes    int64 // given to the decoder
-	newlines int   // among them
+// openJSON reads either a document that holds a graph, or records.
+func openJSON(in *input, s *sample) (source, error) {
+	if shape := documentShape(s); shape != notDocument {
+		return openDocument(in, s, shape)
+	}
+	text := in.text
+	if notFinite.MatchString(s.text) {
+		text = loosened(text)
+	}
+	return &jsonRecords{in: in, json: newJSONInput(in, text), records: newRecords(in, firstRecords(s))}, nil
 }
 
-var declaresUndirected = regexp.MustCompile(`^\s*\{[^\[{]*"directed"\s*:\s*false`)
-
-func openJSON(in *input, s *sample) source {
-	j := &jsonStream{in: in, nodeLink: in.reader.opts.Mapping == nil && s.isNodeLink()}
-	if j.decoder, in.description = lenientJSON(j), "JSON"; j.nodeLink {
-		in.description, in.undirected = "node-link JSON", declaresUndirected.MatchString(s.text)
-		return j
-	}
+func firstRecords(s *sample) [][]byte {
 	var first [][]byte
-	for trial := (&jsonStream{decoder: lenientJSON(strings.NewReader(s.text))}); len(first) < guessRecords; {
-		record, err := trial.value()
+	for decoder := s.json(); len(first) < guessRecords; {
+		record, err := nextRecord(decoder)
 		if err != nil {
 			break
 		}
 		first = append(first, bytes.Clone(record))
 	}
-	j.records = newRecords(in, first)
-	return j
+	return first
 }
 
-// Read feeds the decoder, and stops it from buffering a value over the limit.
-func (j *jsonStream) Read(p []byte) (int, error) {
-	if j.bytes-j.decoder.InputOffset() > int64(j.in.reader.opts.RecordLimit) {
-		return 0, j.in.tooLong()
-	}
-	n, err := j.in.text.Read(p)
-	j.bytes, j.newlines = j.bytes+int64(n), j.newlines+bytes.Count(p[:n], []byte("\n"))
-	return n, err
-}
-
-// line returns the line that the decoder has reached, plus those in the next so many bytes.
-func (j *jsonStream) line(ahead int64) int {
-	unread := j.decoder.UnreadBuffer()
-	return 1 + j.newlines - bytes.Count(unread[max(0, min(ahead, int64(len(unread)))):], []byte("\n"))
-}
-
-func (j *jsonStream) value() (record []byte, err error) {
-	for err == nil {
-		switch kind, depth := j.decoder.PeekKind(), j.decoder.StackDepth(); {
-		case kind == '"' && depth == 1 && j.nodeLink:
-			err = j.enterList()
-		case kind == ']' || kind == '}' || depth == 0 && (kind == '[' || j.nodeLink):
-			_, err = j.decoder.ReadToken()
-		default:
-			return j.decoder.ReadValue()
+// nextRecord reads a value whatever its lines. An array at the top stands for its elements.
+func nextRecord(decoder *jsontext.Decoder) ([]byte, error) {
+	for {
+		if kind := decoder.PeekKind(); kind != ']' && (kind != '[' || decoder.StackDepth() > 0) {
+			return decoder.ReadValue()
+		}
+		if _, err := decoder.ReadToken(); err != nil {
+			return nil, err
 		}
 	}
-	return nil, err
 }
 
-// enterList steps into a node-link document's list of nodes or edges, or over any other member.
-func (j *jsonStream) enterList() error {
-	name, err := j.decoder.ReadToken()
-	if err != nil {
-		return err
-	}
-	mapping := &config.Mapping{Src: "source", Dst: "target", Op: "="}
-	switch name.String() {
-	case "nodes":
-		mapping = &config.Mapping{Node: "id", Op: "=", Time: "="}
-	case "links", "edges":
-	default:
-		return j.decoder.SkipValue()
-	}
-	if j.decoder.PeekKind() != '[' {
-		return errors.New("nodes, links and edges must be arrays")
-	}
-	j.records = &records{in: j.in, decoder: j.in.decoder(mapping)}
-	_, err = j.decoder.ReadToken()
-	return err
+type jsonRecords struct {
+	in      *input
+	json    *jsonInput
+	records *records
 }
 
-func (j *jsonStream) next(b *event.Batch) error {
+func (j *jsonRecords) next(b *event.Batch) error {
 	for {
-		record, err := j.value()
-		if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
-			return fmt.Errorf("line %d: invalid JSON: %w", j.line(syntax.ByteOffset-j.decoder.InputOffset()), syntax.Err)
-		} else if err != nil {
-			return err
+		record, err := nextRecord(j.json.decoder)
+		if err != nil {
+			return j.json.placed(err)
 		}
 		added := false
 		switch {
-		case j.records == nil || record[0] != '{' && record[0] != '[':
+		case record[0] != '{' && record[0] != '[':
 			err = fmt.Errorf("an event is a JSON object, not %s", decode.Quote(string(record)))
 		case len(record) > j.in.reader.opts.RecordLimit:
 			err = j.in.tooLong()
@@ -261,10 +99,48 @@ func (j *jsonStream) next(b *event.Batch) error {
 			added, err = j.records.add(b, record)
 		}
 		if err != nil {
-			return j.in.bad(j.line(0)-bytes.Count(record, []byte("\n")), string(record), err)
+			return j.in.bad(j.json.line(0)-bytes.Count(record, []byte("\n")), string(record), err)
 		}
 		if added {
 			return nil
 		}
 	}
+}
+
+// jsonInput is a decoder that knows its line, and buffers no value over the limit.
+type jsonInput struct {
+	in       *input
+	text     io.Reader
+	decoder  *jsontext.Decoder
+	bytes    int64 // given to the decoder
+	newlines int   // among them
+}
+
+func newJSONInput(in *input, text io.Reader) *jsonInput {
+	j := &jsonInput{in: in, text: text}
+	j.decoder = lenientJSON(j)
+	return j
+}
+
+func (j *jsonInput) Read(p []byte) (int, error) {
+	if j.bytes-j.decoder.InputOffset() > int64(j.in.reader.opts.RecordLimit) {
+		return 0, j.in.tooLong()
+	}
+	n, err := j.text.Read(p)
+	j.bytes, j.newlines = j.bytes+int64(n), j.newlines+bytes.Count(p[:n], []byte("\n"))
+	return n, err
+}
+
+// line returns the line that the decoder has reached, plus those in the next so many bytes.
+func (j *jsonInput) line(ahead int64) int {
+	unread := j.decoder.UnreadBuffer()
+	return 1 + j.newlines - bytes.Count(unread[max(0, min(ahead, int64(len(unread)))):], []byte("\n"))
+}
+
+// placed gives a syntax error its line.
+func (j *jsonInput) placed(err error) error {
+	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
+		return fmt.Errorf("line %d: invalid JSON: %w", j.line(syntax.ByteOffset-j.decoder.InputOffset()), syntax.Err)
+	}
+	return err
 }

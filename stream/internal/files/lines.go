@@ -9,6 +9,7 @@ import (
 	"unsafe"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/event"
 )
 
 var errTooLong = errors.New("the record is too long")
@@ -71,13 +72,75 @@ func (l *lines) check(line string, cause error) error {
 	return l.bad(line, cause)
 }
 
-// data returns the next line that is neither blank nor a comment.
-func (l *lines) data() (string, error) {
+// scanLines calls visit with each line of the text, for a look ahead, until it returns false.
+// A line over 64 KiB is given by its start.
+func scanLines(text io.Reader, visit func(line string) bool) error {
+	buffered := bufio.NewReaderSize(text, 64<<10)
 	for {
-		if line, err := l.read(); err != nil || isData(line) {
-			return line, err
+		line, err := buffered.ReadSlice('\n')
+		if len(line) > 0 && !visit(strings.TrimSuffix(asString(line), "\n")) {
+			return nil
+		}
+		for errors.Is(err, bufio.ErrBufferFull) {
+			_, err = buffered.ReadSlice('\n')
+		}
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
 		}
 	}
+}
+
+// lineSource reads a format in which events come from one line at a time.
+type lineSource struct {
+	lines *lines
+	// parse appends the events of a line, which may have none. It returns io.EOF if the rest is not to be read.
+	parse func(b *event.Batch, line string) error
+	// finish, if set, is called after the last line until it returns an error, such as io.EOF.
+	finish func(b *event.Batch) error
+	ended  bool
+}
+
+func (s *lineSource) next(b *event.Batch) error {
+	for mark := b.Mark(); !s.ended; {
+		line, err := s.lines.read()
+		if err != nil && !errors.Is(err, io.EOF) {
+			return err
+		}
+		if err == nil && s.lines.number > s.lines.in.settings.Skip {
+			err = s.parse(b, line)
+		}
+		s.ended = errors.Is(err, io.EOF)
+		if err != nil && !s.ended {
+			b.Rewind(mark)
+			return s.lines.bad(line, err)
+		}
+		if b.Mark() != mark {
+			return nil
+		}
+	}
+	if s.finish == nil {
+		return io.EOF
+	}
+	return s.finish(b)
+}
+
+// addEdges appends an edge like e to each of the targets, or declares e's source if there are none.
+func (in *input) addEdges(b *event.Batch, e event.Event, targets []string) error {
+	if len(targets) == 0 {
+		return b.Add(&event.Event{Op: event.SetNode, Node: e.Src})
+	}
+	if len(targets)*(len(e.Src)+len(e.Label)) > in.reader.opts.RecordLimit {
+		return in.tooLong()
+	}
+	for _, e.Dst = range targets {
+		if err := b.Add(&e); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // These two share memory, which nothing writes to before the next read.

@@ -31,8 +31,8 @@ func findMapped(folded []string, field string) int {
 
 // mappingRule returns the user's mapping, or the first of its rules, whose ids are among the names.
 // A table that has none of them is read by its own header.
-func (t *table) mappingRule(names []string) *config.Mapping {
-	m := t.in.reader.opts.Mapping
+func (in *input) mappingRule(names []string) *config.Mapping {
+	m := in.reader.opts.Mapping
 	if m == nil {
 		return nil
 	}
@@ -53,44 +53,56 @@ func (t *table) mappingRule(names []string) *config.Mapping {
 	return nil
 }
 
-func (t *table) planMapped(rule *config.Mapping, folded []string) error {
+func (p *planner) planMapped(rule *config.Mapping) error {
 	if rule.When != nil {
 		return errors.New("mapping.when applies to JSON records, not to a table's rows")
 	}
-	t.timeFormat, t.deleteWords = cmp.Or(t.timeFormat, rule.TimeFormat), rule.Delete
+	p.plan.timeFormat = cmp.Or(p.plan.timeFormat, rule.TimeFormat)
+	if rule.Delete != nil {
+		p.plan.deletes = func(op string) (bool, error) { return slices.Contains(rule.Delete, op), nil }
+	}
 	for _, f := range []struct {
 		key, field string
 		at         *int
 		around     *affix
 	}{
-		{"src", rule.Src, &t.src, &t.srcID}, {"dst", rule.Dst, &t.dst, &t.dstID}, {"node", rule.Node, &t.node, &t.nodeID},
-		{"label", rule.Label, &t.label, nil}, {"op", rule.Op, &t.op, nil}, {"weight", rule.Weight, &t.weight, nil}, {"time", rule.Time, &t.time, nil},
+		{"src", rule.Src, &p.plan.src, &p.plan.srcID}, {"dst", rule.Dst, &p.plan.dst, &p.plan.dstID}, {"node", rule.Node, &p.plan.node, &p.plan.nodeID},
+		{"edge", rule.Edge, &p.plan.edge, &p.plan.edgeID},
+		{"label", rule.Label, &p.plan.label, nil}, {"op", rule.Op, &p.plan.op, nil}, {"weight", rule.Weight, &p.plan.weight, nil}, {"time", rule.Time, &p.plan.time, nil},
 	} {
 		name, around := mappedColumn(f.field)
-		switch *f.at = findMapped(folded, f.field); {
+		if f.field != "" {
+			*f.at = findMapped(p.folded, f.field)
+		}
+		switch {
 		case strings.Contains(around.after, "{"), f.around == nil && around != affix{} && (name != "" || f.key != "label"):
 			return fmt.Errorf("mapping.%s: in a table only a label may be fixed text, and an id may be text around one column", f.key)
 		case f.around != nil:
 			*f.around = around
 		case name == "" && f.key == "label":
-			t.fixedLabel = around.before
+			p.plan.fixedLabel = around.before
 		case name != "" && *f.at < 0:
-			t.in.notice(f.key, "mapping.%s: the table has no column %s; fixed text is written with a leading =", f.key, decode.Quote(name))
+			p.in.warn(f.key, "mapping.%s: the table has no column %s; fixed text is written with a leading =", f.key, decode.Quote(name))
 		}
 	}
-	if t.src < 0 || t.dst < 0 {
-		t.src, t.dst = -1, -1
+	if p.plan.src < 0 || p.plan.dst < 0 {
+		p.plan.src, p.plan.dst = -1, -1
 	}
 	return nil
 }
 
-func (t *table) planMappedAttrs(attrs config.AttrPaths, headings []heading, body [][]string) error {
+func (p *planner) planMappedAttrs(attrs config.AttrPaths) error {
 	for _, attr := range attrs {
-		at := slices.IndexFunc(headings, func(h heading) bool { return decode.Fold(h.name) == decode.Fold(attr.Path) })
-		if at < 0 {
+		at := slices.IndexFunc(p.headings, func(h heading) bool { return decode.Fold(h.name) == decode.Fold(attr.Path) })
+		switch {
+		case at < 0 && p.plan.node >= 0:
 			return fmt.Errorf("mapping.attrs: the table has no column %s", decode.Quote(attr.Path))
+		case at < 0: // one mapping may serve a table of nodes and one of edges
+		case p.plan.node >= 0:
+			p.plan.nodeColumns = append(p.plan.nodeColumns, p.newColumn(at, cmp.Or(attr.Name, attr.Path)))
+		default:
+			p.plan.edgeColumns = append(p.plan.edgeColumns, p.newColumn(at, cmp.Or(attr.Name, attr.Path)))
 		}
-		t.columns = append(t.columns, t.newColumn(at, cmp.Or(attr.Name, attr.Path), headings[at].kind, body))
 	}
 	return nil
 }

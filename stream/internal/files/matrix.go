@@ -1,6 +1,7 @@
 package files
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,112 +13,253 @@ import (
 	"github.com/abridge-graph/abridge/stream/internal/decode"
 )
 
-// openKONECT reads KONECT's edge lists, whose columns are two ids, a weight and a time.
-func openKONECT(in *input, s *sample) (source, error) {
-	t := newTable(in, ' ')
-	t.src, t.dst, t.weight, t.time, t.width, t.numbers.mark = 0, 1, 2, 3, 4, '.'
-	banner := strings.Fields(strings.TrimLeft(strings.TrimSpace(s.text[:min(len(s.text), 200)]), "%"))
-	in.description, in.undirected = "KONECT", cell(banner, 0) == "sym" || cell(banner, 0) == "bip"
-	if cell(banner, 0) == "bip" {
-		t.srcID.before, t.dstID.before = "left:", "right:"
-		in.notice("bipartite", "each side of a bipartite network is numbered from 1, so its nodes are named left:1 and right:1")
-	}
-	if cell(banner, 1) == "dynamic" { // -1 removes an edge
-		t.signed, t.weight = true, -1
-	}
-	return t, nil
+var matrixFormat = format{name: "matrix", title: "an adjacency matrix", extensions: []string{"adj", "mat", "matrix"}, recognise: recogniseMatrix, open: openMatrix}
+
+// matrixShape is what the sample shows of a table of numbers, which may have names above and beside it.
+type matrixShape struct {
+	columns []string   // nil if they have no names
+	rows    []string   // likewise, for the rows of the sample
+	corner  string     // the name above the rows' names
+	cells   [][]string // without the names
+	width   int
+	skip    int
+	square  bool // rows and columns are the same nodes
 }
 
-// matrix reads Matrix Market's coordinate format. An entry (i, j) is an edge from node i to node j.
-type matrix struct {
-	*lines
-	splitter      decode.Splitter
-	rows, columns int
-	entries, seen int
-	width         int
-	skew          bool
-	row, column   affix
-	sized         bool   // the line of sizes has been passed
-	linked        []bool // the nodes that have an edge, if all are to be declared
-	declared      int
+func isMatrixCell(text string) bool {
+	_, isTruth := truths[text]
+	return text == "" || isTruth || looseNumber.MatchString(text) || isMissingMark(text)
 }
 
-// maxDeclared bounds the nodes that a line of sizes alone can create.
-const maxDeclared = 1 << 24
+var truths = map[string]string{"TRUE": "1", "True": "1", "true": "1", "x": "1", "X": "1", "FALSE": "0", "False": "0", "false": "0"}
 
-func openMatrix(in *input, s *sample) (source, error) {
-	banner, data := strings.Fields(strings.ToLower(strings.TrimSpace(s.text[:min(len(s.text), 200)]))), s.data()
-	if cell(banner, 2) != "coordinate" || cell(banner, 3) == "complex" {
-		return nil, errors.New("only Matrix Market's coordinate format is read, with real, integer or pattern entries")
+// shapeOf returns the sample's shape as a matrix, or nil if it has other cells than numbers.
+func shapeOf(s *sample) *matrixShape {
+	g := s.grid()
+	if len(g.rows) < 2 {
+		return nil
 	}
-	m := &matrix{lines: newLines(in), width: 3, skew: cell(banner, 4) == "skew-symmetric"}
-	if cell(banner, 3) == "pattern" {
-		m.width = 2
+	m := &matrixShape{cells: fieldsOf(g.rows), skip: g.skip}
+	first, second := m.cells[0], m.cells[1]
+	hasCorner := first[0] == "" || len(first) == len(second)-1
+	if hasCorner || !all(first[1:], isMatrixCell) || !isMatrixCell(first[0]) && isMatrixCell(second[0]) || isNumbering(first) && len(m.cells) == len(first)+1 || isYes(s.in.settings.Header) {
+		m.columns, m.cells, m.skip = first, m.cells[1:], g.rows[0].line
 	}
-	if _, err := fmt.Sscan(cell(data, 0), &m.rows, &m.columns, &m.entries); err != nil || min(m.rows, m.columns, m.entries) < 0 {
-		return nil, errors.New("the line of sizes, ROWS COLUMNS ENTRIES, is missing")
-	}
-	in.description, in.undirected = "Matrix Market", slices.Contains([]string{"symmetric", "hermitian"}, cell(banner, 4))
-	switch {
-	case m.rows != m.columns:
-		m.row.before, m.column.before = "row:", "column:"
-		in.notice("bipartite", "the matrix is not square, so its nodes are named row:1 and column:1")
-	case m.rows <= maxDeclared:
-		m.linked = make([]bool, m.rows)
-	default:
-		in.notice("isolated", "in a matrix of this size, rows with no entry make no node")
-	}
-	return m, nil
-}
-
-func (m *matrix) next(b *event.Batch) error {
-	line, err := m.data()
-	if err == nil && !m.sized {
-		m.sized = true
-		line, err = m.data()
-	}
-	if errors.Is(err, io.EOF) {
-		return m.finish(b)
-	}
-	if m.seen++; err != nil {
-		return err
-	}
-	return m.check(line, m.entry(b, line))
-}
-
-func (m *matrix) entry(b *event.Batch, line string) error {
-	fields, _ := m.splitter.Split(line, ' ')
-	if len(fields) != m.width {
-		return fmt.Errorf("the entry has %d fields, and the banner promises %d", len(fields), m.width)
-	}
-	i, _ := strconv.Atoi(fields[0])
-	j, _ := strconv.Atoi(fields[1])
-	if i < 1 || i > m.rows || j < 1 || j > m.columns {
-		return fmt.Errorf("the entry is outside the matrix, whose rows are 1 to %d and columns 1 to %d", m.rows, m.columns)
-	}
-	e := event.Event{Src: m.row.of(strings.TrimLeft(fields[0], "+0")), Dst: m.column.of(strings.TrimLeft(fields[1], "+0"))}
-	if err := decode.SetField(&e, "weight", cell(fields, 2), ""); err != nil {
-		return err
-	}
-	if m.linked != nil {
-		m.linked[i-1], m.linked[j-1] = true, true
-	}
-	if err := b.Add(&e); err != nil || !m.skew {
-		return err
-	}
-	e.Src, e.Dst, e.Weight = e.Dst, e.Src, -e.Weight
-	return b.Add(&e)
-}
-
-// finish declares the nodes that have no edge, one a call.
-func (m *matrix) finish(b *event.Batch) error {
-	if m.seen != m.entries {
-		return fmt.Errorf("it has %d entries, and its line of sizes promises %d", m.seen, m.entries)
-	}
-	for m.declared < len(m.linked) {
-		if m.declared++; !m.linked[m.declared-1] {
-			return b.Add(&event.Event{Op: event.SetNode, Node: strconv.Itoa(m.declared)})
+	if hasCorner || !all(m.cells, func(row []string) bool { return isMatrixCell(row[0]) }) || m.columns != nil && m.cells[0][0] == cell(first, 1) && len(m.cells) == len(first)-1 {
+		for i, row := range m.cells {
+			m.rows, m.cells[i] = append(m.rows, row[0]), row[1:]
+		}
+		if len(m.columns) >= len(second) {
+			m.corner, m.columns = m.columns[0], m.columns[1:]
 		}
 	}
-	return io.EOF
+	m.columns = withoutPadding(m.columns)
+	m.width = len(m.columns)
+	for _, row := range m.cells {
+		if !all(row, isMatrixCell) {
+			return nil
+		}
+		m.width = max(m.width, len(withoutPadding(row)))
+	}
+	m.square = len(m.cells) == m.width || !s.whole && len(m.cells) < m.width
+	if m.columns != nil && m.rows != nil {
+		m.square = m.sameNames()
+	}
+	return m
+}
+
+// isNumbering reports whether the fields count up from 0 or 1.
+func isNumbering(fields []string) bool {
+	start, _ := strconv.Atoi(fields[0])
+	for i, field := range fields {
+		if field != strconv.Itoa(start+i) {
+			return false
+		}
+	}
+	return start == 0 || start == 1
+}
+
+// sameNames reports whether the rows have the columns' names. Where R has mended those (X1, V1, Ana.Li), it undoes that.
+func (m *matrixShape) sameNames() bool {
+	names, found, mended := map[string]bool{}, 0, 0
+	for _, name := range m.columns {
+		names[name] = true
+	}
+	for i, name := range m.rows {
+		column := cell(m.columns, i)
+		if names[name] {
+			found++
+		} else if column == "X"+name || column == "V"+name || column != "" && decode.Fold(column) == decode.Fold(name) {
+			mended++
+		}
+	}
+	same := 10*(found+mended) >= 9*len(m.rows) && len(m.rows) <= len(m.columns)
+	switch {
+	case same && mended > 0 && len(m.rows) == len(m.columns):
+		m.columns = m.rows
+	case same && mended == len(m.rows) && isInteger(m.rows[0]):
+		m.columns = slices.Clone(m.columns)
+		for i, name := range m.columns {
+			m.columns[i] = strings.TrimLeft(name, "XV")
+		}
+	}
+	return same
+}
+
+// census returns what part of the cells are zero or empty, and what part are one.
+func (m *matrixShape) census() (zeros, ones float64) {
+	total := float64(max(1, len(m.cells)*m.width))
+	zeros = total
+	for _, row := range m.cells {
+		for _, text := range row {
+			x, _ := matrixValue(text, &numberStyle{mark: '.'})
+			if x != 0 || strings.Contains(text, ",") && strings.Trim(text, "0,") != "" {
+				zeros--
+			}
+			if x == 1 {
+				ones++
+			}
+		}
+	}
+	return zeros / total, ones / total
+}
+
+func (m *matrixShape) mirrored() (symmetric, zeroDiagonal bool) {
+	symmetric, zeroDiagonal = true, true
+	for i, row := range m.cells {
+		zeroDiagonal = zeroDiagonal && strings.Trim(cell(row, i), "0.,e+") == ""
+		for j := range i {
+			symmetric = symmetric && cell(row, j) == cell(m.cells[j], i)
+		}
+	}
+	return symmetric, zeroDiagonal
+}
+
+func recogniseMatrix(s *sample) match {
+	m := shapeOf(s)
+	if m == nil || m.width < 2 {
+		return no
+	}
+	if m.square && m.columns != nil && m.rows != nil && (m.width > 2 || !isInteger(m.rows[0])) {
+		return likely
+	}
+	zeros, ones := m.census()
+	binary := zeros+ones > 0.999
+	// A few rows of two ids, a weight and a time are a square too. No edge list has more columns than this.
+	const edgeColumns = 6
+	symmetric, zeroDiagonal := m.mirrored()
+	switch {
+	case s.grid().named || m.width < 3 || s.grid().separator == ' ' && !all(m.cells, func(row []string) bool { return len(row) == m.width }):
+		return no
+	case m.square && (binary && zeros > 0 || symmetric && zeroDiagonal || m.width > 3 && (symmetric || zeroDiagonal)):
+		return likely
+	case m.square && m.width > edgeColumns && (m.columns == nil && m.rows == nil || zeros > 0.3) && (s.whole || !s.grid().isRagged() || zeros > 0.3) && !isRaggedList(m):
+		return likely
+	case m.columns != nil && m.rows != nil && m.corner == "" && zeros > 0.3 && m.width > 3, m.columns == nil && m.rows == nil && binary && m.width > 3:
+		return likely
+	}
+	return possible
+}
+
+// isRaggedList reports whether the cells are lists that a spreadsheet has padded, rather than numbers that may be zero.
+func isRaggedList(m *matrixShape) bool {
+	return !slices.ContainsFunc(m.cells, func(row []string) bool { return slices.Contains(withoutPadding(row), "") }) &&
+		!all(m.cells, func(row []string) bool { return len(withoutPadding(row)) == m.width })
+}
+
+func matrixValue(text string, numbers *numberStyle) (float64, error) {
+	if text == "0" || text == "" || isMissingMark(text) {
+		return 0, nil
+	}
+	x, ok, err := numbers.parse(cmp.Or(truths[text], text))
+	if err == nil && !ok {
+		err = fmt.Errorf("the matrix has %s, which is no number", decode.Quote(text))
+	}
+	return x, err
+}
+
+// matrix reads a dense matrix. A cell that is not zero is an edge from its row to its column, and any but 1 its weight.
+type matrix struct {
+	in      *input
+	shape   *matrixShape
+	numbers numberStyle
+	row     int
+	linked  []bool // the columns that have an edge
+}
+
+func openMatrix(in *input, s *sample) (source, error) {
+	shape := shapeOf(s)
+	if shape == nil {
+		return nil, errors.New("it is no matrix: apart from the names in the first row and column, there must be only numbers")
+	}
+	g := *s.grid()
+	g.skip = shape.skip
+	m := &matrix{in: in, shape: shape, numbers: chooseNumberStyle(in.settings.Decimal, g.separator, shape.cells), linked: make([]bool, shape.width)}
+	if !shape.square && in.settings.Format == "" {
+		in.warn("bipartite", "it is read as a matrix whose rows and columns are different nodes, with an edge for each cell that is not 0; "+
+			"--input-format matrix confirms that, and --input-format table reads a row as an edge or a node")
+	}
+	if !shape.square && shape.rows != nil && slices.ContainsFunc(shape.rows, func(name string) bool { return slices.Contains(shape.columns, name) && isInteger(name) }) {
+		shape.columns, shape.corner = nil, "" // numbers that both sides use
+	}
+	source := g.fieldSource(in, m.parse)
+	source.finish = m.finish
+	return source, nil
+}
+
+// columnID returns a column's node. With no names, nodes are numbered from 1 as in Matrix Market.
+func (m *matrix) columnID(at int) string {
+	switch {
+	case m.shape.columns != nil:
+		return cell(m.shape.columns, at)
+	case m.shape.square && len(m.shape.rows) == m.shape.width:
+		return m.shape.rows[at]
+	case m.shape.square:
+		return strconv.Itoa(at + 1)
+	}
+	return "column:" + strconv.Itoa(at+1)
+}
+
+func (m *matrix) parse(b *event.Batch, fields []string) error {
+	src := "row:" + strconv.Itoa(m.row+1)
+	switch {
+	case m.shape.rows != nil && m.shape.columns == nil && m.shape.square && len(m.shape.rows) < m.shape.width:
+		src, fields = strconv.Itoa(m.row+1), fields[1:] // the later rows' names are not known yet
+	case m.shape.rows != nil:
+		src, fields = fields[0], fields[1:]
+	case m.shape.square && m.row < m.shape.width:
+		src = m.columnID(m.row)
+	}
+	m.row++
+	if len(withoutPadding(fields)) > m.shape.width {
+		return fmt.Errorf("the row has more than the matrix's %d columns", m.shape.width)
+	}
+	before := b.Len()
+	for at, text := range fields {
+		x, err := matrixValue(text, &m.numbers)
+		if err == nil && x != 0 {
+			m.linked[at] = true
+			err = b.Add(&event.Event{Src: src, Dst: m.columnID(at), Weight: x, HasWeight: x != 1})
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if b.Len() == before {
+		return b.Add(&event.Event{Op: event.SetNode, Node: src})
+	}
+	return nil
+}
+
+// finish declares the columns that have no edge and no row, one a call.
+func (m *matrix) finish(b *event.Batch) error {
+	if m.shape.square && m.row != m.shape.width && (m.shape.rows == nil || m.shape.columns == nil) {
+		return fmt.Errorf("it was read as a square matrix, and has %d rows for %d columns; if they are different nodes, give them names", m.row, m.shape.width)
+	}
+	at := slices.Index(m.linked, false)
+	if at < 0 || m.shape.square && m.row == m.shape.width {
+		return io.EOF
+	}
+	m.linked[at] = true
+	return b.Add(&event.Event{Op: event.SetNode, Node: m.columnID(at)})
 }

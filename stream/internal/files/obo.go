@@ -3,23 +3,27 @@ package files
 import (
 	"errors"
 	"io"
+	"regexp"
 	"strings"
 
 	"github.com/abridge-graph/abridge/incremental/event"
 )
 
+var oboFormat = format{name: "obo", title: "OBO", wholeGraph: true, open: openOBO, recognise: func(s *sample) match {
+	return certainIf(oboStart.MatchString(cell(s.data, 0)) || strings.Contains(s.text, "\n[Term]\nid:"))
+}}
+
+var oboStart = regexp.MustCompile(`^(format-version:|\[(Term|Typedef)]\s*$)`)
+
 // obo reads an ontology. A term that is not obsolete becomes a node labelled "term", with an edge to each parent.
 type obo struct {
-	*lines
+	lines   *lines
 	inTerm  bool
 	start   int // the stanza's line
 	pending []event.Event
 }
 
-func openOBO(in *input) source {
-	in.description = "OBO"
-	return &obo{lines: newLines(in)}
-}
+func openOBO(in *input, _ *sample) (source, error) { return &obo{lines: newLines(in)}, nil }
 
 func (o *obo) next(b *event.Batch) error {
 	for len(o.pending) == 0 {
@@ -34,7 +38,7 @@ func (o *obo) next(b *event.Batch) error {
 		for _, attr := range e.Attrs {
 			raw += " " + attr.Value.Text
 		}
-		return o.in.bad(o.start, strings.TrimSpace(raw), err)
+		return o.lines.in.bad(o.start, strings.TrimSpace(raw), err)
 	}
 	return nil
 }
@@ -43,9 +47,9 @@ func (o *obo) next(b *event.Batch) error {
 func (o *obo) stanza() error {
 	events := []event.Event{{Op: event.SetNode, Label: "term"}}
 	wanted := o.inTerm
-	o.start = o.number
+	o.start = o.lines.number
 	for {
-		line, err := o.read()
+		line, err := o.lines.read()
 		line = strings.TrimSpace(line)
 		if errors.Is(err, io.EOF) && wanted || strings.HasPrefix(line, "[") {
 			o.inTerm = line == "[Term]"

@@ -3,38 +3,180 @@ package files
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/stream/internal/decode"
 )
 
+// tableFormat reads what no other format claims. So that this is no blind guess, its header (header.go) and its
+// columns (ends.go, plan.go) are judged by the rows of the sample, and any doubt becomes a warning.
+var tableFormat = format{name: "table", title: "a table", open: openTable, recognise: func(*sample) match { return possible }}
+
 // table reads an edge list, or a table of edges or of nodes.
 type table struct {
-	*lines
-	plan
+	in        *input
+	lines     *lines
+	plan      plan
 	splitter  decode.Splitter
 	separator byte
 	skip      int      // the lines above the first row
 	header    []string // nil if there is none
 	width     int      // the fields that a row has
 	numbers   numberStyle
+	hashtags  bool // ids may begin with #
+	numbered  bool // all ids of the sample are numbers
 	attrs     []event.Attr
 }
 
+func newTable(in *input, separator byte) *table {
+	t := &table{in: in, lines: newLines(in), plan: emptyPlan(), separator: separator, skip: in.settings.Skip}
+	t.plan.timeFormat = in.settings.TimeFormat
+	return t
+}
+
+var snapUndirected = regexp.MustCompile(`(?i)^#\s*undirected graph`)
+
+// openTable finds the table's header and the meaning of its columns.
+func openTable(in *input, s *sample) (source, error) {
+	if recogniseNetworkX(s) == certain { // --input-format table covers these edge lists too
+		return openNetworkX(in, s)
+	}
+	g := s.grid()
+	if err := checkWidth(s, g); err != nil {
+		return nil, err
+	}
+	t := newTable(in, g.separator)
+	t.skip, t.width = g.skip, g.width
+	names, rows, err := t.findHeader(s, g.rows)
+	if err != nil {
+		return nil, err
+	}
+	if columns := in.settings.Columns; len(columns) > 0 && in.settings.Picks() == nil {
+		names = columns
+		if len(t.header) < len(names) {
+			t.width = max(t.width, len(names))
+		}
+	}
+	if names == nil {
+		rows, err = t.skipCounts(s, rows)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if in.archive != nil && names == nil && slices.Equal(g.widths(), []int{1}) {
+		return nil, foreign("one column with no header, not a graph")
+	}
+	body := fieldsOf(rows)
+	t.numbers = chooseNumberStyle(in.settings.Decimal, t.separator, body)
+	p := &planner{table: t, plan: &t.plan, in: in, body: body, whole: s.whole}
+	if err := p.make(names); err != nil {
+		return nil, err
+	}
+	in.bare = names == nil
+	in.nodesOnly = t.plan.src < 0 && t.plan.statement < 0
+	in.undirected = in.undirected || snapUndirected.MatchString(s.lines[0])
+	in.description = "a table of edges"
+	if in.nodesOnly {
+		in.description = "a table of nodes"
+	}
+	in.description += ", separated by " + separatorName(t.separator)
+	return t, nil
+}
+
+// checkWidth fails if the first row is past the limit on fields. The grid has left it out, and it may be the header.
+func checkWidth(s *sample, g *grid) error {
+	at := slices.IndexFunc(s.lines[min(g.skip, len(s.lines)):], isData)
+	if at < 0 {
+		return nil
+	}
+	var splitter decode.Splitter
+	for _, separator := range []byte{g.separator, ',', '\t', ';', '|'} {
+		if _, err := splitter.Split(s.lines[g.skip+at], separator); errors.Is(err, decode.ErrTooWide) {
+			return fmt.Errorf("line %d: %w", g.skip+at+1, err)
+		}
+	}
+	return nil
+}
+
+// skipCounts passes over the numbers of nodes and edges that often stand above an edge list.
+func (t *table) skipCounts(s *sample, rows []sampleRow) ([]sampleRow, error) {
+	if len(rows) < 3 || t.in.settings.Header != "" || t.in.settings.Skip > 0 {
+		return rows, nil
+	}
+	first, above := rows[0].filled(), 1
+	if len(first) == 1 && len(rows[1].filled()) == 1 { // each number on a line of its own
+		first, above = slices.Concat(first, rows[1].filled()), 2
+	}
+	if len(first) > 3 || !all(first, isInteger) {
+		return rows, nil
+	}
+	nodes, _ := strconv.Atoi(first[0])
+	edges, _ := strconv.Atoi(first[len(first)-1])
+	below := rows[above:]
+	inRange := func(id string) bool {
+		n, err := strconv.Atoi(id)
+		return err == nil && n >= 0 && n <= nodes
+	}
+	if !all(below, func(row sampleRow) bool { return inRange(cell(row.fields, 0)) && inRange(cell(row.fields, 1)) }) {
+		return rows, nil
+	}
+	last := rows[above-1].line
+	if len(first) > 1 && above == 1 { // it could be an edge, unless the count is right
+		counted, err := countRows(s, len(below), edges)
+		if err != nil || counted < 3 || counted != edges && counted != 2*edges {
+			return rows, err
+		}
+		const beyondChance = 8
+		if len(first) == t.width && counted < beyondChance {
+			t.in.warn("counts", "line %d is read as an edge, and may be the count of nodes and edges; pass --skip %d if it is, or --header no if not", last, last)
+			return rows, nil
+		}
+	}
+	t.in.notice("counts", "line %d is read as the count of nodes or edges; --header no makes it an edge", last)
+	t.skip, t.width = last, usualWidth(below)
+	return below, nil
+}
+
+// countRows returns the number of rows below the first, of which so many are sampled and so many claimed.
+func countRows(s *sample, sampled, claimed int) (int, error) {
+	if s.whole || 2*claimed < sampled {
+		return sampled, nil
+	}
+	if !s.in.regular { // a pipe may never end
+		s.in.warn("counts", "its first row is read as an edge, and may be the count of nodes and edges; pass --skip %d if it is, or --header no if not",
+			s.grid().rows[0].line)
+		return 0, nil
+	}
+	text, err := s.in.again()
+	if err != nil {
+		return 0, err
+	}
+	rows := -1
+	err = scanLines(text, func(line string) bool {
+		if isData(line) {
+			rows++
+		}
+		return rows <= 2*claimed
+	})
+	return rows, err
+}
+
 func (t *table) next(b *event.Batch) error {
-	for {
-		line, err := t.read()
+	for mark := b.Mark(); ; {
+		line, err := t.lines.read()
 		if err != nil {
 			return err
 		}
-		if t.number <= t.skip || line == "" || isCommentStart[line[0]] && t.isComment(line) {
+		if t.lines.number <= t.skip || line == "" || isCommentStart[line[0]] && t.isComment(line) {
 			continue
 		}
-		number := t.number
+		number := t.lines.number
 		fields, err := t.splitter.Split(line, t.separator)
-		if err != nil || len(fields) != t.width || t.width > 2 && t.header == nil && isRemark(fields[2]) {
+		if err != nil || len(fields) != t.width || t.width > 2 && t.header == nil && fields[2] == "#" {
 			line, fields, err = t.mend(line, fields, err)
 		}
 		if err == nil {
@@ -44,6 +186,7 @@ func (t *table) next(b *event.Batch) error {
 			err = t.row(b, fields)
 		}
 		if err != nil {
+			b.Rewind(mark)
 			return t.in.bad(number, line, err)
 		}
 		return nil
@@ -54,6 +197,9 @@ var isCommentStart = [256]bool{'#': true, '%': true, '/': true, '`': true, ' ': 
 
 // isComment tells a comment from a row whose first id begins like one, such as a hashtag.
 func (t *table) isComment(line string) bool {
+	if t.separator == '\t' && line[0] == '\t' { // the first cell is empty
+		return strings.Trim(line, " \t") == "" || t.header == nil && !isData(line)
+	}
 	line = strings.TrimLeft(line, " \t")
 	if line == "" || line == "\x1a" || strings.HasPrefix(line, "```") {
 		return true
@@ -64,16 +210,26 @@ func (t *table) isComment(line string) bool {
 	if rest := strings.TrimLeft(line, "#%/"); rest == "" || rest[0] == ' ' || rest[0] == '\t' {
 		return true
 	}
-	if fields, _ := t.splitter.Split(line, t.separator); len(fields) != t.width {
+	fields, _ := t.splitter.Split(line, t.separator)
+	setting := t.in.settings.Comments
+	switch {
+	case len(fields) != t.width && !(t.plan.ragged && len(fields) > 2), isYes(setting):
+		return true
+	case line[0] != '#' || t.hashtags || isNo(setting):
+		return false
+	case t.numbered && !isInteger(cell(fields, max(t.plan.src, t.plan.dst))) && t.plan.src >= 0:
+		return true
+	case t.header == nil && isWhite(t.separator):
+		t.in.warnOfComment(t.lines.number, line)
 		return true
 	}
-	comment := line[0] == '#' && t.header == nil && (t.separator == ' ' || t.separator == '\t')
-	if comment && t.number > 0 {
-		t.in.notice("comment", "line %d: %s is read as a comment; quote an id that begins with #", t.number, decode.Quote(line))
-	} else if line[0] == '#' && t.number > 0 {
-		t.in.notice("comment", "line %d: %s is read as a row; a comment has a space after its #", t.number, decode.Quote(line))
-	}
-	return comment
+	t.in.warn("comment", "line %d: %s is read as a row; pass --comments yes if it is a comment, or --comments no if not", t.lines.number, decode.Quote(line))
+	return false
+}
+
+func (in *input) warnOfComment(number int, line string) {
+	in.warn("comment", "line %d: %s is dropped as a comment, as are all like it; pass --comments no if ids begin with #, or --comments yes if not",
+		number, decode.Quote(line))
 }
 
 func allEmpty(fields []string) bool {
@@ -93,56 +249,57 @@ func (t *table) mend(line string, fields []string, err error) (string, []string,
 	if err != nil || allEmpty(fields) {
 		return line, fields, err
 	}
-	if t.header == nil && (t.separator == ' ' || t.separator == '\t') {
+	if t.header == nil && isWhite(t.separator) {
 		if len(fields) == 1 && t.separator == '\t' {
-			if fields, err = t.splitter.Split(line, ' '); err != nil {
-				return line, nil, err
-			}
+			fields, err = t.splitter.Split(line, ' ')
 		}
-		fields = withoutRemarks(fields)
+		fields = withoutRemark(fields)
 	}
 	switch {
-	case len(fields) < t.width && t.header != nil && len(fields) > max(t.src, t.dst, t.node):
-		t.in.notice("short", "line %d has %d fields where the header has %d; the rest are taken as empty", t.number, len(fields), t.width)
-	case len(fields) <= t.width || allEmpty(fields[t.width:]):
-	case len(fields) == 3 && t.bareThird && (t.in.reader.opts.Third != "" || decode.GuessThird(fields[2]) != ""):
+	case err != nil:
+	case len(fields) < t.width && t.header != nil && len(fields) > max(t.plan.src, t.plan.dst, t.plan.node):
+		t.in.notice("short", "line %d has %d fields where the header has %d; the rest are taken as empty", t.lines.number, len(fields), t.width)
+	case len(fields) <= t.width || allEmpty(fields[t.width:]) || t.plan.ragged:
+	case len(fields) == 3 && t.plan.bareThird && (t.in.settings.Third != "" || decode.GuessThird(fields[2]) != ""):
 		t.width = 3
-		t.readThird([][]string{fields})
+		late := &planner{table: t, plan: &t.plan, in: t.in, body: [][]string{fields}}
+		late.readThird(2)
+		t.plan.plain = false
 	default:
-		err = fmt.Errorf("the row has %d fields where %d are expected; quote a value that holds %s", len(fields), t.width, separatorName(t.separator))
+		err = fmt.Errorf("the row has %d fields where %d are expected; quote a value that holds %s%s",
+			len(fields), t.width, separatorName(t.separator), t.otherFormat())
 	}
 	return line, fields, err
 }
 
-func isRemark(field string) bool { return field == "#" || strings.HasPrefix(field, "{") }
+// otherFormat names the format that would take a row of any length.
+func (t *table) otherFormat() string {
+	switch {
+	case !t.in.bare:
+		return ""
+	case t.plan.label == 1:
+		return ", or pass --input-format sif if a row may have any number of targets"
+	}
+	return ", or pass --input-format adjlist if a row is a node and its neighbours"
+}
 
-// withoutRemarks drops a comment at the end of an edge, and reduces NetworkX's {'weight': 2} to the weight.
-func withoutRemarks(fields []string) []string {
-	if len(fields) < 3 {
-		return fields
+// withoutRemark drops a comment at the end of an edge.
+func withoutRemark(fields []string) []string {
+	if at := slices.Index(fields[min(2, len(fields)):], "#"); at >= 0 {
+		return fields[:2+at]
 	}
-	if at := slices.Index(fields[2:], "#"); at >= 0 {
-		fields = fields[:2+at]
-	}
-	if len(fields) < 3 || !strings.HasPrefix(fields[2], "{") || !strings.HasSuffix(fields[len(fields)-1], "}") {
-		return fields
-	}
-	_, rest, found := strings.Cut(strings.Join(fields[2:], ""), "'weight':")
-	if !found {
-		return fields[:2]
-	}
-	return append(fields[:2], rest[:strings.IndexAny(rest, ",}")])
+	return fields
 }
 
 // maxRowLines bounds the search for a closing quote, so that a stray quote costs one row and not the file.
 const maxRowLines = 1000
 
 func (t *table) joinLines(first string) (string, []string, error) {
-	parts, number := []string{strings.Clone(first)}, t.number
+	parts, number := []string{strings.Clone(first)}, t.lines.number
 	for size := len(first); len(parts) < maxRowLines && size < 2*event.MaxTextBytes; {
-		line, err := t.read()
+		line, err := t.lines.read()
 		if err != nil {
-			t.failure = err
+			t.lines.failure = err
 			break
 		}
 		parts, size = append(parts, strings.Clone(line)), size+len(line)
@@ -153,108 +310,11 @@ func (t *table) joinLines(first string) (string, []string, error) {
 		fields, err := t.splitter.Split(row, t.separator)
 		if err == nil {
 			return row, fields, nil
-		} else if !errors.Is(err, decode.ErrOpenQuote) {
+		}
+		if !errors.Is(err, decode.ErrOpenQuote) {
 			break
 		}
 	}
-	t.unread, t.number = append(parts[1:], t.unread...), number
+	t.lines.unread, t.lines.number = append(parts[1:], t.lines.unread...), number
 	return parts[0], nil, decode.ErrOpenQuote
-}
-
-// cell returns the field at a place, which may be -1 or past the row's end.
-func cell(fields []string, at int) string {
-	if uint(at) < uint(len(fields)) {
-		return fields[at]
-	}
-	return ""
-}
-
-func (t *table) row(b *event.Batch, fields []string) (err error) {
-	e := event.Event{Label: t.fixedLabel}
-	if t.label >= 0 {
-		e.Label = t.labelOf(cell(fields, t.label))
-	}
-	if text := cell(fields, t.time); text != "" {
-		if e.Time, err = decode.ParseTime(text, t.timeFormat); err != nil {
-			return err
-		}
-		e.HasTime = true
-	}
-	deletes, err := t.deletes(fields)
-	if err != nil {
-		return err
-	}
-	if t.src < 0 || t.node >= 0 && cell(fields, t.src) == "" && cell(fields, t.dst) == "" {
-		e.Op = decode.Operation(true, deletes)
-		err = t.fillNode(&e, fields)
-	} else {
-		e.Op = decode.Operation(false, deletes)
-		err = t.fillEdge(&e, fields)
-	}
-	if err != nil {
-		return err
-	}
-	return b.Add(&e)
-}
-
-func (t *table) labelOf(text string) string {
-	if !t.severalLabels {
-		return text
-	}
-	first, _, several := strings.Cut(strings.TrimPrefix(text, ":"), ";")
-	if several {
-		t.in.notice("labels", "line %d: a node with several labels keeps the first", t.number)
-	}
-	return first
-}
-
-func (t *table) deletes(fields []string) (bool, error) {
-	switch {
-	case t.signed:
-		return strings.HasPrefix(cell(fields, 2), "-"), nil
-	case t.op < 0:
-		return false, nil
-	case t.deleteWords != nil:
-		return slices.Contains(t.deleteWords, cell(fields, t.op)), nil
-	}
-	return decode.Deletes(cell(fields, t.op))
-}
-
-func (t *table) fillEdge(e *event.Event, fields []string) error {
-	e.Src, e.Dst = t.srcID.of(cell(fields, t.src)), t.dstID.of(cell(fields, t.dst))
-	if len(fields) == 1 {
-		return fmt.Errorf("an edge needs two ids, separated by %s", separatorName(t.separator))
-	}
-	if t.direction >= 0 && strings.EqualFold(cell(fields, t.direction), "undirected") != t.in.undirected {
-		t.in.notice("mixed", "line %d: directed and undirected edges are mixed; graph.directed decides for all", t.number)
-	}
-	text := cell(fields, t.weight)
-	if text == "" {
-		return nil
-	}
-	weight, ok, err := t.numbers.parse(text)
-	if err == nil && !ok {
-		err = fmt.Errorf("weight is %s; it must be a finite number or empty", decode.Quote(text))
-	}
-	e.Weight, e.HasWeight = weight, true
-	return err
-}
-
-func (t *table) fillNode(e *event.Event, fields []string) error {
-	e.Node, t.attrs = t.nodeID.of(cell(fields, t.node)), t.attrs[:0]
-	if strings.EqualFold(e.Node, "total") {
-		t.in.notice("total", "line %d: %q is read as a node; remove the row if it holds totals", t.number, e.Node)
-	}
-	for i := range t.columns {
-		c := &t.columns[i]
-		value, err := t.value(c, cell(fields, c.at))
-		if err != nil {
-			return fmt.Errorf("column %s: %w", decode.Quote(c.name), err)
-		}
-		if value.Type != event.TypeMissing {
-			t.attrs = append(t.attrs, event.Attr{Name: c.name, Value: value})
-		}
-	}
-	e.Attrs = t.attrs
-	return t.in.reader.spaces.check(e.Node, t.space)
 }

@@ -12,14 +12,11 @@ import (
 	"github.com/abridge-graph/abridge/incremental/event"
 )
 
-// triples reads N-Triples and N-Quads. A statement is an edge, or an attribute if its object is a literal,
-// or the subject's label if its predicate is rdf:type. A quad's graph is ignored.
-type triples struct{ *lines }
+var nTriplesFormat = format{name: "ntriples", title: "N-Triples or N-Quads", open: openNTriples, recognise: func(s *sample) match {
+	return certainIf(s.mostly(statementLine))
+}}
 
-func openTriples(in *input) source {
-	in.description = "N-Triples or N-Quads"
-	return triples{newLines(in)}
-}
+var statementLine = regexp.MustCompile(`^\s*(<[^>]*>|_:\S+)\s*<[^>]*>\s*[<"_].*\.\s*(#.*)?$`)
 
 const (
 	rdfType   = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
@@ -30,16 +27,20 @@ const (
 
 var literalOrIRI = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|<[^>]*>`)
 
-func (t triples) next(b *event.Batch) error {
-	line, err := t.data()
-	if err != nil {
-		return err
+// openNTriples reads N-Triples and N-Quads. A statement is an edge, or an attribute if its object is a literal,
+// or the subject's label if its predicate is rdf:type. A quad's graph is ignored.
+func openNTriples(in *input, _ *sample) (source, error) {
+	parse := func(b *event.Batch, line string) error {
+		if !isData(line) {
+			return nil
+		}
+		e, err := parseStatement(line)
+		if err != nil {
+			return err
+		}
+		return b.Add(&e)
 	}
-	e, err := parseStatement(line)
-	if err == nil {
-		err = b.Add(&e)
-	}
-	return t.check(line, err)
+	return &lineSource{lines: newLines(in), parse: parse}, nil
 }
 
 func parseStatement(line string) (event.Event, error) {
