@@ -30,7 +30,7 @@ type Files struct {
 // FileFormats lists the values of Files.Format.
 func FileFormats() []string {
 	return []string{
-		"table", "jsonl", "json", "adjlist", "arrows", "avro", "dimacs", "dot", "gexf", "gml", "graphml", "konect", "lgl", "matrix", "metis",
+		"table", "jsonl", "json", "adjlist", "arrows", "avro", "dimacs", "dot", "frame", "gexf", "gml", "graphml", "konect", "lgl", "matrix", "metis",
 		"mtx", "networkx", "ntriples", "obo", "pajek", "parquet", "printed", "sif", "tar", "tgf", "xlsx", "zip",
 	}
 }

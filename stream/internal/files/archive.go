@@ -12,7 +12,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/stream/internal/decode"
 )
 
@@ -158,11 +157,6 @@ func (in *input) memberInput(m member) *input {
 		return raw, nil
 	}
 	return child
-}
-
-// asCSV sets what is known of the text that appendCell writes.
-func asCSV(settings *config.Files) {
-	settings.Separator, settings.Encoding = ",", "utf-8"
 }
 
 // addMembers appends the members of an archive that hold a graph.

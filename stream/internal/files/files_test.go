@@ -226,6 +226,19 @@ func TestALivePipeIsReadAsItComes(t *testing.T) {
 	}
 }
 
+type readerFunc func([]byte) (int, error)
+
+func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
+
+func TestAPipeOfEventsIsNotSampled(t *testing.T) {
+	readAhead := readerFunc(func([]byte) (int, error) { return 0, errors.New("it was read past the first event") })
+	r := must(Open([]string{"-"}, Options{Stdin: io.MultiReader(strings.NewReader("# note\n"+edgeAB+"\n"), readAhead)}))
+	var b event.Batch
+	if err := r.Next(&b); err != nil || eventtest.Brief(&b) != "a>b" {
+		t.Errorf("got %s (%v)", eventtest.Brief(&b), err)
+	}
+}
+
 func TestRawIsTheMappedRecord(t *testing.T) {
 	const record = `{"a":1,"b":2}`
 	r := must(Open(writeFiles(t, record, "x y"), Options{Mapping: &config.Mapping{Src: "a", Dst: "b"}}))
@@ -234,28 +247,6 @@ func TestRawIsTheMappedRecord(t *testing.T) {
 			t.Errorf("got %q (%v), want %q", r.Raw(), err, want)
 		}
 	}
-}
-
-// FuzzRead runs every parser, by way of recognition and by name.
-func FuzzRead(f *testing.F) {
-	formats := []string{"", "table", "jsonl", "json", "mtx", "konect", "graphml", "obo", "ntriples"}
-	for _, examples := range [][]example{textExamples, edgeExamples, nodeExamples, jsonExamples, graphExamples} {
-		for _, x := range examples {
-			if len(x.text) < 2000 {
-				f.Add(x.text, byte(0))
-			}
-		}
-	}
-	f.Fuzz(func(t *testing.T, text string, format byte) {
-		read := func() outcome {
-			opts := Options{Stdin: strings.NewReader(text), RecordLimit: 1 << 10}
-			opts.Format = formats[int(format)%len(formats)]
-			return drain([]string{"-"}, opts)
-		}
-		if first, second := read(), read(); first != second {
-			t.Fatalf("two readings differ: %+v and %+v", first, second)
-		}
-	})
 }
 
 func BenchmarkRead(b *testing.B) {

@@ -98,7 +98,7 @@ func refuseText(s *sample) error {
 }
 
 var (
-	sentenceEnd = regexp.MustCompile(`\pL{2}[.!?:]( |$)`)
+	sentenceEnd = regexp.MustCompile(`\pL{2}[.!?:](\s|$)`)
 	smallWords  = []string{"the", "of", "and", "is", "in", "to", "this", "for", "are", "that", "by", "with"}
 )
 

@@ -52,7 +52,7 @@ func certainIf(condition bool) match {
 func formats() []*format {
 	return []*format{
 		&parquetFormat, &avroFormat, &xlsxFormat, &zipFormat, &tarFormat,
-		&matrixMarketFormat, &konectFormat, &jsonFormat, &jsonLinesFormat, &gexfFormat, &graphMLFormat, &nTriplesFormat, &oboFormat,
+		&matrixMarketFormat, &konectFormat, &frameFormat, &jsonFormat, &jsonLinesFormat, &gexfFormat, &graphMLFormat, &nTriplesFormat, &oboFormat,
 		&networkXFormat, &gmlFormat, &dotFormat, &pajekFormat, &dimacsFormat, &tgfFormat, &printedFormat,
 		&arrowsFormat, &lglFormat, &metisFormat, &matrixFormat, &sifFormat, &adjacencyFormat, &tableFormat,
 	}

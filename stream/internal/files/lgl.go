@@ -42,8 +42,25 @@ func recogniseLGL(s *sample) match {
 	return possible
 }
 
-func openLGL(in *input, _ *sample) (source, error) {
-	in.undirected = true
+// listsBothWays reports whether an edge is there in both directions. LGL is undirected, but igraph writes any graph so.
+func listsBothWays(s *sample) bool {
+	src, edges := "", map[[2]string]bool{}
+	for _, line := range s.lines {
+		first, rest := cutWord(line)
+		if first == "#" {
+			src = rest
+			continue
+		}
+		if first != src && edges[[2]string{first, src}] {
+			return true
+		}
+		edges[[2]string{src, first}] = true
+	}
+	return false
+}
+
+func openLGL(in *input, s *sample) (source, error) {
+	in.undirected = !listsBothWays(s)
 	src, lone := "", false
 	declareLone := func(b *event.Batch) error {
 		if !lone {

@@ -42,7 +42,7 @@ func shapeOf(s *sample) *matrixShape {
 	m := &matrixShape{cells: fieldsOf(g.rows), skip: g.skip}
 	first, second := m.cells[0], m.cells[1]
 	hasCorner := first[0] == "" || len(first) == len(second)-1
-	if hasCorner || !all(first[1:], isMatrixCell) || !isMatrixCell(first[0]) && isMatrixCell(second[0]) || isNumbering(first) && len(m.cells) == len(first)+1 || isYes(s.in.settings.Header) {
+	if hasCorner || !all(first[1:], isMatrixCell) || !isMatrixCell(first[0]) && isMatrixCell(second[0]) || isNumbering(first) && (len(m.cells) == len(first)+1 || !s.whole) || isYes(s.in.settings.Header) {
 		m.columns, m.cells, m.skip = first, m.cells[1:], g.rows[0].line
 	}
 	if hasCorner || !all(m.cells, func(row []string) bool { return isMatrixCell(row[0]) }) || m.columns != nil && m.cells[0][0] == cell(first, 1) && len(m.cells) == len(first)-1 {

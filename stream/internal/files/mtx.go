@@ -23,6 +23,47 @@ func matrixBanner(s *sample) []string {
 	return strings.Fields(strings.ToLower(strings.TrimLeft(first[:min(len(first), longest)], "%")))
 }
 
+// openMatrixArray reads a dense matrix, which is listed column by column, and from the diagonal down if it is symmetric.
+func openMatrixArray(in *input, s *sample, symmetry string) (source, error) {
+	var size, columns int
+	_, err := fmt.Sscan(cell(s.data, 0), &size, &columns)
+	if err != nil || size != columns || size < 0 || symmetry == "skew-symmetric" {
+		return nil, foreign("a Matrix Market array that is no adjacency matrix, such as a list of coordinates")
+	}
+	nodes, sized, row, column := in.numberedNodes(size), false, 1, 1
+	parse := func(b *event.Batch, line string) error {
+		if !isData(line) || !sized {
+			sized = sized || isData(line)
+			return nil
+		}
+		src, dst := strconv.Itoa(row), strconv.Itoa(column)
+		row++
+		if row > size {
+			row, column = 1, column+1
+			if in.undirected {
+				row = column
+			}
+		}
+		x, err := matrixValue(strings.TrimSpace(line), &numberStyle{mark: '.'})
+		if err != nil || x == 0 {
+			return err
+		}
+		e, err := nodes.edge(src, dst)
+		if err != nil {
+			return err
+		}
+		e.Weight, e.HasWeight = x, true
+		return b.Add(&e)
+	}
+	finish := func(b *event.Batch) error {
+		if column <= size {
+			return io.ErrUnexpectedEOF
+		}
+		return nodes.finish(b)
+	}
+	return &lineSource{lines: newLines(in), parse: parse, finish: finish}, nil
+}
+
 // matrixMarket reads Matrix Market's coordinate format. An entry (i, j) is an edge from node i to node j.
 type matrixMarket struct {
 	splitter    decode.Splitter
@@ -71,8 +112,12 @@ func findSizes(s *sample) (z matrixSizes, inComment bool, err error) {
 
 func openMatrixMarket(in *input, s *sample) (source, error) {
 	banner := matrixBanner(s)
-	if cell(banner, 2) != "coordinate" || cell(banner, 3) == "complex" {
-		return nil, errors.New("only Matrix Market's coordinate format is read, with real, integer or pattern entries")
+	in.undirected = cell(banner, 4) == "symmetric" || cell(banner, 4) == "hermitian"
+	switch {
+	case cell(banner, 3) == "complex":
+		return nil, errors.New("a matrix of complex numbers is not read")
+	case cell(banner, 2) == "array":
+		return openMatrixArray(in, s, cell(banner, 4))
 	}
 	sizes, inComment, err := findSizes(s)
 	if err != nil {
@@ -82,7 +127,6 @@ func openMatrixMarket(in *input, s *sample) (source, error) {
 	if cell(banner, 3) == "pattern" {
 		m.width = 2
 	}
-	in.undirected = cell(banner, 4) == "symmetric" || cell(banner, 4) == "hermitian"
 	if sizes.rows == sizes.columns {
 		m.nodes = in.numberedNodes(sizes.rows)
 	} else {

@@ -50,15 +50,7 @@ func openParquet(in *input, plain *bufio.Reader) (_ source, err error) {
 	p := &parquetTable{in: in, groups: file.RowGroups(), buffer: make([]parquet.Row, rowsAtOnce), total: file.NumRows()}
 	in.onClose(p)
 	header := p.header(file.Schema())
-	asCSV(&in.settings)
-	in.settings.Header, in.settings.Decimal, in.settings.Skip = "yes", "point", 0
-	s, err := in.takeSample(in.metered(&generated{piece: header, more: p.appendRows}))
-	if err != nil {
-		return nil, err
-	}
-	table, err := openTable(in, s)
-	in.description = strings.Replace(in.description, "separated by a comma", "in Parquet", 1)
-	return table, err
+	return in.openAsTable(in.metered(&generated{piece: header, more: p.appendRows}))
 }
 
 // header notes the columns' types, and returns their names. Nested fields get dotted names.
@@ -84,9 +76,6 @@ func (p *parquetTable) header(schema *parquet.Schema) []byte {
 	}
 	return endRow(header)
 }
-
-// endRow puts a line end in place of the last comma.
-func endRow(row []byte) []byte { return append(row[:max(0, len(row)-1)], '\n') }
 
 func logicalType(typ parquet.Type) any {
 	if annotation := typ.LogicalType(); annotation != nil {

@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/abridge-graph/abridge/incremental/event"
+	"github.com/abridge-graph/abridge/stream/internal/decode"
 )
 
 // sample is the start of an input, from which its format is recognised.
@@ -61,7 +64,7 @@ func (in *input) takeSample(text io.Reader) (*sample, error) {
 	var head strings.Builder
 	var last awaited
 	buffer := make([]byte, 32<<10)
-	for !isEnough(head.String()) && last.err == nil && last.pending == nil {
+	for !in.isEnough(head.String()) && last.err == nil && last.pending == nil {
 		done := make(chan chunk, 1)
 		go func() {
 			n, err := text.Read(buffer)
@@ -90,11 +93,19 @@ func (in *input) takeSample(text io.Reader) (*sample, error) {
 	return newSample(in, head.String(), whole), nil
 }
 
-func isEnough(text string) bool {
+func (in *input) isEnough(text string) bool {
 	if len(text) < sampleBytes {
-		return false
+		return !in.regular && startsWithEvent(text)
 	}
 	return len(text) >= wideSampleBytes || strings.ContainsAny(text[:1], "{[<") || strings.Count(text, "\n") > 4
+}
+
+// startsWithEvent reports whether the first line of data is whole, and one of our own events. No later line
+// could change how the text is read, so a live pipe need not wait for any.
+func startsWithEvent(text string) bool {
+	lines := wholeLines(text, headLines)
+	first := cell(lines, slices.IndexFunc(lines, isData))
+	return strings.HasPrefix(first, "{") && decode.New(nil).Record(new(event.Batch), []byte(first), 0) == nil
 }
 
 func newSample(in *input, text string, whole bool) *sample {

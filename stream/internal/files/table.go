@@ -83,7 +83,11 @@ func openTable(in *input, s *sample) (source, error) {
 	if in.nodesOnly {
 		in.description = "a table of nodes"
 	}
-	in.description += ", separated by " + separatorName(t.separator)
+	if in.format.name == "table" {
+		in.description += ", separated by " + separatorName(t.separator)
+	} else {
+		in.description += ", in " + in.format.title
+	}
 	return t, nil
 }
 

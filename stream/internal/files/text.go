@@ -15,27 +15,6 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// generated is text that is made piece by piece, such as the rows of a sheet written as CSV.
-type generated struct {
-	more  func(dst []byte) ([]byte, error) // appends the next piece
-	piece []byte
-	taken int
-	err   error
-}
-
-func (g *generated) Read(p []byte) (int, error) {
-	for g.taken == len(g.piece) {
-		if g.err != nil {
-			return 0, g.err
-		}
-		g.piece, g.err = g.more(g.piece[:0])
-		g.taken = 0
-	}
-	n := copy(p, g.piece[g.taken:])
-	g.taken += n
-	return n, nil
-}
-
 var declaredEncoding = regexp.MustCompile(`^<\?xml[^>]*encoding=["']([\w.-]+)`)
 
 // decodeText follows a byte-order mark, else the user's setting, else what the text shows or declares.

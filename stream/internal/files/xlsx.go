@@ -158,16 +158,6 @@ func (s *sheet) value(stored, shown string) string {
 	return strings.TrimSuffix(at.Round(time.Second).Format(time.DateTime), " 00:00:00")
 }
 
-// appendCell writes one field of CSV. It quotes what a table's reader would otherwise cut, trim or take for a comment.
-func appendCell(dst []byte, text string) []byte {
-	if !strings.ContainsAny(text, ",\"\r\n") && (text == "" || !isCommentStart[text[0]]) {
-		return append(dst, text...)
-	}
-	dst = append(dst, '"')
-	dst = append(dst, strings.ReplaceAll(text, `"`, `""`)...)
-	return append(dst, '"')
-}
-
 // recoverAs turns a library's panic over a damaged file into an error.
 func recoverAs(err *error) {
 	if cause := recover(); cause != nil {
