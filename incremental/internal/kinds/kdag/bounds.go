@@ -38,6 +38,31 @@ func (c *cover) estimate(bottomUp []int32) {
 		c.setBound(v, profile[:size], total)
 		profiles = append(profiles, profile[:size]...)
 	}
+	c.profiles, c.profileAt = profiles, spans
+}
+
+// boundUnderPick bounds the gain of a node that is at some distance from a pick. No weight under the node comes
+// nearer by more than that distance, and the deeper it lies, the less that is worth. The paper has no such bound.
+func (c *cover) boundUnderPick(v int32, n *node, distance int32) int64 {
+	m := c.measure
+	if m.linear {
+		return m.mostUnderPick(n.bound, distance)
+	}
+
+	own := m.worth(n.weight, 0)
+	under := float64(max(0, n.bound-own))
+	if m.logConvex { // then the weights one step down gain the largest share of their worth
+		under *= 1 - m.factor(1+distance)/m.factor(1)
+	}
+	if c.profileAt != nil && c.profileAt[v].size > 0 {
+		byDepth := 0.0
+		for i, weight := range c.profiles[c.profileAt[v].at:][:c.profileAt[v].size] {
+			byDepth += weight * (m.factor(int32(i)+1) - m.factor(int32(i)+1+distance))
+		}
+		under = min(under, byDepth)
+	}
+	rounding := int64(len(c.hierarchy.nodes)) // each worth is cut to a whole unit
+	return min(n.bound, own-m.worth(n.weight, distance)+int64(under*(1+roundingMargin))+rounding)
 }
 
 // estimateAboveCycle assumes that all weight beyond the children is two steps away.

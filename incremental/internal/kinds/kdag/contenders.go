@@ -24,7 +24,7 @@ const noFloor = math.MaxInt64
 
 // rootShare is the part of the total weight, inverted, that a pick must gain to count among floors.roots. About so
 // many nodes on each level of the hierarchy are contenders, and smaller trees are contenders whole.
-const rootShare = 1024
+const rootShare = 128
 
 func (s *selector) isContender(n *node) bool {
 	return n.bound >= s.floors.all || n.bound >= s.floors.unreached && s.cover.stacks.distanceAfter(n, s.floors.roots) == far

@@ -27,8 +27,8 @@ func (s *selector) bestBound(v, after int32) (bound int64, exact bool) {
 		return s.measure.value(s.cover.rise(v, n, distance, 0)), true
 	}
 	bound = n.bound
-	if s.measure.linear && distance != far {
-		bound = s.measure.mostUnderPick(bound, distance)
+	if distance != far {
+		bound = s.cover.boundUnderPick(v, n, distance)
 	}
 	var latest *knownGain
 	for i, gains := 0, s.cachedGains(n); i < len(gains); i++ {

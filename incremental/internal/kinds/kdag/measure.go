@@ -63,6 +63,7 @@ type measure struct {
 	scale       float64
 	correlation func(int32) float64
 	factors     []float64 // scale times the correlation, by distance; the last is 0, for far
+	logConvex   bool      // each further step takes no larger a share off the correlation than the one before
 
 	// The linear correlation changes with the number of nodes, and with it every gain. So that inc need not start
 	// afresh then, its measure is linear: worth ignores distance, and terms keep what value takes off for it.

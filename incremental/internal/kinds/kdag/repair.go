@@ -9,7 +9,7 @@ import (
 
 // A node counts only in the gains of its ancestors. So a repair notes the ancestors of each node under a link
 // that comes or goes, applies the batch, and corrects those ancestors whose distance from the node has changed.
-// A node with a new weight, or a new distance from a pick, is taken out of all its ancestors and put back.
+// If the node has a new weight, or a new distance from the picks, it corrects all its ancestors.
 
 // mostNoted bounds the ancestors that one repair notes, to 32 MiB. Further nodes are taken out and put back.
 const mostNoted = 4 << 20
@@ -24,15 +24,30 @@ type repairer struct {
 	ancestry  ancestry
 	cyclic    map[int32]struct{}
 
-	noted   []ancestor // the moved nodes' ancestors from before the batch
-	notedAt []span     // by place among the moved nodes; empty for one that was taken out
-	changed []changedAncestor
-	picks   []step
-	work    int64 // ancestors listed, which unlike hierarchy.work does not depend on the cache
+	noted         []ancestor // the moved nodes' ancestors from before the batch
+	notedAt       []span     // by place among the moved nodes; empty for one that was taken out
+	before, after standing
+	work          int64 // ancestors listed, which unlike hierarchy.work does not depend on the cache
 }
 
-// changedAncestor is a node's distance from an ancestor before and after a batch. Either may be far.
-type changedAncestor struct{ node, before, after int32 }
+// standing is all that decides what a node adds to the gains of others.
+type standing struct {
+	weight    float64
+	ancestors []ancestor
+	steps     []step // by rising rank
+}
+
+// distanceAfter returns the node's distance from the first so many picks.
+func (s *standing) distanceAfter(picks int32) int32 {
+	distance := int32(far)
+	for _, at := range s.steps {
+		if at.rank > picks {
+			break
+		}
+		distance = at.distance
+	}
+	return distance
+}
 
 // repair follows a batch, with the nodes whose weight it may have changed. It reports false, with the state
 // spoilt, if that would list more than the allowed number of ancestors.
@@ -113,7 +128,7 @@ func (r *repairer) note(place int, v int32) {
 		return
 	}
 	ancestors := r.ancestorsOf(v)
-	if weight != r.source.weight(v) || len(r.noted)+len(ancestors) > mostNoted {
+	if len(r.noted)+len(ancestors) > mostNoted {
 		r.setWeight(v, 0, ancestors)
 		return
 	}
@@ -125,44 +140,29 @@ func (r *repairer) note(place int, v int32) {
 func (r *repairer) reattach(place int, v int32) {
 	n := &r.hierarchy.nodes[v]
 	n.moved = false
-	before, after := r.noted[r.notedAt[place].at:][:r.notedAt[place].size], r.ancestorsOf(v)
-	r.noteCycle(v, after)
-	weight := n.weight
-	if len(before) == 0 {
-		weight = r.source.weight(v)
-	} else {
-		r.changed = compareAncestors(r.changed[:0], before, after)
-		if !slices.ContainsFunc(r.changed, func(a changedAncestor) bool { return r.hierarchy.nodes[a.node].rank > 0 }) {
-			for _, a := range r.changed {
-				r.credit(n, a.node, weight, a.before, weight, a.after)
-			}
-			return
-		}
-		r.setWeight(v, 0, before)
-	}
-	r.restack(n, after)
-	r.setWeight(v, weight, after)
-	r.selector.listIfContender(v, n)
+	noted := r.notedAt[place]
+	r.before = standing{n.weight, r.noted[noted.at:][:noted.size], r.cover.stacks.appendSteps(r.before.steps[:0], n)}
+	ancestors := r.ancestorsOf(v)
+	r.after = standing{r.source.weight(v), ancestors, r.appendStepsFrom(r.after.steps[:0], ancestors)}
+	r.noteCycle(v, ancestors)
+	r.replaceStanding(v)
 }
 
-// compareAncestors appends those whose distance differs between two lists.
-func compareAncestors(changed []changedAncestor, before, after []ancestor) []changedAncestor {
-	for len(before)+len(after) > 0 {
-		switch {
-		case len(before) == 0 || len(after) > 0 && after[0].node < before[0].node:
-			changed = append(changed, changedAncestor{after[0].node, far, after[0].distance})
-			after = after[1:]
-		case len(after) == 0 || before[0].node < after[0].node:
-			changed = append(changed, changedAncestor{before[0].node, before[0].distance, far})
-			before = before[1:]
-		default:
-			if before[0].distance != after[0].distance {
-				changed = append(changed, changedAncestor{after[0].node, before[0].distance, after[0].distance})
-			}
-			before, after = before[1:], after[1:]
+// appendStepsFrom appends the steps of a node with these ancestors, by rising rank.
+func (r *repairer) appendStepsFrom(steps []step, ancestors []ancestor) []step {
+	for _, a := range ancestors {
+		if r.cover.picked.Has(a.node) {
+			steps = append(steps, step{r.hierarchy.nodes[a.node].rank, a.distance})
 		}
 	}
-	return changed
+	slices.SortFunc(steps, func(a, b step) int { return cmp.Compare(a.rank, b.rank) })
+	nearer := steps[:0]
+	for _, pick := range steps {
+		if len(nearer) == 0 || pick.distance < nearer[len(nearer)-1].distance {
+			nearer = append(nearer, pick)
+		}
+	}
+	return nearer
 }
 
 // noteCycle records whether v lies on a cycle, which is so if one of its children is its ancestor.
@@ -179,25 +179,6 @@ func (r *repairer) noteCycle(v int32, ancestors []ancestor) {
 	}
 }
 
-// restack sets a node's steps from the picks among its ancestors.
-func (r *repairer) restack(n *node, ancestors []ancestor) {
-	r.picks = r.picks[:0]
-	for _, a := range ancestors {
-		if rank := r.hierarchy.nodes[a.node].rank; rank > 0 {
-			r.picks = append(r.picks, step{rank, a.distance})
-		}
-	}
-	slices.SortFunc(r.picks, func(a, b step) int { return cmp.Compare(a.rank, b.rank) })
-	r.cover.stacks.clearSteps(n)
-	nearest := int32(far)
-	for _, pick := range r.picks {
-		if pick.distance < nearest {
-			nearest = pick.distance
-			r.cover.stacks.insertStep(n, pick)
-		}
-	}
-}
-
 // reweigh follows the weight of a node that has not moved.
 func (r *repairer) reweigh(_ int, v int32) {
 	if weight := r.source.weight(v); weight != r.hierarchy.nodes[v].weight {
@@ -205,35 +186,65 @@ func (r *repairer) reweigh(_ int, v int32) {
 	}
 }
 
-// setWeight gives a node a new weight, in the totals and in its ancestors.
+// setWeight gives a node a new weight, and leaves its place as it is.
 func (r *repairer) setWeight(v int32, weight float64, ancestors []ancestor) {
 	n := &r.hierarchy.nodes[v]
-	before := n.weight
-	if weight == before {
+	r.before = standing{n.weight, ancestors, r.cover.stacks.appendSteps(r.before.steps[:0], n)}
+	r.after = standing{weight, ancestors, append(r.after.steps[:0], r.before.steps...)}
+	r.replaceStanding(v)
+}
+
+// replaceStanding takes a node from r.before to r.after: in itself, in the totals and in its ancestors.
+func (r *repairer) replaceStanding(v int32) {
+	n := &r.hierarchy.nodes[v]
+	restacked := !slices.Equal(r.before.steps, r.after.steps)
+	if restacked {
+		first := n.steps[0]
+		r.cover.stacks.setSteps(n, r.after.steps)
+		r.cover.moveInTotals(v, n, first)
+		r.selector.listIfContender(v, n)
+	}
+	reweighed := r.before.weight != r.after.weight
+	if reweighed {
+		r.cover.addToTotals(v, -1)
+		n.weight = r.after.weight
+		r.cover.addToTotals(v, 1)
+	}
+	if r.before.weight == 0 && r.after.weight == 0 {
 		return
 	}
-	r.cover.addToTotals(v, -1)
-	n.weight = weight
-	r.cover.addToTotals(v, 1)
-	for _, a := range ancestors {
-		r.credit(n, a.node, before, a.distance, weight, a.distance)
+	before, after := r.before.ancestors, r.after.ancestors
+	for len(before)+len(after) > 0 {
+		switch {
+		case len(before) > 0 && len(after) > 0 && before[0].node == after[0].node:
+			if restacked || reweighed || before[0].distance != after[0].distance {
+				r.credit(after[0].node, before[0].distance, after[0].distance)
+			}
+			before, after = before[1:], after[1:]
+		case len(before) == 0 || len(after) > 0 && after[0].node < before[0].node:
+			r.credit(after[0].node, far, after[0].distance)
+			after = after[1:]
+		default:
+			r.credit(before[0].node, before[0].distance, far)
+			before = before[1:]
+		}
 	}
 }
 
-// credit replaces what a node adds to the bound and the known gains of one ancestor: from one weight at one
-// distance, to another at another.
-func (r *repairer) credit(n *node, v int32, oldWeight float64, oldDistance int32, weight float64, distance int32) {
+// credit replaces what the node adds to the bound and the known gains of one ancestor, given the distances between
+// the two in r.before and in r.after. Either may be far.
+func (r *repairer) credit(v, before, after int32) {
 	above := &r.hierarchy.nodes[v]
-	above.bound += r.measure.worth(weight, distance) - r.measure.worth(oldWeight, oldDistance)
+	above.bound += r.measure.worth(r.after.weight, after) - r.measure.worth(r.before.weight, before)
 	r.selector.listIfContender(v, above)
 	gains := r.selector.cachedGains(above)
 	for i := range gains {
-		picked := r.cover.stacks.distanceAfter(n, gains[i].after)
-		if oldDistance < picked {
-			gains[i].gain = gains[i].gain.minus(r.measure.rise(oldWeight, picked, oldDistance))
+		known := &gains[i]
+		if picked := r.before.distanceAfter(known.after); before < picked {
+			known.gain = known.gain.minus(r.measure.rise(r.before.weight, picked, before))
 		}
-		if distance < picked {
-			gains[i].gain = gains[i].gain.plus(r.measure.rise(weight, picked, distance))
+		if picked := r.after.distanceAfter(known.after); after < picked {
+			known.gain = known.gain.plus(r.measure.rise(r.after.weight, picked, after))
 		}
 	}
 }

@@ -1,5 +1,7 @@
 package kdag
 
+import "slices"
+
 // step says that the pick of some rank is nearer to a node than all picks before it. A node's steps
 // are sorted by falling rank, so the first is its nearest pick. The zero step ends the list.
 type step struct{ rank, distance int32 }
@@ -93,9 +95,27 @@ func (s *stacks) unlink(slot *int32) step {
 	return taken.step
 }
 
-func (s *stacks) clearSteps(n *node) {
+// appendSteps appends a node's steps to an empty list, by rising rank.
+func (s *stacks) appendSteps(steps []step, n *node) []step {
+	for _, own := range n.steps {
+		if own.rank > 0 {
+			steps = append(steps, own)
+		}
+	}
+	for at := n.spill; at != 0; at = s.spilled[at-1].next {
+		steps = append(steps, s.spilled[at-1].step)
+	}
+	slices.Reverse(steps)
+	return steps
+}
+
+// setSteps replaces all of a node's steps.
+func (s *stacks) setSteps(n *node, steps []step) {
 	n.steps = [2]step{}
 	for n.spill != 0 {
 		s.unlink(&n.spill)
+	}
+	for _, at := range steps {
+		s.insertStep(n, at)
 	}
 }

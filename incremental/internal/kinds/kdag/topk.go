@@ -78,6 +78,7 @@ func (t *topK) load(scale float64) (bottomUp []int32) {
 		m = newLinearMeasure(scale)
 	}
 	m.nodes = float64(max(1, t.env.View.NodeCount()))
+	m.logConvex = t.source.settings.Correlation != "linear"
 	t.hierarchy = h
 	t.measure = m
 	t.cover = newCover(h, m)
@@ -105,6 +106,7 @@ func (t *topK) Build() {
 	if t.env.Summary.Algorithm == "ext" && len(t.cyclic) == 0 {
 		t.refined = t.selector.refine()
 	}
+	t.cover.profiles, t.cover.profileAt = nil, nil // repairs do not keep them current
 	t.buildWork = t.hierarchy.work
 	t.publish()
 }
@@ -130,8 +132,7 @@ func (t *topK) Repair(change *graph.Change) {
 // repair follows a batch, or reports false, with the state spoilt, if starting afresh is cheaper or needed.
 func (t *topK) repair(change *graph.Change) bool {
 	touched := t.source.follow(change)
-	t.hierarchy.grow(t.env.View.NodeLimit())
-	t.measure.extendTo(len(t.hierarchy.nodes))
+	t.cover.grow(t.env.View.NodeLimit())
 	t.measure.nodes = float64(max(1, t.env.View.NodeCount()))
 	for _, v := range touched {
 		t.magnitudes.count(t.hierarchy.nodes[v].weight, -1)

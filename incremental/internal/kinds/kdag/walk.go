@@ -8,6 +8,14 @@ const fetchAhead = 256
 // walk visits nodes breadth first, each at its least distance from the starts, and goes on past
 // those for which visit is true. Walks do not nest.
 func (h *hierarchy) walk(s side, visit func(v int32, n *node, distance int32) bool, starts ...int32) {
+	h.walkSifted(s, nil, visit, starts...)
+}
+
+// sieve returns those of some nodes, all at one distance, that are worth a visit.
+type sieve func(chunk []int32, distance int32) []int32
+
+// walkSifted is walk, but passes over the nodes that the sieve drops. It may be nil.
+func (h *hierarchy) walkSifted(s side, sift sieve, visit func(v int32, n *node, distance int32) bool, starts ...int32) {
 	h.forget()
 	queue := h.enqueue(h.queue[:0], starts)
 	lists := h.lists
@@ -15,6 +23,9 @@ func (h *hierarchy) walk(s side, visit func(v int32, n *node, distance int32) bo
 		for end := len(queue); at < end; {
 			chunk := queue[at:min(end, at+fetchAhead)]
 			at += len(chunk)
+			if sift != nil {
+				chunk = sift(chunk, distance)
+			}
 			h.fetch(chunk)
 			lists = lists[:0]
 			for _, v := range chunk {
