@@ -23,7 +23,6 @@ type cover struct {
 	// firstSteps repeats each node's first step in two bytes, so that most nodes that a walk cannot bring nearer
 	// are passed over without being fetched. A step that does not fit is left zero, as none is.
 	firstSteps []smallStep
-	sifted     []int32
 
 	byRank     []int64 // weight by the rank of its nearest pick; rank 0 is out of reach
 	byDistance []int64 // weight in reach, by its distance from the picks
@@ -68,15 +67,15 @@ func (c *cover) moveInTotals(v int32, n *node, before step) {
 // unlessNearer returns a sieve that drops nodes to which one of the first so many picks is known to be as near as the walk.
 func (c *cover) unlessNearer(picks int32) sieve {
 	return func(chunk []int32, distance int32) []int32 {
-		c.sifted = graph.Grown(c.sifted, len(chunk))
+		sifted := c.hierarchy.sifted[:]
 		kept := 0
 		for _, v := range chunk {
 			first := c.firstSteps[v]
-			c.sifted[kept] = v
+			sifted[kept] = v
 			// Rank 0 wraps around, so a zero step is kept.
 			kept += oneIf(uint32(first.rank)-1 >= uint32(picks)) | oneIf(int32(first.distance) > distance)
 		}
-		return c.sifted[:kept]
+		return sifted[:kept]
 	}
 }
 

@@ -11,7 +11,7 @@
 //	Section 4.1, Algorithm 1 (Greedy+)      selector.run, selector.next
 //	Section 4.1, Algorithm 2, a gain        cover.gain
 //	Section 5.1, Algorithm 3 (EXT-Greedy)   selector.refine, selector.extractForest, programme
-//	Section 6.1, Equation 4, upper bounds   cover.estimate
+//	Section 6.1, Equation 4, upper bounds   cover.estimate; cover.boundUnderPick is ours
 //	Section 6.1, Equation 5, lower bounds   cover.leastGain
 //	Section 6.2, Equation 3, compression    cover.compress, cover.fold
 //	Section 6.3, Algorithm 4 (k-PCGS)       cover.prune

@@ -58,10 +58,9 @@ func (s *selector) holds(n *knownGain) bool {
 	return n.idle == 0 || int(n.after) < len(s.unchanged) && s.unchanged[n.after]
 }
 
-// evaluate computes v's gain after so many picks, and remembers it.
-func (s *selector) evaluate(v, after int32) {
+// remember keeps v's gain after so many picks.
+func (s *selector) remember(v, after int32, gain terms) {
 	n := &s.hierarchy.nodes[v]
-	gain := s.cover.gainTerms(v, after)
 	if after == 0 {
 		n.bound, n.tight = gain.units, true
 		if !s.measure.linear {

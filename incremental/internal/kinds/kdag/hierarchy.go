@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math/bits"
 	"slices"
+	"sync"
 
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
@@ -52,10 +53,11 @@ type hierarchy struct {
 	links int
 	work  int64 // nodes and links that walks have visited
 
-	queue   []int32  // the nodes that the last walk met
-	seen    []uint64 // the same, as bits
-	lists   []span   // to be queued next
-	fetched int32    // keeps fetch's loads from being optimised away
+	queue   []int32           // the nodes that the last walk met
+	seen    []uint64          // the same, as bits
+	lists   []span            // to be queued next
+	sifted  [fetchAhead]int32 // room for a sieve
+	fetched int32             // keeps fetch's loads from being optimised away
 }
 
 func newHierarchy(nodes int, links []link) *hierarchy {
@@ -76,24 +78,36 @@ func newHierarchy(nodes int, links []link) *hierarchy {
 		}
 	}
 	h.items = make([]int32, end)
+	var wait sync.WaitGroup
+	wait.Go(func() { h.fill(children, links, next[children]) })
+	h.fill(parents, links, next[parents])
+	wait.Wait()
+	return h
+}
+
+// fill writes the lists of one side, given where each node's begins.
+func (h *hierarchy) fill(s side, links []link, next []int32) {
 	var places [fetchAhead]int32
-	for s, next := range next {
-		for chunk := range slices.Chunk(links, fetchAhead) {
-			// In two loops, no write waits on a read that misses the cache.
-			for i, l := range chunk {
-				places[i] = next[l[1-s]]
-				next[l[1-s]]++
-			}
-			for i, l := range chunk {
-				h.items[places[i]] = l[s]
-			}
+	for chunk := range slices.Chunk(links, fetchAhead) {
+		// In two loops, no write waits on a read that misses the cache.
+		for i, l := range chunk {
+			places[i] = next[l[1-s]]
+			next[l[1-s]]++
+		}
+		for i, l := range chunk {
+			h.items[places[i]] = l[s]
 		}
 	}
-	return h
 }
 
 func (h *hierarchy) grow(nodes int) {
 	h.nodes, h.seen = graph.Grown(h.nodes, nodes), graph.Grown(h.seen, nodes/64+1)
+}
+
+// twin returns the same hierarchy with its own room for walks, for another goroutine. It is valid until links or
+// nodes are added or removed.
+func (h *hierarchy) twin() *hierarchy {
+	return &hierarchy{nodes: h.nodes, items: h.items, links: h.links, seen: make([]uint64, len(h.seen))}
 }
 
 func (h *hierarchy) size() int64 { return int64(len(h.nodes) + h.links) }

@@ -3,6 +3,7 @@ package kdag
 import (
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/greedy"
@@ -25,6 +26,8 @@ type selector struct {
 	cache      []knownGains
 	unchanged  []bool // by length: whether that prefix of the picks is the same set as in the last run
 	queue      *greedy.Queue[int32]
+
+	twin *hierarchy // during a fresh selection, for evaluating two gains at once
 }
 
 func newSelector(c *cover, k int, order func(a, b int32) int) *selector {
@@ -95,10 +98,54 @@ func (s *selector) next(after int32, work int64) (best int32, bestGain int64) {
 		case s.hierarchy.work > limit && best != graph.None:
 			s.exact = false
 			return s.sample(after, work/2, best, bestGain)
+		case s.twin != nil:
+			s.evaluateTwo(after)
 		default:
-			s.evaluate(v, after)
+			s.remember(v, after, s.cover.gainTerms(v, after))
 		}
 	}
+}
+
+// evaluateTwo evaluates the queue's leader and, beside it, the next node that needs it. That one is nearly always
+// wanted next. The work is the same on any number of cores.
+func (s *selector) evaluateTwo(after int32) {
+	first, firstClaim := s.queue.Leader()
+	s.queue.Drop()
+	second := s.nextToEvaluate(after)
+	s.queue.Push(first, firstClaim)
+	if second == graph.None {
+		s.remember(first, after, s.cover.gainTerms(first, after))
+		return
+	}
+	beside := *s.cover
+	beside.hierarchy = s.twin
+	var secondGain terms
+	var wait sync.WaitGroup
+	wait.Go(func() { secondGain = beside.gainTerms(second, after) })
+	firstGain := s.cover.gainTerms(first, after)
+	wait.Wait()
+	s.hierarchy.work += s.twin.work
+	s.twin.work = 0
+	s.remember(first, after, firstGain)
+	s.remember(second, after, secondGain)
+}
+
+// nextToEvaluate revises the queue until its leader's claim is its best bound. It returns that node, or None if
+// its gain is known.
+func (s *selector) nextToEvaluate(after int32) int32 {
+	for s.queue.Len() > 0 {
+		v, claimed := s.queue.Leader()
+		bound, exact := s.bestBound(v, after)
+		switch {
+		case priority(bound) < claimed:
+			s.queue.Revise(priority(bound))
+		case exact || bound <= 0:
+			return graph.None
+		default:
+			return v
+		}
+	}
+	return graph.None
 }
 
 // mostSamples ends the sampling where gains are cheap, and more samples would add little.

@@ -101,7 +101,9 @@ func (t *topK) Build() {
 	case "pcgs":
 		t.candidates = t.cover.prune(bottomUp, t.selector.k, t.source.settings.Alpha)
 	}
+	t.selector.twin = t.hierarchy.twin()
 	t.selector.run(0, t.selector.workLimit())
+	t.selector.twin = nil
 	t.refined = false
 	if t.env.Summary.Algorithm == "ext" && len(t.cyclic) == 0 {
 		t.refined = t.selector.refine()
