@@ -11,7 +11,7 @@ const (
 	maxFGSRadius   = 5
 	maxFGSGroups   = 256
 	maxFGSDescribe = 32
-	maxFGSSamples  = 1 << 16
+	maxFGSSamples  = 1 << 22
 	maxFGSBudget   = 100_000_000
 )
 
@@ -38,11 +38,11 @@ type FGSUtility struct {
 	Kind        string  `yaml:"kind"`        // influence, sum or cascade
 	Attr        string  `yaml:"attr"`        // for sum
 	Probability float64 `yaml:"probability"` // for cascade: the chance that an edge passes it on
-	Samples     int     `yaml:"samples"`     // for cascade
+	Samples     int     `yaml:"samples"`     // for cascade: how many to select on; 0 chooses from the graph
 }
 
 func defaultFGS() KindSettings {
-	return &FGS{N: 100, R: 2, Utility: FGSUtility{Kind: "influence", Probability: 0.1, Samples: 2048}}
+	return &FGS{N: 100, R: 2, Utility: FGSUtility{Kind: "influence", Probability: 0.1}}
 }
 
 func (*FGS) algorithms() []string { return []string{"inc", "online", "apx"} }
@@ -84,7 +84,7 @@ func (u *FGSUtility) validate(s scope) {
 	}
 	if u.Kind == "cascade" {
 		s.at("probability").between(u.Probability, 0, 1)
-		s.at("samples").between(float64(u.Samples), 1, maxFGSSamples)
+		s.at("samples").between(float64(u.Samples), 0, maxFGSSamples)
 		return
 	}
 	for _, key := range []string{"probability", "samples"} {

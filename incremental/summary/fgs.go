@@ -7,8 +7,22 @@ import (
 
 // Selected is a row of a fair group summary's table `selected`.
 type Selected struct {
-	Node  string `json:"node"`
-	Group string `json:"group"`
+	Node    string `json:"node"`
+	Group   string `json:"group"`
+	Caption string `json:"caption,omitempty"` // if it is not the id
+}
+
+// Rule is a row of the table `rules`: a group's selection in one line, with the exceptions counted.
+type Rule struct {
+	Group    string           `json:"group"`
+	Where    []PatternLiteral `json:"where"`    // at most three, on the node itself
+	Matches  int              `json:"matches"`  // the group's nodes for which they hold
+	Selected int              `json:"selected"` // those of them that are selected
+	Cypher   string           `json:"cypher"`   // returns the matches
+	// Top is a few selected nodes that meet the rule, the highest by the stat top_by first. Exceptions is a few that
+	// do not, those first that add most to the utility.
+	Top        []NamedNode `json:"top"`
+	Exceptions []NamedNode `json:"exceptions"`
 }
 
 // Pattern is a row of the table `patterns`. Labels are exact, and an empty one means unlabelled.
@@ -24,6 +38,8 @@ type Pattern struct {
 type PatternNode struct {
 	Label string           `json:"label"`
 	Where []PatternLiteral `json:"where"`
+	// Context marks a node that is only there to cover edges. The pattern has the same matches without such nodes.
+	Context bool `json:"context,omitempty"`
 }
 
 // PatternLiteral is a test on a pattern's node. With the operator "in", the value is a list of ids.
@@ -55,6 +71,8 @@ type GroupShare struct {
 	Max        int    `json:"max"`
 	Population int    `json:"population"`
 	Top        int    `json:"top"` // its nodes in a plain top n, which ignores the bounds
+	// Described is the share of its selected nodes that a pattern matches without listing ids.
+	Described float64 `json:"described"`
 }
 
 // GroupShares decodes a fair group summary's figure `groups`.

@@ -1,8 +1,8 @@
 package match
 
 import (
-	"fmt"
-	"regexp"
+	"cmp"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,41 +21,47 @@ const (
 // Scope is what a query must know beyond its pattern.
 type Scope struct {
 	Directed               bool
-	NodeLabels, EdgeLabels []string       // the view's; nil: all
-	Groups                 []config.Group // if not nil, the focus must be in one of them
-	Names                  []string       // a variable for each pattern node; nil: n0, n1, …
+	NodeLabels, EdgeLabels []string         // the view's; nil: all
+	NodeWhere, EdgeWhere   []config.Literal // the view's
+	Groups                 []config.Group   // if not nil, the focus must meet the literals of one of them
+	EarlierGroups          []config.Group   // and of none of these
+	Names                  []string         // a variable for each pattern node; nil: n0, n1, …
 }
 
-// flatEdges is the most edges that a query matches directly. With more, listing every match only to
-// return the focus costs too much, so the edges go in a subquery that can stop at the first.
-const flatEdges = 3
+// ScopeOf returns the scope of a summary's view.
+func ScopeOf(s *config.Summary, directed bool) Scope {
+	return Scope{Directed: directed, NodeLabels: s.NodeLabels, EdgeLabels: s.EdgeLabels, NodeWhere: s.NodeWhere, EdgeWhere: s.EdgeWhere}
+}
+
+// flatEdges is the most edges that a query matches in one clause, which reads best. An engine may list
+// every match of a clause only to return the focus, and around a hub three edges have millions.
+const flatEdges = 2
 
 // Cypher returns a query for the ids of the nodes that the pattern matches at its focus, when run on
 // the whole graph. Nodes cut off from the focus are left out. Cypher lets two variables take the same
 // node, so the query forbids that itself.
+//
+// In a larger pattern each edge has an EXISTS of its own, nested in that of the edge before. An engine
+// then stops at the first match, as a backtracking search does.
 func Cypher(p *Pattern, scope Scope) string {
-	q := query{Scope: scope, pattern: p, introduced: make([]bool, len(p.Nodes))}
-	depths := p.Depths()
-	edges, focus, others := q.edges(depths), append(q.conditions(0, depths), q.inGroup()...), []string(nil)
-	for u := 1; u < len(p.Nodes); u++ {
-		if depths[u] > 0 {
-			others = append(others, q.conditions(u, depths)...)
+	q := query{scope: scope, pattern: p}
+	edges := q.edges()
+	conditions := append(q.conditions(0, nil), q.inGroup()...)
+	if slices.ContainsFunc(edges, func(e Edge) bool { return q.hidden(e.Label, scope.EdgeLabels) }) {
+		conditions = append(conditions, "false")
+	}
+	var paths []string
+	if len(edges) == 0 || len(edges) > flatEdges {
+		paths = []string{q.node(0)}
+		conditions = append(conditions, q.exists(edges)...)
+	} else {
+		for _, e := range edges {
+			path, own := q.path(e)
+			paths = append(paths, path)
+			conditions = append(conditions, own...)
 		}
 	}
-	if slices.ContainsFunc(edges, func(e Edge) bool { return q.hidden(e.Label, q.EdgeLabels) }) {
-		focus = append(focus, "false")
-	}
-	var text string
-	switch {
-	case len(edges) == 0:
-		text = clause(q.node(0), focus)
-	case len(edges) <= flatEdges:
-		text = clause(q.paths(edges), append(focus, others...))
-	default:
-		outer := q.node(0)
-		text = clause(outer, append(focus, "EXISTS { "+clause(q.paths(edges), others)+" }"))
-	}
-	return text + " RETURN DISTINCT " + idOf(q.variable(0))
+	return clause(strings.Join(paths, ", "), conditions) + " RETURN DISTINCT " + idOf(q.variable(0))
 }
 
 func clause(paths string, conditions []string) string {
@@ -66,35 +72,97 @@ func clause(paths string, conditions []string) string {
 }
 
 type query struct {
-	Scope
+	scope      Scope
 	pattern    *Pattern
-	introduced []bool
+	introduced []int // the pattern nodes written so far
+	paths      int   // the edges written so far
 }
 
-// edges returns those connected to the focus, the nearest first. It leaves out an edge that another
-// implies, because some engines forbid one MATCH to use an edge twice.
-func (q *query) edges(depths []int) (edges []Edge) {
+// edges returns those connected to the focus, without any that another implies. Each has an end that
+// an earlier one has reached. A branch is finished before the next begins, and an edge that closes a
+// cycle comes as early as it can, so that a dead end shows before other branches have been multiplied out.
+func (q *query) edges() []Edge {
 	implies := func(a, b Edge) bool {
-		sameEnds := a.Src == b.Src && a.Dst == b.Dst || !q.Directed && a.Src == b.Dst && a.Dst == b.Src
+		sameEnds := a.Src == b.Src && a.Dst == b.Dst || !q.scope.Directed && a.Src == b.Dst && a.Dst == b.Src
 		return sameEnds && (a.Label == b.Label || q.wild(b.Label))
 	}
+	var left []Edge
 	for _, e := range q.pattern.Edges {
-		if depths[e.Src] >= 0 && !slices.ContainsFunc(edges, func(kept Edge) bool { return implies(kept, e) }) {
-			edges = append(slices.DeleteFunc(edges, func(kept Edge) bool { return implies(e, kept) }), e)
+		if !slices.ContainsFunc(left, func(kept Edge) bool { return implies(kept, e) }) {
+			left = slices.DeleteFunc(left, func(kept Edge) bool { return implies(e, kept) })
+			left = append(left, e)
 		}
 	}
-	slices.SortStableFunc(edges, func(a, b Edge) int {
-		return min(depths[a.Src], depths[a.Dst]) - min(depths[b.Src], depths[b.Dst])
-	})
-	return edges
+	var ordered []Edge
+	reached := make([]bool, len(q.pattern.Nodes))
+	take := func(wanted func(Edge) bool) (e Edge, found bool) {
+		i := slices.IndexFunc(left, wanted)
+		if i < 0 {
+			return e, false
+		}
+		e = left[i]
+		ordered = append(ordered, e)
+		left = slices.Delete(left, i, i+1)
+		return e, true
+	}
+	var visit func(u int)
+	visit = func(u int) {
+		reached[u] = true
+		for closing := true; closing; {
+			_, closing = take(func(e Edge) bool { return reached[e.Src] && reached[e.Dst] })
+		}
+		for {
+			e, found := take(func(e Edge) bool { return e.Src == u || e.Dst == u })
+			if !found {
+				return
+			}
+			next, _ := e.other(u)
+			visit(next)
+		}
+	}
+	visit(0)
+	return ordered
 }
 
-func (q *query) paths(edges []Edge) string {
-	paths := make([]string, len(edges))
-	for i, e := range edges {
-		paths[i] = q.node(e.Src) + q.edge(e.Label) + q.node(e.Dst)
+// exists returns the condition, if there are edges, that they all match.
+func (q *query) exists(edges []Edge) []string {
+	if len(edges) == 0 {
+		return nil
 	}
-	return strings.Join(paths, ", ")
+	path, conditions := q.path(edges[0])
+	conditions = append(conditions, q.exists(edges[1:])...)
+	return []string{"EXISTS { " + clause(path, conditions) + " }"}
+}
+
+// path writes an edge, and returns with it the conditions on it and on its far end, if that is new.
+func (q *query) path(e Edge) (path string, conditions []string) {
+	relationship, conditions := q.relationship("e"+strconv.Itoa(q.paths), q.types(e.Label))
+	q.paths++
+	if q.scope.Directed {
+		relationship += ">"
+	}
+	earlier := append([]int{0}, slices.DeleteFunc(slices.Clone(q.introduced), func(u int) bool { return u == 0 })...)
+	for _, u := range []int{e.Src, e.Dst} {
+		if !slices.Contains(earlier, u) {
+			conditions = append(conditions, q.conditions(u, earlier)...)
+		}
+	}
+	src := q.node(e.Src)
+	dst := q.node(e.Dst)
+	return src + relationship + dst, conditions
+}
+
+// relationship returns an edge with no direction, and the conditions that it is in the view. Only for
+// those does it get the variable.
+func (q *query) relationship(variable, types string) (text string, conditions []string) {
+	if len(q.scope.EdgeWhere) == 0 {
+		return "-[" + types + "]-", nil
+	}
+	variable = q.unused(variable)
+	for _, l := range q.scope.EdgeWhere {
+		conditions = append(conditions, comparison(variable+"."+name(l.Attr), l))
+	}
+	return "-[" + variable + types + "]-", conditions
 }
 
 // hidden reports whether the view leaves out everything with the label.
@@ -104,48 +172,49 @@ func (q *query) hidden(label string, shown []string) bool {
 
 // unused returns a variable that no node of the pattern has.
 func (q *query) unused(variable string) string {
-	for slices.ContainsFunc(q.Names, func(taken string) bool { return strings.EqualFold(taken, variable) }) {
+	for slices.ContainsFunc(q.scope.Names, func(taken string) bool { return strings.EqualFold(taken, variable) }) {
 		variable += "_"
 	}
 	return variable
 }
 
 func (q *query) variable(u int) string {
-	if q.Names != nil {
-		return name(q.Names[u])
+	if q.scope.Names != nil {
+		return name(q.scope.Names[u])
 	}
 	return "n" + strconv.Itoa(u)
 }
 
 func (q *query) wild(label string) bool { return label == "" && q.pattern.Wild }
 
+// node writes a pattern node, the first time with its label.
 func (q *query) node(u int) string {
-	label := q.pattern.Nodes[u].Label
-	if q.introduced[u] || q.wild(label) {
+	if slices.Contains(q.introduced, u) {
 		return "(" + q.variable(u) + ")"
 	}
-	q.introduced[u] = true
+	q.introduced = append(q.introduced, u)
+	label := q.pattern.Nodes[u].Label
+	if q.wild(label) {
+		return "(" + q.variable(u) + ")"
+	}
 	return "(" + q.variable(u) + ":" + labelName(label, UnlabelledNode) + ")"
 }
 
-func (q *query) edge(label string) string {
-	types := q.viewTypes()
-	if !q.wild(label) {
-		types = ":" + labelName(label, UnlabelledEdge)
+// types returns the relationship types of a pattern edge, as they stand between brackets.
+func (q *query) types(label string) string {
+	if q.wild(label) {
+		return q.viewTypes()
 	}
-	if q.Directed {
-		return "-[" + types + "]->"
-	}
-	return "-[" + types + "]-"
+	return ":" + labelName(label, UnlabelledEdge)
 }
 
 // viewTypes returns the relationship types of the view, as they stand between brackets.
 func (q *query) viewTypes() string {
-	if len(q.EdgeLabels) == 0 {
+	if len(q.scope.EdgeLabels) == 0 {
 		return ""
 	}
 	var types []string
-	for _, label := range q.EdgeLabels {
+	for _, label := range q.scope.EdgeLabels {
 		types = append(types, labelName(label, UnlabelledEdge))
 	}
 	return ":" + strings.Join(types, "|")
@@ -154,56 +223,99 @@ func (q *query) viewTypes() string {
 // inView returns the condition, if one is needed, that a node of any label is in the view. Engines have
 // no test for a label in common, so it looks for the node among those with the label.
 func (q *query) inView(variable string) []string {
-	if q.NodeLabels == nil {
+	if q.scope.NodeLabels == nil {
 		return nil
 	}
 	var tests []string
 	same := q.unused("same")
-	for _, label := range q.NodeLabels {
+	for _, label := range q.scope.NodeLabels {
 		tests = append(tests, "EXISTS { "+clause("("+same+":"+labelName(label, UnlabelledNode)+")", []string{idOf(same) + " = " + idOf(variable)})+" }")
 	}
 	return []string{either(tests)}
 }
 
-func (q *query) conditions(u int, depths []int) (conditions []string) {
-	n := q.pattern.Nodes[u]
+// conditions returns those on a pattern node, which must differ from some others.
+func (q *query) conditions(u int, others []int) []string {
+	var conditions []string
+	n, variable := q.pattern.Nodes[u], q.variable(u)
 	if q.wild(n.Label) {
-		conditions = q.inView(q.variable(u))
-	} else if q.hidden(n.Label, q.NodeLabels) {
+		conditions = q.inView(variable)
+	} else if q.hidden(n.Label, q.scope.NodeLabels) {
 		conditions = []string{"false"}
 	}
-	for earlier, other := range q.pattern.Nodes[:u] {
-		if depths[earlier] >= 0 && (other.Label == n.Label || q.wild(other.Label) || q.wild(n.Label)) {
-			conditions = append(conditions, q.variable(earlier)+" <> "+q.variable(u))
+	for _, other := range others {
+		label := q.pattern.Nodes[other].Label
+		if label == n.Label || q.wild(label) || q.wild(n.Label) {
+			conditions = append(conditions, q.variable(other)+" <> "+variable)
 		}
 	}
-	return append(conditions, q.literals(u, n.Where)...)
+	return slices.Concat(conditions, q.literals(variable, q.scope.NodeWhere), q.literals(variable, n.Where))
 }
 
-// inGroup needs no negation of earlier groups, so a missing attribute's null is as good as false.
+// inGroup returns the conditions on the focus's group. A missing attribute gives null, which is as good
+// as false until it is negated.
 func (q *query) inGroup() []string {
-	if q.Groups == nil {
-		return nil
+	var conditions, tests []string
+	all := func(g config.Group) string { return strings.Join(q.literals(q.variable(0), g.Where), " AND ") }
+	for _, g := range q.scope.Groups {
+		tests = append(tests, all(g))
 	}
-	var tests []string
-	for _, g := range q.Groups {
-		if len(g.Where) == 0 {
-			return nil
+	if q.scope.Groups != nil && !slices.Contains(tests, "") {
+		conditions = append(conditions, either(tests))
+	}
+	for _, earlier := range q.scope.EarlierGroups {
+		overlaps := slices.ContainsFunc(q.scope.Groups, func(g config.Group) bool { return !disjoint(g.Where, earlier.Where) })
+		if overlaps {
+			conditions = append(conditions, "NOT coalesce("+cmp.Or(all(earlier), "true")+", false)")
 		}
-		tests = append(tests, strings.Join(q.literals(0, g.Where), " AND "))
 	}
-	return []string{either(tests)}
+	return conditions
 }
 
-func (q *query) literals(u int, where []config.Literal) (tests []string) {
+// disjoint reports whether two conjunctions ask for different values of one attribute.
+func disjoint(a, b []config.Literal) bool {
+	for _, x := range a {
+		for _, y := range b {
+			if x.Attr == y.Attr && x.Op == "=" && y.Op == "=" && x.Value != y.Value {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (q *query) literals(variable string, where []config.Literal) []string {
+	var tests []string
 	for _, l := range where {
-		tests = append(tests, q.attribute(q.variable(u), l.Attr)+" "+strings.ToUpper(l.Op)+" "+constant(l.Value))
+		if l.Attr == "@in" || l.Attr == "@out" {
+			l = wholeBound(l)
+		}
+		tests = append(tests, comparison(q.attribute(variable, l.Attr), l))
 	}
 	return tests
 }
 
+func comparison(left string, l config.Literal) string {
+	return left + " " + strings.ToUpper(l.Op) + " " + constant(l.Value)
+}
+
+// wholeBound returns a literal that says the same of a count, with a whole number. Neo4j 5.26 cuts the
+// fraction off a number that it compares with a degree, so that >= 0.5 holds for 0.
+func wholeBound(l config.Literal) config.Literal {
+	x, isNumber := l.Value.(float64)
+	switch {
+	case !isNumber || x == math.Floor(x):
+	case l.Op == "=":
+		l.Op, l.Value = "<", 0.0
+	case l.Op == ">" || l.Op == ">=":
+		l.Op, l.Value = ">=", math.Floor(x)+1
+	default:
+		l.Op, l.Value = "<=", math.Floor(x)
+	}
+	return l
+}
+
 func (q *query) attribute(variable, attr string) string {
-	const out, in = "-[%s]->", "<-[%s]-"
 	switch {
 	case attr == "@id":
 		return idOf(variable)
@@ -211,81 +323,26 @@ func (q *query) attribute(variable, attr string) string {
 		return variable + "." + attr + "_" // it must make way for the node's id
 	case attr != "@in" && attr != "@out":
 		return variable + "." + name(attr)
-	case !q.Directed:
+	case !q.scope.Directed:
 		// Engines disagree on how often an undirected match sees a loop.
-		return q.count(variable, out, true) + " + " + q.count(variable, in, false)
-	case attr == "@in":
-		return q.count(variable, in, true)
+		return q.count(variable, "@out", true) + " + " + q.count(variable, "@in", false)
 	default:
-		return q.count(variable, out, true)
+		return q.count(variable, attr, true)
 	}
 }
 
-func (q *query) count(variable, arrow string, loops bool) string {
+// count returns the expression for a node's @in or @out, with or without its loops.
+func (q *query) count(variable, degree string, loops bool) string {
+	relationship, conditions := q.relationship("e", q.viewTypes())
+	if degree == "@in" {
+		relationship = "<" + relationship
+	} else {
+		relationship += ">"
+	}
 	far := q.unused("far")
-	conditions := q.inView(far)
+	conditions = slices.Concat(conditions, q.inView(far), q.literals(far, q.scope.NodeWhere))
 	if !loops {
 		conditions = append(conditions, far+" <> "+variable)
 	}
-	return "COUNT { " + clause("("+variable+")"+fmt.Sprintf(arrow, q.viewTypes())+"("+far+")", conditions) + " }"
-}
-
-func either(tests []string) string {
-	switch len(tests) {
-	case 0:
-		return "false"
-	case 1:
-		return tests[0]
-	}
-	return "(" + strings.Join(tests, " OR ") + ")"
-}
-
-func idOf(variable string) string { return variable + "." + IDProperty }
-
-func labelName(label, standIn string) string {
-	if label == "" {
-		return standIn
-	}
-	return name(label)
-}
-
-var plainName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]*$`)
-
-// keywords are those of openCypher and of Kùzu.
-var keywords = strings.Fields(`acyclic add all alter and any as asc ascending attach begin by call case cast
-	checkpoint column comment commit commit_skip_checkpoint constraint contains copy count create cycle database dbtype
-	decimal default delete desc descending detach distinct do drop else end ends exists explain export extension false
-	for force from glob graph group headers hint if import in increment inf infinity install is join key limit load logical
-	macro mandatory map match maxvalue merge minvalue multi_join nan no node none not null of on only optional or order
-	password primary profile project read rel remove rename require return role rollback rollback_skip_checkpoint
-	scalar sequence set shortest single skip start starts struct table then to trail transaction true type uninstall
-	union unique unwind update use user when where with write wshortest xor yield`)
-
-func name(text string) string {
-	if plainName.MatchString(text) && !slices.Contains(keywords, strings.ToLower(text)) {
-		return text
-	}
-	return "`" + strings.ReplaceAll(text, "`", "``") + "`"
-}
-
-var textEscapes = strings.NewReplacer(`\`, `\\`, `'`, `\'`)
-
-func constant(value any) string {
-	switch value := value.(type) {
-	case string:
-		return "'" + textEscapes.Replace(value) + "'"
-	case []string:
-		items := make([]string, len(value))
-		for i, text := range value {
-			items[i] = constant(text)
-		}
-		return "[" + strings.Join(items, ", ") + "]"
-	case float64:
-		if -1e15 < value && value < 1e15 {
-			return strconv.FormatFloat(value, 'f', -1, 64)
-		}
-		return strings.Replace(strconv.FormatFloat(value, 'e', -1, 64), "e+", "e", 1)
-	default:
-		return fmt.Sprint(value)
-	}
+	return "COUNT { " + clause("("+variable+")"+relationship+"("+far+")", conditions) + " }"
 }

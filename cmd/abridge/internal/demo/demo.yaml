@@ -8,7 +8,6 @@ summaries:
     groups: &halves
       - {name: women, where: [gender = F], min: 8, max: 12}
       - {name: men, where: [gender = M], min: 8, max: 12}
-    describe: &traits [industry, region, years, remote]
     n: 20
     r: 1
     k: 6
@@ -18,7 +17,6 @@ summaries:
     node_labels: [person]
     focus: person
     groups: *halves
-    describe: *traits
     n: 20
     r: 1
     k: 6

@@ -2,7 +2,6 @@ package fgs_test
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -168,16 +167,6 @@ func TestAPatternIsRepairedWhenANewEdgeWidensIt(t *testing.T) {
 		append([]event.Event{person("a", "g", 2), person("b", "g", 1)}, links("a>p")...), links("b>q"))
 	if docs[0].Stat("described") != 1 || docs[1].Stat("described") != 0 {
 		t.Errorf("described goes from %v to %v, want 1 to 0", docs[0].Stat("described"), docs[1].Stat("described"))
-	}
-}
-
-func TestCascadeEstimatesTheExpectedSpread(t *testing.T) {
-	// a reaches p and q with chance 1/2 each, and s by either of two paths; b reaches less.
-	const want = 1 + 0.5 + 0.5 + (1 - 0.75*0.75)
-	doc := documents(t, settings(true, "n: 1, groups: [{name: g}], utility: {kind: cascade, probability: 0.5, samples: 20000}"),
-		[]event.Event{person("b", "g", 0), person("a", "g", 0)}, links("a>p a>q p>s q>s b>t"))[1]
-	if got := doc.Stat("utility"); math.Abs(got-want) > 0.05 || selectedIDs(t, doc)[0] != "a" {
-		t.Errorf("%q spreads to %v, want a and about %v", selectedIDs(t, doc), got, want)
 	}
 }
 

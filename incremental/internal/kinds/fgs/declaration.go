@@ -5,6 +5,7 @@ import (
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/declaration"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/groups"
 	"github.com/abridge-graph/abridge/incremental/internal/show"
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
@@ -15,16 +16,18 @@ var declared = declaration.Kind{
 	Name:  "fgs",
 	Title: "The most useful nodes, fair to each group",
 	Tables: []declaration.Table{
-		{Name: "selected", Key: []string{"node"}, Columns: []string{"node", "group"}, Row: summary.Selected{}},
+		{Name: "selected", Key: []string{"node"}, Columns: []string{"node", "group", "caption"}, Row: summary.Selected{}},
+		{Name: "rules", Key: []string{"group"}, Columns: []string{"group", "where", "matches", "selected", "cypher", "top", "exceptions"}, Row: summary.Rule{}},
 		{Name: "patterns", Key: []string{"id"}, Columns: []string{"id", "nodes", "edges", "cypher", "matches"}, Row: summary.Pattern{}},
 		{Name: "corrections", Key: edgeColumns, Columns: edgeColumns, Row: summary.NeighborhoodEdge{}},
 		{Name: "covered", Key: edgeColumns, Columns: edgeColumns, Row: summary.NeighborhoodEdge{}, Maybe: true},
 	},
 	Stats: []declaration.Stat{
 		{Name: "utility", Type: "number", Help: "The utility of the selected nodes together."},
-		{Name: "feasible", Type: "boolean", Help: "Whether every group is within its bounds."},
+		{Name: "utility_kind", Type: "string", Help: "The setting utility.kind."},
+		{Name: "feasible", Type: "boolean", Help: "False if a group is smaller than its min, or whole numbers cannot meet the four-fifths rule."},
 		{Name: "selected", Type: "integer", Help: "The number of selected nodes."},
-		{Name: "groups", Type: "array", Help: "Each group's count, bounds and population."},
+		{Name: "groups", Type: "array", Help: "Each group's count, bounds, population and share described."},
 		{Name: "top_by", Type: "string", Help: "What ranks the plain top n that the groups are compared with."},
 		{Name: "impact_ratio", Type: "number", Help: "The lowest group's rate of selection over the highest's."},
 		{Name: "patterns", Type: "integer", Help: "The number of patterns."},
@@ -35,7 +38,10 @@ var declared = declaration.Kind{
 		{Name: "loss", Type: "integer", Help: "The edges near each pattern's matches that it does not cover, summed."},
 		{Name: "radius", Type: "integer", Help: "The setting r."},
 		{Name: "directed", Type: "boolean", Help: "Whether edges have a direction."},
-		{Name: "truncated", Type: "number", Help: "With cascade, the share of samples that were cut short.", Maybe: true},
+		{Name: "utility_error", Type: "number", Help: "With cascade, the standard error of the utility.", Maybe: true},
+		{Name: "runs", Type: "integer", Help: "With cascade, the runs of the spread on which the utility is measured.", Maybe: true},
+		{Name: "samples", Type: "integer", Help: "With cascade, the samples on which the nodes are selected.", Maybe: true},
+		{Name: "truncated", Type: "number", Help: "With cascade, the share of those samples that were cut short.", Maybe: true},
 	},
 	Guarantee: guarantee,
 	Outline:   outline,
@@ -67,7 +73,8 @@ k: 20
 
 func guarantee(state *summary.Header, settings *config.Summary) declaration.Guarantee {
 	g := declaration.Guarantee{Figure: "utility", Text: "At most n nodes, and each group within its bounds."}
-	show.Check(&g, state.Stats["feasible"] != false, "A group has fewer nodes than its min, so it is taken whole.")
+	shares, _ := summary.GroupShares(state) // the engine wrote them
+	show.Check(&g, state.Stats["feasible"] != false, whyInfeasible(shares))
 	if s := show.SettingsOf[config.FGS](settings); s != nil {
 		g.Text = fmt.Sprintf("At most %d nodes, and each group within its bounds.", s.N)
 		show.Check(&g, state.Stat("selected") <= float64(s.N), "More than n nodes are selected.")
@@ -80,5 +87,9 @@ const drawnSelected, drawnPatterns = 2000, 24
 
 func outline(doc *summary.Document) (declaration.Outline, error) {
 	patterns, err := show.BestRows(doc, "patterns", drawnPatterns, func(p summary.Pattern) float64 { return float64(len(p.Matches)) })
-	return declaration.Outline{Tables: map[string]any{"patterns": patterns, "selected": show.FirstRows(doc, "selected", drawnSelected)}}, err
+	return declaration.Outline{Tables: map[string]any{
+		"rules":    show.FirstRows(doc, "rules", groups.Slots),
+		"patterns": patterns,
+		"selected": show.FirstRows(doc, "selected", drawnSelected),
+	}}, err
 }

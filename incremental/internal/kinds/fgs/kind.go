@@ -11,12 +11,13 @@ import (
 var Kind = &kind.Kind{
 	Declaration: declared,
 	Suggest:     suggest,
-	Version:     2,
+	Version:     3,
 	New:         newSummary,
 	Verify:      verify,
 	Report:      report,
 	News:        whatChanged,
 	Names:       names,
+	Warn:        warn,
 	Questions:   questions,
 }
 

@@ -9,22 +9,16 @@ import (
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
 
-// selectedNode is a row of the table selected, as the news names it.
-type selectedNode struct {
-	summary.NamedNode
-	Group string `json:"group"`
-}
-
 // whatChanged tells who entered and left each group's selection, and which groups' rules changed. Patterns are noise:
 // they change with the selection, and often without it.
 func whatChanged(before, after *summary.Document) ([]summary.Change, error) {
-	was, wasErr := summary.Rows[selectedNode](before, "selected")
-	now, nowErr := summary.Rows[selectedNode](after, "selected")
+	was, wasErr := summary.Rows[summary.Selected](before, "selected")
+	now, nowErr := summary.Rows[summary.Selected](after, "selected")
 	rules, rulesErr := changedRules(before, after)
 	if err := errors.Join(wasErr, nowErr, rulesErr); err != nil {
 		return nil, err
 	}
-	id := func(row selectedNode) string { return row.Node }
+	id := func(row summary.Selected) string { return row.Node }
 	changes := slices.Concat(
 		news.Few(byGroup("entered", news.Missing(now, was, id)), "groups gained nodes"),
 		news.Few(byGroup("left", news.Missing(was, now, id)), "groups lost nodes"),
@@ -33,21 +27,22 @@ func whatChanged(before, after *summary.Document) ([]summary.Change, error) {
 	if feasible := after.Stats["feasible"]; feasible != before.Stats["feasible"] {
 		text := "Every group is within its bounds again."
 		if feasible == false {
-			text = "A group can no longer be kept within its bounds."
+			shares, _ := summary.GroupShares(&after.Header) // without them the sentence is only less exact
+			text = whyInfeasible(shares)
 		}
 		changes = slices.Insert(changes, 0, summary.Change{Type: "feasible", Text: text})
 	}
 	return changes, nil
 }
 
-func byGroup(verb string, rows []selectedNode) (changes []summary.Change) {
+func byGroup(verb string, rows []summary.Selected) (changes []summary.Change) {
 	var groups []string
 	nodes := map[string][]summary.NamedNode{}
 	for _, row := range rows {
 		if nodes[row.Group] == nil {
 			groups = append(groups, row.Group)
 		}
-		nodes[row.Group] = append(nodes[row.Group], row.NamedNode)
+		nodes[row.Group] = append(nodes[row.Group], summary.NamedNode{Node: row.Node, Caption: row.Caption})
 	}
 	slices.Sort(groups)
 	for _, group := range groups {
@@ -60,31 +55,25 @@ func byGroup(verb string, rows []selectedNode) (changes []summary.Change) {
 	return changes
 }
 
-// ruleRow is a row of the table rules, as the news words it.
-type ruleRow struct {
-	Group string          `json:"group"`
-	Where []summary.Trait `json:"where"`
-}
-
-func (r ruleRow) text() string {
-	var literals []string
-	for _, literal := range r.Where {
-		literals = append(literals, summary.Printable(literal.Literal()))
+func ruleText(rule summary.Rule) string {
+	var texts []string
+	for _, l := range readLiterals(rule.Where) {
+		texts = append(texts, summary.Printable(l.String()))
 	}
-	return news.List(literals)
+	return news.List(texts)
 }
 
 func changedRules(before, after *summary.Document) (changes []summary.Change, err error) {
-	was, wasErr := summary.Rows[ruleRow](before, "rules")
-	now, nowErr := summary.Rows[ruleRow](after, "rules")
+	was, wasErr := summary.Rows[summary.Rule](before, "rules")
+	now, nowErr := summary.Rows[summary.Rule](after, "rules")
 	for _, rule := range now {
-		at := slices.IndexFunc(was, func(old ruleRow) bool { return old.Group == rule.Group })
-		if len(rule.Where) == 0 || at >= 0 && was[at].text() == rule.text() {
+		at := slices.IndexFunc(was, func(old summary.Rule) bool { return old.Group == rule.Group })
+		if len(rule.Where) == 0 || at >= 0 && ruleText(was[at]) == ruleText(rule) {
 			continue
 		}
-		text := fmt.Sprintf("The rule for %s is now %s", summary.Printable(rule.Group), rule.text())
+		text := fmt.Sprintf("The rule for %s is now %s", summary.Printable(rule.Group), ruleText(rule))
 		if at >= 0 && len(was[at].Where) > 0 {
-			text += "; it was " + was[at].text()
+			text += "; it was " + ruleText(was[at])
 		}
 		changes = append(changes, summary.Change{Type: "rule", About: rule.Group, Text: text + "."})
 	}

@@ -20,19 +20,28 @@ import (
 
 // tables are all but those of edges, which the coverage writes.
 type tables struct {
-	selected *table.Table[int32, string]
+	selected *table.Table[int32, selectedRow]
+	rules    *table.Table[string, ruleRow]
 	patterns *table.Table[int64, table.Fields]
 }
+
+type selectedRow struct{ group, caption string }
 
 func newTables(env kind.Env) tables {
 	view := env.View
 	return tables{
-		selected: table.New(env.Tables, table.Schema[int32, string]{
+		selected: table.New(env.Tables, table.Schema[int32, selectedRow]{
 			Name: "selected", Key: []string{"node"},
-			Compare:    func(a, b int32) int { return strings.Compare(view.Name(a), view.Name(b)) },
-			WriteKey:   func(row *table.Row, v int32) { row.String("node", view.Name(v)) },
-			WriteValue: func(row *table.Row, group string) { row.String("group", group) },
+			Compare:  func(a, b int32) int { return strings.Compare(view.Name(a), view.Name(b)) },
+			WriteKey: func(row *table.Row, v int32) { row.String("node", view.Name(v)) },
+			WriteValue: func(row *table.Row, r selectedRow) {
+				row.String("group", r.group)
+				if r.caption != "" {
+					row.String("caption", r.caption)
+				}
+			},
 		}),
+		rules: table.New(env.Tables, ruleSchema),
 		patterns: table.New(env.Tables, table.Schema[int64, table.Fields]{
 			Name: "patterns", Key: []string{"id"}, Compare: cmp.Compare[int64],
 			WriteKey:   func(row *table.Row, id int64) { row.Int("id", id) },
@@ -43,10 +52,11 @@ func newTables(env kind.Env) tables {
 
 // publish brings the tables up to the stages. A pattern's Cypher names the groups, so regrouping changes every row.
 func (s *fairSummary) publish(regrouped bool) {
-	s.tables.selected.DeleteFunc(func(v int32, _ string) bool { return !s.selection.Has(v) })
+	s.tables.selected.DeleteFunc(func(v int32, _ selectedRow) bool { return !s.selection.Has(v) })
 	for _, v := range s.selection.Nodes {
-		s.tables.selected.Put(v, s.census.Groups[s.census.Of(v)].Name)
+		s.tables.selected.Put(v, selectedRow{group: s.census.Groups[s.census.Of(v)].Name, caption: s.env.Captions.Of(v)})
 	}
+	s.publishRules(regrouped)
 	all := s.describer.All()
 	s.tables.patterns.DeleteFunc(func(id int64, _ table.Fields) bool {
 		return !slices.ContainsFunc(all, func(p *patterns.Pattern) bool { return p.ID == id })
@@ -75,8 +85,9 @@ func (s *fairSummary) patternRow(p *patterns.Pattern) patternRow {
 	}
 	spelt := shape.Spell(s.view, focus, p.Arms)
 	row.Cypher = match.Cypher(spelt, cypherScope(s.env, s.census))
-	for _, n := range spelt.Nodes {
-		row.Nodes = append(row.Nodes, summary.PatternNode{Label: n.Label, Where: publishedLiterals(n.Where)})
+	telling := len(shape.Spell(s.view, focus, p.Trait()).Nodes)
+	for i, n := range spelt.Nodes {
+		row.Nodes = append(row.Nodes, summary.PatternNode{Label: n.Label, Where: publishedLiterals(n.Where), Context: i >= telling})
 	}
 	for _, e := range spelt.Edges {
 		row.Edges = append(row.Edges, summary.PatternEdge(e))
@@ -102,7 +113,9 @@ func sortedNames(view *graph.View, nodes []int32) []string {
 }
 
 func cypherScope(env kind.Env, c *groups.Census) match.Scope {
-	return match.Scope{Directed: env.View.Directed(), NodeLabels: env.Summary.NodeLabels, EdgeLabels: env.Summary.EdgeLabels, Groups: c.Groups}
+	scope := match.ScopeOf(env.Summary, env.View.Directed())
+	scope.Groups = c.Groups
+	return scope
 }
 
 func (s *fairSummary) Stats() map[string]any {
@@ -112,19 +125,20 @@ func (s *fairSummary) Stats() map[string]any {
 		loss += p.Missed()
 	}
 	selected := len(s.selection.Nodes)
-	described := selected
-	if listed := s.describer.Listed(); listed != nil {
-		described -= len(listed.Members)
+	var listed []int32
+	if p := s.describer.Listed(); p != nil {
+		listed = p.Members
 	}
 	stats := map[string]any{
 		"utility":      s.selection.Utility.Total(s.selection.Nodes),
+		"utility_kind": s.settings.Utility.Kind,
 		"selected":     selected,
 		"feasible":     s.census.Bounds.Feasible,
-		"groups":       shares(s.selection, s.settings.N),
+		"groups":       shares(s.selection, s.settings.N, listed),
 		"top_by":       utility.MeritAttr(s.settings.Utility),
 		"impact_ratio": s.census.ImpactRatio(s.selection.Counts),
 		"patterns":     s.tables.patterns.Len(),
-		"described":    share(described, selected),
+		"described":    share(selected-len(listed), selected),
 		"neighborhood": s.union.Size(),
 		"corrections":  s.union.Corrections(),
 		"loss":         loss,
@@ -132,20 +146,30 @@ func (s *fairSummary) Stats() map[string]any {
 		"radius":       s.settings.R,
 		"directed":     s.view.Directed(),
 	}
-	if c, ok := s.selection.Utility.(interface{ Truncated() float64 }); ok {
-		stats["truncated"] = c.Truncated()
+	if s.spread != nil {
+		stats["utility"], stats["utility_error"] = s.spread.Estimate()
+		stats["runs"] = s.spread.Runs()
+		stats["samples"] = s.cascade().Samples()
+		stats["truncated"] = s.cascade().Truncated()
 	}
 	return stats
 }
 
 func share(part, whole int) float64 { return float64(part) / float64(max(1, whole)) }
 
-// shares returns the stat `groups`.
-func shares(s *selection.Selection, n int) []summary.GroupShare {
+// shares returns the stat `groups`, given the selected nodes that are only listed by id.
+func shares(s *selection.Selection, n int, listed []int32) []summary.GroupShare {
 	c := s.Census
 	shares := make([]summary.GroupShare, len(c.Groups))
+	described := slices.Clone(s.Counts)
+	for _, v := range listed {
+		described[c.Of(v)]--
+	}
 	for g, group := range c.Groups {
-		shares[g] = summary.GroupShare{Name: group.Name, Count: s.Counts[g], Min: c.Bounds.Min[g], Max: c.Bounds.Max[g], Population: c.Population[g]}
+		shares[g] = summary.GroupShare{
+			Name: group.Name, Count: s.Counts[g], Min: c.Bounds.Min[g], Max: c.Bounds.Max[g],
+			Population: c.Population[g], Described: share(described[g], s.Counts[g]),
+		}
 	}
 	for _, v := range s.PlainTop(n) {
 		shares[c.Of(v)].Top++

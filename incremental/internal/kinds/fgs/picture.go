@@ -1,6 +1,7 @@
 package fgs
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strconv"
@@ -21,12 +22,20 @@ type drawing struct {
 func picture(doc *summary.Document, members bool) (declaration.Picture, error) {
 	selected, selectedErr := summary.Rows[summary.Selected](doc, "selected")
 	patterns, patternsErr := summary.Rows[summary.Pattern](doc, "patterns")
-	if err := errors.Join(selectedErr, patternsErr); err != nil {
+	rules, rulesErr := summary.Rows[summary.Rule](doc, "rules")
+	if err := errors.Join(selectedErr, patternsErr, rulesErr); err != nil {
 		return declaration.Picture{}, err
 	}
 	d := drawing{directed: show.Directed(doc)}
+	for _, row := range rules {
+		where := phraseLiterals(readLiterals(row.Where))
+		place := d.canvas.Node("Group", row.Group, show.Property("rule", where), show.Property("matches", row.Matches), show.Property("selected", row.Selected))
+		d.canvas.At(place).Caption = strings.TrimSpace(row.Group + "\n" + where)
+	}
 	for _, row := range selected {
-		d.canvas.Link(d.canvas.Node("Node", row.Node), "IN_GROUP", d.canvas.Node("Group", row.Group))
+		place := d.canvas.Node("Node", row.Node)
+		d.canvas.At(place).Caption = cmp.Or(row.Caption, row.Node)
+		d.canvas.Link(place, "IN_GROUP", d.canvas.Node("Group", row.Group))
 	}
 	for i := range patterns {
 		d.addPattern(&patterns[i])

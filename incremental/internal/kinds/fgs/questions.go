@@ -83,6 +83,7 @@ func rebuildNeighborhood(_ kind.Env, doc *summary.Document, args []string) (any,
 // weakest selected node that it could replace, and Loss is what that one adds.
 type explanation struct {
 	Node     string  `json:"node"`
+	Caption  string  `json:"caption,omitempty"`
 	Selected bool    `json:"selected"`
 	Reason   string  `json:"reason"` // selected, absent, label, no-group, no-place, group-full, outscored or margin
 	Text     string  `json:"text"`
@@ -97,7 +98,7 @@ func (e *explanation) String() string { return e.Text }
 
 func (e *explanation) because(reason, format string, args ...any) *explanation {
 	e.Reason = reason
-	e.Text = fmt.Sprintf("%q ", e.Node) + fmt.Sprintf(format, args...)
+	e.Text = fmt.Sprintf("%q ", cmp.Or(e.Caption, e.Node)) + fmt.Sprintf(format, args...)
 	return e
 }
 
@@ -110,6 +111,7 @@ func explain(env kind.Env, doc *summary.Document, args []string) (any, error) {
 	if v == graph.None {
 		return e.because("absent", "is not in the graph, or not in this summary's view of it."), nil
 	}
+	e.Caption = env.Captions.Of(v)
 	if label := env.View.NodeLabelNames()[env.View.NodeLabel(v)]; label != settingsOf(env).Focus {
 		return e.because("label", "has the label %q, and only nodes with the label %q are selected.", label, settingsOf(env).Focus), nil
 	}
@@ -140,7 +142,7 @@ func (e *explanation) passedOver(env kind.Env, s *selection.Selection, v int32) 
 			e.Group, most, s.Reserved(), n)
 	}
 	e.Rival, e.Loss = env.View.Name(rival), s.Utility.Loss(rival)
-	contest := fmt.Sprintf("would add %s; %q, the weakest node that it could replace, adds %s.", figure(e.Gain), e.Rival, figure(e.Loss))
+	contest := fmt.Sprintf("would add %s; %q, the weakest node that it could replace, adds %s.", figure(e.Gain), env.Captions.Name(rival), figure(e.Loss))
 	overall := s.WeakestAmong(func(int) bool { return true })
 	switch {
 	case e.Gain > e.Loss:
@@ -148,7 +150,7 @@ func (e *explanation) passedOver(env kind.Env, s *selection.Selection, v int32) 
 	case s.Counts[g] == most && (len(s.Nodes) < n || e.Gain > s.Utility.Loss(overall)):
 		return e.because("group-full", "%s Group %q is at its max of %d.", contest, e.Group, most)
 	case e.Gain > s.Utility.Loss(overall):
-		return e.because("outscored", "%s %q adds less, but its group is at its min.", contest, env.View.Name(overall))
+		return e.because("outscored", "%s %q adds less, but its group is at its min.", contest, env.Captions.Name(overall))
 	default:
 		return e.because("outscored", "%s", contest)
 	}
@@ -168,5 +170,5 @@ func selectionOf(env kind.Env, doc *summary.Document) (*selection.Selection, err
 		}
 		nodes.Add(v)
 	}
-	return selection.New(env.View, settingsOf(env), env.Seed, c, nodes.List()), nil
+	return selection.New(env.View, settingsOf(env).N, optionsOf(env), c, nodes.List()), nil
 }

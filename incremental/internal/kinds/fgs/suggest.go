@@ -1,11 +1,17 @@
 package fgs
 
-import "github.com/abridge-graph/abridge/incremental/internal/advise"
+import (
+	"github.com/abridge-graph/abridge/incremental/internal/advise"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+)
 
 const suggestion = `
-  # The n most influential nodes, with each group fairly represented, and patterns that describe them.
+  # The n most influential nodes, with each group fairly represented, and a rule for who they are.
   - name: selection
     kind: fgs
+{{- with .EdgeLabel}}
+    edge_labels: [{{q .}}]  # the commonest edges into these nodes
+{{- end}}
 {{- with .People.Label}}
     focus: {{q .}}
 {{- end}}
@@ -13,7 +19,11 @@ const suggestion = `
 {{- range .People.Groups}}
       - {name: {{q .Name}}, where: [{{q .Where}}], min: {{$.Min}}, max: {{$.Max}}}  # {{count .Size "node"}} in the sample
 {{- end}}
+{{- if .Outward}}
+    utility: {kind: sum, attr: "@out"}  # no edge leads into these nodes, so count those that leave
+{{- else}}
     utility: {kind: influence}  # or {kind: sum, attr: A_NUMERIC_ATTRIBUTE}
+{{- end}}
     n: {{.N}}
     r: 1  # patterns describe the edges within this many hops
 `
@@ -29,10 +39,20 @@ func suggest(sample *advise.Sample) string {
 		members += g.Size
 	}
 	places := max(1, min(10, members/(4*len(people.Groups))))
+	// Edges of another sort, such as from a country to each of its airports, would count as influence too.
+	into := sample.EdgeLabels(func(e graph.Edge) bool {
+		return sample.NodeLabel(e.Dst) == people.Label || !sample.View.Directed() && sample.NodeLabel(e.Src) == people.Label
+	})
+	edgeLabel := ""
+	if len(into) > 1 && advise.Writable(into[0].Of) {
+		edgeLabel = into[0].Of
+	}
 	return advise.Write(suggestion, map[string]any{
-		"People": people,
-		"N":      places * len(people.Groups),
-		"Min":    min(places-places/5, people.SmallestGroup()),
-		"Max":    places + (places+4)/5,
+		"People":    people,
+		"EdgeLabel": edgeLabel,
+		"Outward":   len(into) == 0 && sample.View.EdgeCount() > 0,
+		"N":         places * len(people.Groups),
+		"Min":       min(places-places/5, people.SmallestGroup()),
+		"Max":       places + (places+4)/5,
 	})
 }

@@ -10,8 +10,11 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/coverage"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/groups"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/literals"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/patterns"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/rules"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/selection"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/utility"
 )
 
 // fairSummary passes each batch through the stages, and publishes what they hold.
@@ -20,11 +23,14 @@ type fairSummary struct {
 	view     *graph.View
 	settings *config.FGS
 
-	census    *groups.Census
-	selection *selection.Selection
-	describer *patterns.Describer
-	union     *coverage.Union
-	tables    tables
+	census     *groups.Census
+	selection  *selection.Selection
+	vocabulary *literals.Vocabulary
+	rules      *rules.Keeper
+	spread     *utility.Spread // nil unless the utility is cascade
+	describer  *patterns.Describer
+	union      *coverage.Union
+	tables     tables
 
 	labels  []int32      // by node, as of the last batch
 	touched intset.Marks // the nodes whose group, attributes or edges the batch changed
@@ -32,27 +38,39 @@ type fairSummary struct {
 
 func settingsOf(env kind.Env) *config.FGS { return env.Summary.Settings.(*config.FGS) }
 
+func optionsOf(env kind.Env) utility.Options {
+	return utility.Options{Settings: settingsOf(env).Utility, Seed: env.Seed}
+}
+
 func newSummary(env kind.Env) kind.Summary {
 	s := &fairSummary{env: env, view: env.View, settings: settingsOf(env)}
 	s.tables = newTables(env)
 	s.union = coverage.NewUnion(s.view, env.Tables, s.settings.Witnesses)
-	s.describer = patterns.New(s.view, s.settings, s.union)
+	s.vocabulary = literals.NewVocabulary(s.view, s.settings)
+	s.describer = patterns.New(s.view, s.settings, s.vocabulary, s.union)
 	return s
 }
 
 // start works out all that follows from the view and the selected nodes.
-func (s *fairSummary) start(selected []int32) {
+func (s *fairSummary) start(selected []int32, o utility.Options) {
 	s.census = groups.NewCensus(s.view, s.settings)
-	s.selection = selection.New(s.view, s.settings, s.env.Seed, s.census, selected)
+	s.selection = selection.New(s.view, s.settings.N, o, s.census, selected)
+	s.rules = rules.New(s.view, s.selection, s.vocabulary)
 	s.labels = make([]int32, s.view.NodeLimit())
 	for v := range s.view.Nodes() {
 		s.labels[v] = s.view.NodeLabel(v)
 	}
 }
 
+// cascade returns the utility if it is that, and otherwise nil.
+func (s *fairSummary) cascade() *utility.Cascade {
+	c, _ := s.selection.Utility.(*utility.Cascade)
+	return c
+}
+
 // Build selects and then summarises. It is all of APXFGS, and the first step of the other two.
 func (s *fairSummary) Build() {
-	s.start(nil)
+	s.start(nil, optionsOf(s.env))
 	switch s.env.Summary.Algorithm {
 	case "apx":
 		s.selection.FairSelect()
@@ -61,8 +79,13 @@ func (s *fairSummary) Build() {
 	default:
 		s.selection.IncFairSel()
 	}
+	if s.cascade() != nil {
+		s.spread = utility.NewSpread(s.view, optionsOf(s.env), s.selection.Nodes, 0)
+	}
+	s.vocabulary.Choose(s.selection)
+	s.rules.Build()
 	s.describer.Build(s.selection, s.env.Seed)
-	s.publish(false)
+	s.publish(true)
 }
 
 // Repair is Inc-FGS or Online-APXFGS. APXFGS starts again.
@@ -84,6 +107,11 @@ func (s *fairSummary) Repair(change *graph.Change) {
 	} else {
 		s.selection.IncFairSel()
 	}
+	if s.spread != nil {
+		s.spread.Follow(change, s.selection.Nodes)
+	}
+	s.vocabulary.Follow(s.selection, len(moved)+s.editedInGroups(change))
+	s.rules.Repair(size, s.touched.List(), regrouped)
 	batch := patterns.Batch{Change: change, Size: size, Touched: s.touched.List(), Relabelled: s.followLabels(change)}
 	s.describer.Repair(batch, online)
 	s.publish(regrouped)
@@ -107,6 +135,16 @@ func (s *fairSummary) followGroups(change *graph.Change) (moved []int32, regroup
 	return moved, regrouped
 }
 
+func (s *fairSummary) editedInGroups(change *graph.Change) int {
+	count := 0
+	for _, v := range change.EditedNodes {
+		if s.census.Of(v) != groups.None {
+			count++
+		}
+	}
+	return count
+}
+
 // followLabels updates labels, and returns the nodes to which the batch gave another one.
 func (s *fairSummary) followLabels(change *graph.Change) (relabelled []int32) {
 	s.labels = graph.Grown(s.labels, s.view.NodeLimit())
@@ -126,13 +164,26 @@ func (s *fairSummary) followLabels(change *graph.Change) (relabelled []int32) {
 // State holds the choices made. What follows from those and the view is worked out again on loading.
 func (s *fairSummary) State(c *codec.Codec) {
 	var selected []int32
+	var scale, runs int // with cascade
 	if !c.Loading() {
 		selected = s.selection.Nodes
 	}
-	codec.Slice(c, &selected)
-	if c.Loading() {
-		s.start(selected)
+	if s.spread != nil {
+		scale, runs = s.cascade().Scale(), s.spread.Runs()
 	}
+	codec.Slice(c, &selected)
+	codec.Int(c, &scale)
+	codec.Int(c, &runs)
+	if c.Loading() {
+		o := optionsOf(s.env)
+		o.Scale = &scale
+		s.start(selected, o)
+		if s.cascade() != nil {
+			s.spread = utility.NewSpread(s.view, o, selected, runs)
+		}
+	}
+	s.vocabulary.State(c)
+	s.rules.State(c)
 	s.describer.State(c, s.selection)
 	if c.Loading() {
 		s.publish(false)

@@ -45,7 +45,7 @@ func verify(env kind.Env, doc *summary.Document, verdict *summary.Verdict) {
 		return
 	}
 	selected := slices.Collect(v.matched.All())
-	err = errors.Join(v.checkSelected(selected), v.checkFigures(selected), v.checkEdges(selected))
+	err = errors.Join(v.checkSelected(selected), v.checkRules(), v.checkFigures(selected), v.checkEdges(selected))
 	if err != nil {
 		verdict.Fault("%v", err)
 	}
@@ -64,25 +64,54 @@ func (v *verifier) checkPatterns() error {
 		if err != nil {
 			return fmt.Errorf("pattern %d %w", row.ID, err)
 		}
-		c, matcher := claim{pattern: p}, match.NewMatcher(v.view, p)
-		for node := range v.view.Nodes() {
-			if v.census.Of(node) != groups.None && matcher.Matches(node) {
-				c.matches = append(c.matches, node)
-				v.matched.Set(node, true)
-				v.described.Set(node, v.described.Has(node) || !listsIDs)
-			}
+		c := claim{pattern: p, matches: v.matches(p)}
+		for _, node := range c.matches {
+			v.matched.Set(node, true)
+			v.described.Set(node, v.described.Has(node) || !listsIDs)
+		}
+		if !slices.Equal(v.matches(withoutContext(row, p)), c.matches) {
+			v.verdict.Fault("pattern %d has other matches without the nodes that it calls context", row.ID)
 		}
 		if len(c.matches) == 0 {
 			v.verdict.Fault("pattern %d matches no group node", row.ID)
 		} else if !slices.Equal(sortedNames(v.view, c.matches), slices.Sorted(slices.Values(row.Matches))) {
 			v.verdict.Fault("pattern %d lists %d matches, which are not the %d that the graph gives", row.ID, len(row.Matches), len(c.matches))
 		}
-		if row.Cypher != match.Cypher(p, cypherScope(v.env, v.census)) {
+		if !predatesRules(v.doc) && row.Cypher != match.Cypher(p, cypherScope(v.env, v.census)) {
 			v.verdict.Fault("pattern %d has Cypher that is not that of its nodes and edges", row.ID)
 		}
 		v.claims = append(v.claims, c)
 	}
 	return nil
+}
+
+// predatesRules reports whether a document is of a release that had no rules, no `described` for each
+// group, and other Cypher. Its other claims are checked.
+func predatesRules(doc *summary.Document) bool {
+	_, has := doc.Tables["rules"]
+	return !has
+}
+
+// matches returns the group nodes that a pattern matches, sorted.
+func (v *verifier) matches(p *match.Pattern) []int32 {
+	var matches []int32
+	matcher := match.NewMatcher(v.view, p)
+	for node := range v.view.Nodes() {
+		if v.census.Of(node) != groups.None && matcher.Matches(node) {
+			matches = append(matches, node)
+		}
+	}
+	return matches
+}
+
+// withoutContext returns the row's pattern with its context nodes cut off.
+func withoutContext(row summary.Pattern, p *match.Pattern) *match.Pattern {
+	edges := slices.DeleteFunc(slices.Clone(p.Edges), func(e match.Edge) bool { return inContext(row, e) })
+	return &match.Pattern{Nodes: p.Nodes, Edges: edges}
+}
+
+func inContext(row summary.Pattern, e match.Edge) bool {
+	return row.Nodes[e.Src].Context || row.Nodes[e.Dst].Context
 }
 
 // readPattern turns a row back into a pattern, and reports whether it names nodes by id.
@@ -93,19 +122,9 @@ func readPattern(row summary.Pattern, radius int) (p *match.Pattern, listsIDs bo
 	}
 	p = &match.Pattern{}
 	for _, n := range row.Nodes {
-		node := match.Node{Label: n.Label}
-		for _, l := range n.Where {
-			if list, ok := l.Value.([]any); ok {
-				ids := make([]string, len(list))
-				for i, id := range list {
-					ids[i] = fmt.Sprint(id)
-				}
-				l.Value = ids
-			}
-			node.Where = append(node.Where, config.Literal(l))
-			listsIDs = listsIDs || l.Attr == "@id" || l.Op == match.In
-		}
-		p.Nodes = append(p.Nodes, node)
+		where := readLiterals(n.Where)
+		listsIDs = listsIDs || namesIDs(where)
+		p.Nodes = append(p.Nodes, match.Node{Label: n.Label, Where: where})
 	}
 	for _, e := range row.Edges {
 		if min(e.Src, e.Dst) < 0 || max(e.Src, e.Dst) >= len(p.Nodes) {
@@ -117,6 +136,25 @@ func readPattern(row summary.Pattern, radius int) (p *match.Pattern, listsIDs bo
 		return nil, false, fmt.Errorf("is not connected within %d hops of its focus", radius)
 	}
 	return p, listsIDs, nil
+}
+
+func readLiterals(published []summary.PatternLiteral) []config.Literal {
+	var where []config.Literal
+	for _, l := range published {
+		if list, ok := l.Value.([]any); ok {
+			ids := make([]string, len(list))
+			for i, id := range list {
+				ids[i] = fmt.Sprint(id)
+			}
+			l.Value = ids
+		}
+		where = append(where, config.Literal(l))
+	}
+	return where
+}
+
+func namesIDs(where []config.Literal) bool {
+	return slices.ContainsFunc(where, func(l config.Literal) bool { return l.Attr == "@id" || l.Op == match.In })
 }
 
 func (v *verifier) checkSelected(selected []int32) error {
@@ -135,6 +173,8 @@ func (v *verifier) checkSelected(selected []int32) error {
 			v.verdict.Fault("node %q is selected twice", row.Node)
 		case v.census.Groups[v.census.Of(node)].Name != row.Group:
 			v.verdict.Fault("node %q is in group %q, not %q", row.Node, v.census.Groups[v.census.Of(node)].Name, row.Group)
+		case row.Caption != v.env.Captions.Of(node) && !predatesRules(v.doc):
+			v.verdict.Fault("node %q has the caption %q, not %q", row.Node, v.env.Captions.Of(node), row.Caption)
 		}
 		listed.Set(node, true)
 	}
@@ -154,31 +194,28 @@ func (v *verifier) checkFigures(selected []int32) error {
 	if err != nil {
 		return err
 	}
-	s := selection.New(v.view, v.settings, v.env.Seed, v.census, selected)
+	s := selection.New(v.view, v.settings.N, optionsOf(v.env), v.census, selected)
+	bounds := v.census.Bounds
 	for g, count := range s.Counts {
-		if count < v.census.Bounds.Least[g] || count > v.census.Bounds.Max[g] {
-			v.verdict.Fault("group %q has %d selected, outside %d to %d", v.census.Groups[g].Name, count, v.census.Bounds.Least[g], v.census.Bounds.Max[g])
+		if count < bounds.Least[g] || count > bounds.Max[g] {
+			v.verdict.Fault("group %q has %d selected, outside %d to %d", v.census.Groups[g].Name, count, bounds.Least[g], bounds.Max[g])
 		}
 	}
-	// Which of several equal nodes make the plain top n is not a claim.
-	sameButForTop := func(a, b summary.GroupShare) bool {
-		a.Top = b.Top
-		return a == b
+	same := func(claimed, found summary.GroupShare) bool {
+		claimed.Top = found.Top // which of several equal nodes make the plain top n is not a claim
+		if predatesRules(v.doc) {
+			claimed.Described = found.Described
+		}
+		return claimed == found
 	}
-	if !slices.EqualFunc(claimed, shares(s, v.settings.N), sameButForTop) {
+	listed := slices.DeleteFunc(slices.Clone(selected), v.described.Has)
+	if !slices.EqualFunc(claimed, shares(s, v.settings.N, listed), same) {
 		v.verdict.Fault("stats.groups differs from the graph's counts and bounds")
 	}
-	if v.doc.Stats["feasible"] != v.census.Bounds.Feasible {
-		v.verdict.Fault("stats.feasible is %v, but the graph gives %v", v.doc.Stats["feasible"], v.census.Bounds.Feasible)
+	if v.doc.Stats["feasible"] != bounds.Feasible {
+		v.verdict.Fault("stats.feasible is %v, but the graph gives %v", v.doc.Stats["feasible"], bounds.Feasible)
 	}
-	fresh := selection.New(v.view, v.settings, v.env.Seed, v.census, nil)
-	fresh.FairSelect()
-	utility, greedy := s.Utility.Total(s.Nodes), fresh.Utility.Total(fresh.Nodes)
-	v.verdict.Figure("of_greedy", utility/greedy)
-	if utility < greedy/4 {
-		v.verdict.Fault("the utility is %v, under a quarter of the %v that greedy selection reaches", utility, greedy)
-	}
-	v.verdict.Stat(v.doc, "utility", utility)
+	v.checkUtility(s)
 	v.verdict.Stat(v.doc, "selected", float64(len(selected)))
 	v.verdict.Stat(v.doc, "impact_ratio", v.census.ImpactRatio(s.Counts))
 	v.verdict.Stat(v.doc, "described", share(v.described.Count(), len(selected)))

@@ -97,7 +97,7 @@ func (p *problem) byGroup(c counts) map[string]int {
 }
 
 func (p *problem) cypher(q lattice.Instance) string {
-	return match.Cypher(p.lattice.Pattern(q), match.Scope{
-		Directed: p.env.View.Directed(), NodeLabels: p.env.Summary.NodeLabels, EdgeLabels: p.env.Summary.EdgeLabels, Names: p.lattice.Names,
-	})
+	scope := match.ScopeOf(p.env.Summary, p.env.View.Directed())
+	scope.Names = p.lattice.Names
+	return match.Cypher(p.lattice.Pattern(q), scope)
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
-	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/literals"
 	"github.com/abridge-graph/abridge/incremental/internal/match"
 	"github.com/abridge-graph/abridge/incremental/internal/topk"
 )
@@ -92,7 +91,9 @@ func (s *values) intern(key event.Value) *value {
 		return nil
 	}
 	if s.all[key] == nil {
-		key.Number = literals.Unsigned(key.Number)
+		if key.Number == 0 {
+			key.Number = 0 // and not −0, which is written otherwise
+		}
 		// Written as in a literal, the text "1" and the number 1 get different names.
 		name := strings.TrimPrefix(config.Literal{Attr: "a", Op: "=", Value: key.Any()}.String(), "a = ")
 		s.all[key] = &value{literal: config.Literal{Attr: s.attr, Op: "=", Value: key.Any()}, name: name, slot: None}

@@ -1,19 +1,6 @@
 package patterns
 
-import (
-	"slices"
-
-	"github.com/abridge-graph/abridge/incremental/internal/intset"
-)
-
-// A new pattern's literals are tested on every group node that their bound on merit admits. Beyond a
-// few free ones, those tests are paid for from a credit that changes earn, so that nodes which are hard
-// to tell apart cannot make every batch cost a pass over the graph.
-const (
-	freeTests      = 4096
-	testsPerChange = 8
-	testsPerNode   = 24 // the most credit that can be held, and what a build starts with
-)
+import "slices"
 
 // The nodes that refute a pattern become rivals in later searches. One pattern adds intrudersEach at
 // most, so that those of several fit beside each other.
@@ -25,12 +12,13 @@ const (
 // recheckSteps is more than the miner had, so that a trait outlasts some growth of the graph.
 const recheckSteps = 4 * traitSteps
 
-func (d *Describer) creditLimit() int64 { return testsPerNode * int64(d.view.NodeCount()) }
-
 // scan finds all group nodes that meet a pattern's literals, and reports whether the pattern is sound.
 // A pattern that the credit cannot pay for is not.
 func (d *Describer) scan(p *Pattern) bool {
-	limit := freeTests + int(d.credit)
+	limit := d.credit.Limit()
+	if p.minMerit == 0 && d.selection.Census.Total() > limit {
+		return false
+	}
 	candidates := d.scratch[:0]
 	for g := range d.selection.Counts {
 		candidates = d.selection.AppendByMerit(candidates, g, p.minMerit, limit)
@@ -56,7 +44,7 @@ func (d *Describer) scan(p *Pattern) bool {
 			unselected = append(unselected, v)
 		}
 	}
-	d.credit -= int64(max(0, tests-freeTests))
+	d.credit.Spend(tests)
 	sound := d.findMembers(p)
 	if !sound {
 		d.intruders = append(d.intruders, unselected...)
@@ -82,6 +70,11 @@ func (d *Describer) recheckAll(touched []int32) (broken []*Pattern) {
 
 // recheck reports whether a pattern is still sound. Only a touched node can have come to meet its literals.
 func (d *Describer) recheck(p *Pattern, touched []int32) bool {
+	if d.testsID(p) {
+		p.setArms(nil)
+		p.traitArms = 0
+		return false
+	}
 	meets := func(v int32) bool { return d.selection.MeritAtLeast(v, p.minMerit) && p.test.Holds(v) }
 	p.passing = slices.DeleteFunc(p.passing, func(v int32) bool { return !meets(v) })
 	for _, v := range touched {
@@ -94,8 +87,19 @@ func (d *Describer) recheck(p *Pattern, touched []int32) bool {
 	return d.findMembers(p)
 }
 
+func (d *Describer) testsID(p *Pattern) bool {
+	for _, a := range p.Trait() {
+		for _, h := range a.Hops {
+			if d.vocabulary.TestsNeighbourID(h.Where) {
+				return true
+			}
+		}
+	}
+	return d.vocabulary.TestsID(p.Where)
+}
+
 // findMembers works out a pattern's members from the nodes that meet its literals. The pattern is sound
-// if it has some, matches no unselected node, and has lost no member that is still selected.
+// if it has some, and matches no unselected node.
 func (d *Describer) findMembers(p *Pattern) bool {
 	var members []int32
 	suspects := 0
@@ -110,12 +114,6 @@ func (d *Describer) findMembers(p *Pattern) bool {
 		}
 		if found {
 			members = append(members, v)
-		}
-	}
-	for v := range intset.Differences(p.Members, members) {
-		_, lost := slices.BinarySearch(p.Members, v)
-		if lost && d.selection.Has(v) {
-			return false
 		}
 	}
 	p.Members = members

@@ -2,7 +2,7 @@
 // selected nodes (the summarisation phase of sections IV to VII).
 //
 // A pattern is made in three steps. Who: a box on the focus's attributes grows around selected nodes
-// while it holds no other group node (space.go, miner.go), and is put into few literals (phrase.go).
+// while it holds no other group node and can be put into few literals (miner.go).
 // Which: boxes are chosen so as to describe the most nodes (cover.go), and checked against all group
 // nodes (check.go). What it covers: arms are added for the edges around its matches (arms.go).
 package patterns
@@ -15,9 +15,9 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/intset"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/coverage"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/literals"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/selection"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/shape"
-	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/utility"
 )
 
 // While nodes are listed by id, patterns for them are looked for again once reviewFloor changes and
@@ -29,14 +29,14 @@ const (
 
 // Describer keeps the patterns.
 type Describer struct {
-	view      *graph.View
-	settings  *config.FGS
-	meritAttr string
-	selection *selection.Selection
-	source    rand.PCG
-	random    *rand.Rand // draws from source
-	gen       *shape.SumGen
-	search    *shape.Search
+	view       *graph.View
+	settings   *config.FGS
+	vocabulary *literals.Vocabulary
+	selection  *selection.Selection
+	source     rand.PCG
+	random     *rand.Rand // draws from source
+	gen        *shape.SumGen
+	search     *shape.Search
 
 	patterns  []*Pattern // those that describe
 	listed    *Pattern   // lists by id the selected nodes that they leave; nil if there are none
@@ -44,7 +44,7 @@ type Describer struct {
 	lastID    int64
 	clock     int64 // the changes seen
 	minedAt   int64 // the clock at the last search for patterns
-	credit    int64 // the tests of literals that scan may still make
+	credit    selection.Credit
 
 	union    *coverage.Union
 	trackers []*coverage.Tracker // those that have reported to the union
@@ -53,8 +53,8 @@ type Describer struct {
 }
 
 // New returns a describer with no patterns. Build or a loading State comes next.
-func New(view *graph.View, settings *config.FGS, union *coverage.Union) *Describer {
-	d := &Describer{view: view, settings: settings, meritAttr: utility.MeritAttr(settings.Utility), union: union}
+func New(view *graph.View, settings *config.FGS, vocabulary *literals.Vocabulary, union *coverage.Union) *Describer {
+	d := &Describer{view: view, settings: settings, vocabulary: vocabulary, union: union}
 	d.random = rand.New(&d.source)
 	d.gen = shape.NewSumGen(view, settings, d.random)
 	d.search = shape.NewSearch(view)
@@ -79,7 +79,7 @@ func (d *Describer) Build(s *selection.Selection, seed uint64) {
 	d.source.Seed(seed, 0)
 	d.patterns, d.listed, d.intruders = nil, nil, nil
 	d.lastID = 0
-	d.credit = d.creditLimit()
+	d.credit.Fill(d.view.NodeCount())
 	d.closeIdleTrackers()
 	d.mine(nil, fromScratch, func(int32) bool { return true })
 	d.complete()
@@ -99,18 +99,12 @@ type Batch struct {
 func (d *Describer) Repair(b Batch, local bool) {
 	d.union.Grow()
 	d.clock += int64(b.Size)
-	d.credit = min(d.credit+testsPerChange*int64(b.Size), d.creditLimit())
-	former := make([]Pattern, len(d.patterns))
-	for i, p := range d.patterns {
-		former[i] = *p
-	}
+	d.credit.Earn(b.Size, d.view.NodeCount())
 	broken := d.recheckAll(b.Touched)
 	orphans := d.undescribed()
 	due := !local && len(orphans) > 0 && d.clock-d.minedAt >= int64(reviewFloor+d.view.EdgeCount()/reviewShare)
 	if len(broken) > 0 || due || slices.ContainsFunc(orphans, d.isUnlisted) {
-		d.mine(broken, repairEffort(len(d.selection.Nodes)), func(v int32) bool { return !local || d.isUnlisted(v) })
-		d.prune()
-		d.inherit(former)
+		d.mine(broken, inRepair, func(v int32) bool { return !local || d.isUnlisted(v) })
 	}
 	d.complete()
 	d.track(b.Change, b.Relabelled)
@@ -198,53 +192,4 @@ func (d *Describer) prune() {
 		}
 		d.patterns = slices.Delete(d.patterns, weakest, weakest+1)
 	}
-}
-
-// inherit gives each pattern the id, arms and tracker of the former one with which it shares most
-// members, so that a change of wording costs neither rows nor a new pass over the neighborhood.
-func (d *Describer) inherit(former []Pattern) {
-	type overlap struct{ heir, former, shared int }
-	var overlaps []overlap
-	for i, p := range d.patterns {
-		for j := range former {
-			shared := sharedCount(p.Members, former[j].Members)
-			if shared > 0 && d.sameShape(p.Trait(), former[j].Trait()) {
-				overlaps = append(overlaps, overlap{i, j, shared})
-			}
-		}
-	}
-	slices.SortStableFunc(overlaps, func(a, b overlap) int { return b.shared - a.shared })
-	inherited := make([]bool, len(d.patterns))
-	claimed := make([]bool, len(former))
-	for _, o := range overlaps {
-		if inherited[o.heir] || claimed[o.former] {
-			continue
-		}
-		inherited[o.heir], claimed[o.former] = true, true
-		p, f := d.patterns[o.heir], &former[o.former]
-		p.Changed = p.Changed || p.ID != f.ID
-		p.ID = f.ID
-		p.Arms = f.Arms
-		p.tracker = f.tracker
-		p.fittedAt = f.fittedAt
-	}
-	for i, p := range d.patterns {
-		if !inherited[i] {
-			p.ID = 0
-			p.setArms(slices.Clip(p.Trait()))
-		}
-	}
-}
-
-func (d *Describer) sameShape(a, b []shape.Arm) bool {
-	return shape.Key(a, d.view.Directed()) == shape.Key(b, d.view.Directed())
-}
-
-// sharedCount returns how many numbers two sorted lists have in common.
-func sharedCount(a, b []int32) int {
-	differing := 0
-	for range intset.Differences(a, b) {
-		differing++
-	}
-	return (len(a) + len(b) - differing) / 2
 }

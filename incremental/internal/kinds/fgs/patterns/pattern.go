@@ -43,11 +43,5 @@ func (d *Describer) setWhere(p *Pattern, where []config.Literal) {
 	p.Where = where
 	p.test = match.Compile(d.view, where)
 	p.Changed = true
-	p.minMerit = 0
-	for _, l := range where {
-		x, isNumber := l.Value.(float64)
-		if isNumber && l.Op != "<=" && l.Attr == d.meritAttr {
-			p.minMerit = max(0, x)
-		}
-	}
+	p.minMerit = d.vocabulary.MinMerit(where)
 }

@@ -20,7 +20,7 @@ func (d *Describer) State(c *codec.Codec, s *selection.Selection) {
 	codec.Int(c, &d.lastID)
 	codec.Int(c, &d.clock)
 	codec.Int(c, &d.minedAt)
-	codec.Int(c, &d.credit)
+	d.credit.State(c)
 	codec.Each(c, &d.patterns, func(p **Pattern) { d.patternState(c, p) })
 	listed := d.listed != nil
 	c.Bool(&listed)

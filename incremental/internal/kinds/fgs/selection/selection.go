@@ -3,9 +3,9 @@
 package selection
 
 import (
+	"cmp"
 	"slices"
 
-	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/intset"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/groups"
@@ -34,11 +34,11 @@ type Selection struct {
 }
 
 // New returns a selection of the given group nodes.
-func New(view *graph.View, settings *config.FGS, seed uint64, census *groups.Census, nodes []int32) *Selection {
-	s := &Selection{Census: census, n: settings.N, meritColumn: match.NewColumn(view, utility.MeritAttr(settings.Utility))}
+func New(view *graph.View, n int, o utility.Options, census *groups.Census, nodes []int32) *Selection {
+	s := &Selection{Census: census, n: n, meritColumn: match.NewColumn(view, utility.MeritAttr(o.Settings))}
 	s.byMerit.before = func(a, b int32) bool { return a < b }
 	s.buckets.before = s.byMerit.ahead
-	s.Utility = utility.New(view, settings.Utility, seed, s.raise)
+	s.Utility = utility.New(view, o, s.raise)
 	s.recount()
 	for v := range view.Nodes() {
 		s.rank(v)
@@ -58,6 +58,11 @@ func (s *Selection) Reserved() int { return s.reserved }
 // MeritAtLeast reports whether a node is in a group and has the merit or more.
 func (s *Selection) MeritAtLeast(v int32, merit float64) bool {
 	return s.byMerit.has(v) && s.byMerit.score(v) >= merit
+}
+
+// CompareMerit orders group nodes by falling merit, and then by number.
+func (s *Selection) CompareMerit(a, b int32) int {
+	return cmp.Or(cmp.Compare(s.byMerit.score(b), s.byMerit.score(a)), cmp.Compare(a, b))
 }
 
 // Top returns the nodes of highest merit in a group, best first, as many as count at most.

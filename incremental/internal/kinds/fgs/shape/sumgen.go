@@ -143,13 +143,12 @@ func (g *SumGen) Traits(v int32, attrs []string) [][]Arm {
 	return traits
 }
 
-// literalsOf returns a round literal that the node meets for each of its attributes. Degrees are left
-// out, since every edge near a pattern would then unsettle it.
+// literalsOf returns a round literal that the node meets for each of its attributes.
 func (g *SumGen) literalsOf(v int32, attrs []string) []config.Literal {
 	var found []config.Literal
 	for _, attr := range attrs {
 		value := g.view.Attr(v, g.view.FindColumn(attr))
-		if literals.IsDegree(attr) || value.Type == event.TypeMissing {
+		if value.Type == event.TypeMissing {
 			continue
 		}
 		if value.Type != event.TypeNumber {

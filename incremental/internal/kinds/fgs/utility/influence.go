@@ -30,21 +30,12 @@ func (f *influence) Total([]int32) float64 { return float64(f.reach.reached) }
 
 func (f *influence) Follow(change *graph.Change) {
 	f.reach.grow(f.view.NodeLimit(), f.view.NodeLimit())
-	f.countEdges(change.Added, 1)
-	f.countEdges(change.Removed, -1)
+	eachArc(f.view, change.Added, func(tail, head, _ int32) { f.countArc(tail, head, 1) })
+	eachArc(f.view, change.Removed, func(tail, head, _ int32) { f.countArc(tail, head, -1) })
 	for _, item := range f.unsure.List() {
 		f.reach.setOwner(item, f.reach.findOwner(item))
 	}
 	f.unsure.Reset()
-}
-
-func (f *influence) countEdges(edges []graph.Edge, step int32) {
-	for _, e := range edges {
-		f.countArc(e.Src, e.Dst, step)
-		if !f.view.Directed() && e.Src != e.Dst {
-			f.countArc(e.Dst, e.Src, step)
-		}
-	}
 }
 
 func (f *influence) countArc(item, v, step int32) {

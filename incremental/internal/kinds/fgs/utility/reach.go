@@ -71,6 +71,20 @@ func (r *reach) findOwner(item int32) int32 {
 	return owner
 }
 
+// enter counts in a new item, whose reachers are listed already.
+func (r *reach) enter(item int32) {
+	owner := r.findOwner(item)
+	r.owner[item] = shared // and so open to nobody, as it has been
+	r.reached++
+	r.setOwner(item, owner)
+}
+
+// leave counts out an item, whose reachers are still listed.
+func (r *reach) leave(item int32) {
+	r.setOwner(item, shared)
+	r.reached--
+}
+
 func (r *reach) add(v int32) {
 	r.set.Set(v, true)
 	for _, arc := range r.items(v) {

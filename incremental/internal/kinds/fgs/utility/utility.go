@@ -26,14 +26,21 @@ type Function interface {
 	Total(set []int32) float64
 }
 
+// Options say which function to make.
+type Options struct {
+	Settings config.FGSUtility
+	Seed     uint64
+	Scale    *int // that of an earlier Cascade on the same view; nil lets it choose
+}
+
 // New returns the function that the settings name, for the empty set. Follow and Remove call raised
 // for every node whose Bound they raise, but for the nodes that the batch itself names.
-func New(view *graph.View, settings config.FGSUtility, seed uint64, raised func(v int32)) Function {
-	switch settings.Kind {
+func New(view *graph.View, o Options, raised func(v int32)) Function {
+	switch o.Settings.Kind {
 	case "sum":
-		return &sum{column: match.NewColumn(view, settings.Attr)}
+		return &sum{column: match.NewColumn(view, o.Settings.Attr)}
 	case "cascade":
-		return newCascade(view, settings, seed, raised)
+		return newCascade(view, o, raised)
 	default:
 		return newInfluence(view, raised)
 	}
