@@ -15,6 +15,7 @@ import (
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental"
 	"github.com/abridge-graph/abridge/incremental/event"
+	"github.com/abridge-graph/abridge/stream/internal/daemon"
 	"github.com/abridge-graph/abridge/stream/internal/intake"
 	"github.com/abridge-graph/abridge/stream/internal/kafka"
 	"github.com/abridge-graph/abridge/stream/internal/suggest"
@@ -121,6 +122,18 @@ func (c *checker) readFiles(ctx context.Context) ([]suggest.Source, error) {
 	return suggest.ReadFiles(ctx, reader, cmp.Or(c.Sample, math.MaxInt), c.visit)
 }
 
+func (c *checker) reportTopicSettings(ctx context.Context, client *kafka.Client) error {
+	findings, err := daemon.CheckTopics(ctx, client, c.cfg)
+	for _, finding := range findings {
+		level := "Note:"
+		if finding.Fault {
+			level = "Warning:"
+		}
+		fmt.Fprintln(c.Report, level, finding)
+	}
+	return err
+}
+
 func (c *checker) readTopics(ctx context.Context) (sources []suggest.Source, err error) {
 	ctx, cancel := context.WithTimeout(ctx, checkPatience)
 	defer cancel()
@@ -143,6 +156,9 @@ func (c *checker) readTopics(ctx context.Context) (sources []suggest.Source, err
 		} else if err != nil {
 			return nil, cmp.Or(client.Trouble(), err)
 		}
+	}
+	if err := c.reportTopicSettings(ctx, client); err != nil {
+		return nil, cmp.Or(client.Trouble(), err)
 	}
 	for _, input := range c.cfg.InputTopics() {
 		topic, err := suggest.FetchTopic(ctx, client, input.Topic, cmp.Or(c.Sample, checkedRecords))

@@ -111,6 +111,8 @@ Edges come from Kafka or from files, and updates go to a Kafka topic.`,
 
 		a.backupCommand(),
 		a.restoreCommand(),
+		a.offsetsCommand(),
+		a.snapshotCommand(),
 		a.versionCommand(),
 	)
 	return root

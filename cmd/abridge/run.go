@@ -40,7 +40,7 @@ settings again, and adds, changes or removes summaries without reading the topic
 			return stream.Run(ctx, cfg, stream.RunOptions{Log: a.log, Version: version(), Reload: a.reloads(ctx, load), AcceptDataLoss: acceptLoss})
 		},
 	}
-	command.Flags().BoolVar(&acceptLoss, "accept-data-loss", false, "go on although input was removed unread, or its topic was recreated")
+	command.Flags().BoolVar(&acceptLoss, "accept-data-loss", false, "go on although input was removed unread, its topic was recreated, or the state that held it is gone")
 	command.Flags().BoolVar(&pprof, "pprof", false, "serve profiles under /debug/pprof/")
 	return command
 }

@@ -37,6 +37,14 @@ type Status struct {
 	StoreBytes  int64
 	Recovery    float64 // the share of the journal re-applied; 1 once recovered
 
+	Late          int64         // events older than the window, since the process started
+	Withheld      int64         // the part of Lag that waits behind open transactions
+	Throttled     time.Duration // the pauses that the brokers' quotas have asked for
+	CheckpointAge time.Duration // of the oldest batch that no local checkpoint holds
+	ShipmentAge   time.Duration // of the oldest state that this instance should have shipped and has not
+	ShipFailures  int64
+	OtherWriter   bool // another daemon publishes under this one's keys
+
 	Rejections []Rejection // the latest few, oldest first
 	Warnings   []string    // such as a setting that names a label that the data lacks
 	Graphs     []GraphStatus

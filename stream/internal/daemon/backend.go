@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental"
@@ -26,7 +27,8 @@ func (d *daemon) Status() web.Status {
 	counts := d.tally.Counts()
 	status := web.Status{
 		Version: d.Version, Events: d.events.Load(), Rejected: counts.Rejected, Ignored: counts.Ignored,
-		StoreBytes: d.store.Size(), Recovery: 1,
+		StoreBytes: d.store.Size(), Recovery: 1, Late: counts.Late, Warnings: counts.Warnings,
+		Throttled: d.client.Throttled(), ShipFailures: d.shipFailures.Load(), OtherWriter: d.output.rivalActive.Load(),
 	}
 	for _, rejection := range counts.Latest {
 		status.Rejections = append(status.Rejections, web.Rejection(rejection))
@@ -40,6 +42,10 @@ func (d *daemon) Status() web.Status {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	status.Reason, status.Owners = cmp.Or(status.Reason, d.waiting), d.owners
+	status.Warnings = append(status.Warnings, d.topicFaults...)
+	if status.OtherWriter {
+		status.Warnings = append(status.Warnings, "another daemon publishes these summaries to the output topic; stop one of the two")
+	}
 	status.Ready = status.Reason == ""
 	return status
 }
@@ -55,8 +61,14 @@ func (u *unit) describe(status *web.Status) {
 		if halted := s.topics.Halted(); halted != nil {
 			status.Reason = cmp.Or(status.Reason, halted.Error())
 		}
-		lag, _ := s.topics.Lag(*u.applied.Load())
-		status.Lag += lag
+		lag, withheld := s.topics.Lag(*u.applied.Load())
+		status.Lag, status.Withheld = status.Lag+lag, status.Withheld+withheld
+	} else {
+		status.Reason = cmp.Or(status.Reason, "finding its place in the input")
+	}
+	status.CheckpointAge = max(status.CheckpointAge, s.pipeline.CheckpointAge())
+	if since := u.unshippedSince.Load(); since != 0 {
+		status.ShipmentAge = max(status.ShipmentAge, time.Since(time.UnixMilli(since)))
 	}
 	status.OutboxDepth += s.pipeline.OutboxDepth()
 	for _, warning := range s.pipeline.Warnings() {

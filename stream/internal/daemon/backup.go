@@ -21,13 +21,13 @@ const (
 	answerStore  = "store"
 	answerFailed = "failed"
 
-	backupPoll    = 200 * time.Millisecond
-	backupTimeout = time.Minute
+	requestPoll   = 200 * time.Millisecond
+	answerTimeout = time.Minute
 )
 
 func (d *daemon) serveBackups(ctx context.Context) {
 	root := filepath.Join(d.config().State, backupsDir)
-	for sleep(ctx, backupPoll) {
+	for sleep(ctx, requestPoll) {
 		requests, _ := os.ReadDir(root) // absent until the first request
 		for _, request := range requests {
 			dir := filepath.Join(root, request.Name())
@@ -51,11 +51,16 @@ func answerBackup(s *store.Store, dir string) error {
 
 // Backup copies the store to dir, whether or not a daemon is running on it.
 func Backup(ctx context.Context, state, dir string) error {
-	if err := requireStore(state); err != nil {
-		return err
-	}
 	if _, err := os.Stat(StoreDir(dir)); err == nil {
 		return fmt.Errorf("%s holds a store already; name a new directory", dir)
+	}
+	return withCopy(ctx, state, func(linked string) error { return copyStore(linked, dir) })
+}
+
+// withCopy calls use with a linked copy of the state's store, which is removed afterwards.
+func withCopy(ctx context.Context, state string, use func(dir string) error) error {
+	if err := requireStore(state); err != nil {
+		return err
 	}
 	root := filepath.Join(state, backupsDir)
 	if err := os.MkdirAll(root, 0o750); err != nil {
@@ -66,15 +71,16 @@ func Backup(ctx context.Context, state, dir string) error {
 		return err
 	}
 	defer os.RemoveAll(request)
-	if s, openErr := store.Open(StoreDir(state), store.Options{}); openErr == nil {
+	s, err := store.Open(StoreDir(state), store.Options{})
+	if err == nil {
 		err = errors.Join(answerBackup(s, request), s.Close())
-	} else if err = openErr; errors.Is(err, store.ErrLocked) {
+	} else if errors.Is(err, store.ErrLocked) {
 		err = awaitAnswer(ctx, request)
 	}
 	if err != nil {
 		return err
 	}
-	return copyStore(filepath.Join(request, answerStore), dir)
+	return use(filepath.Join(request, answerStore))
 }
 
 func requireStore(state string) error {
@@ -85,9 +91,9 @@ func requireStore(state string) error {
 }
 
 func awaitAnswer(ctx context.Context, request string) error {
-	waiting, cancel := context.WithTimeout(ctx, backupTimeout)
+	waiting, cancel := context.WithTimeout(ctx, answerTimeout)
 	defer cancel()
-	for sleep(waiting, backupPoll/4) {
+	for sleep(waiting, requestPoll/4) {
 		if _, err := os.Stat(filepath.Join(request, answerStore)); err == nil {
 			return nil
 		}

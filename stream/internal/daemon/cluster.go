@@ -33,11 +33,13 @@ type member struct {
 	workers  map[string]*worker // by unit, the stopping ones too
 	all      sync.WaitGroup
 
-	taskMu     sync.Mutex
-	partitions int
-	epoch      int64            // the highest known
-	owned      map[string]int64 // each task's epoch when it became ours
-	lead       string           // without per_key, the task whose owner ships state and sends dead letters
+	taskMu         sync.Mutex
+	partitions     int
+	epoch          int64            // the highest known
+	outbidding     int64            // another writer's epoch: a task at or below it takes a new one
+	listed, graphs []string         // the summaries and graph names that any member has
+	owned          map[string]int64 // each task's epoch when it became ours
+	lead           string           // without per_key, the task whose owner ships state and sends dead letters
 }
 
 // worker is the goroutine that runs one unit.
@@ -64,6 +66,7 @@ func (d *daemon) runMember(ctx context.Context, connect func(context.Context) er
 	if err := m.prepare(ctx); err != nil {
 		return err
 	}
+	d.startWatching(ctx)
 	d.setWaiting("joining the group " + cfg.Cluster.Group)
 	group, err := d.client.Join(ctx, kafka.GroupOptions{
 		Name: cfg.Cluster.Group, Topic: cfg.Cluster.Topic(), SessionTimeout: cfg.Cluster.SessionTimeout, Self: m.describe, Units: m.tasks,
@@ -103,9 +106,6 @@ func identity(cfg *config.Config, httpAddress string) kafka.Member {
 }
 
 func (m *member) prepare(ctx context.Context) error {
-	if err := m.client.Create(ctx, stateTopic(m.config().Cluster.Topic())); err != nil {
-		return err
-	}
 	tail, err := m.readTail(ctx)
 	if err != nil {
 		return err
@@ -152,20 +152,26 @@ func (m *member) countPartitions(ctx context.Context) (changed bool, err error) 
 func (m *member) tasks() (tasks []string) {
 	m.taskMu.Lock()
 	defer m.taskMu.Unlock()
-	if cfg := m.config(); cfg.Graph.PerKey {
+	cfg := m.config()
+	if cfg.Graph.PerKey {
 		for i := range m.partitions {
 			tasks = append(tasks, partitionPrefix+strconv.Itoa(i))
 		}
-	} else if tasks = pipeline.Alone(cfg, 0).Listed; len(tasks) == 0 {
-		tasks = []string{graphTask}
+		return tasks
 	}
-	return tasks
+	if len(cfg.Summaries) == 0 {
+		return []string{graphTask}
+	}
+	return pipeline.Alone(cfg, 0).Listed
 }
 
-// describe tells the group what this instance could take up cheaply, and the highest epoch that it knows.
+// describe tells the group what this instance can take up, and what cheaply, and the highest epoch that it knows.
 func (m *member) describe() kafka.Member {
-	self := m.self
-	if cfg := m.config(); cfg.Cluster.Standby {
+	self, cfg := m.self, m.config()
+	if !cfg.Graph.PerKey {
+		self.Offers, self.Graph = m.tasks(), cfg.Graph.Name
+	}
+	if cfg.Cluster.Standby {
 		self.Holds = m.tasks()
 	} else if cfg.Graph.PerKey {
 		self.Holds, _ = m.store.Units() // only a hint
@@ -188,6 +194,11 @@ func (m *member) follow(ctx context.Context, group *kafka.Group) error {
 			last = generation.ID
 			m.arrange(ctx)
 			m.setWaiting("")
+		case other := <-m.outbid:
+			m.taskMu.Lock()
+			m.outbidding, m.epoch = other, max(m.epoch, other)
+			m.taskMu.Unlock()
+			group.Rejoin()
 		case next := <-m.Reload:
 			if m.reload(next) {
 				m.arrange(ctx)
@@ -237,13 +248,21 @@ func (m *member) takeUp(generation *kafka.Generation, continuous bool) {
 	owned := map[string]int64{}
 	m.taskMu.Lock()
 	for _, task := range generation.Mine {
-		if owned[task] = m.owned[task]; !continuous || owned[task] == 0 {
+		owned[task] = m.owned[task]
+		if !continuous || owned[task] <= m.outbidding {
 			owned[task] = generation.Epoch
 		}
 	}
 	m.owned, m.epoch, m.lead = owned, max(m.epoch, generation.Epoch), ""
 	if len(generation.Owners) > 0 {
 		m.lead = slices.Min(slices.Collect(maps.Keys(generation.Owners)))
+	}
+	m.listed = slices.DeleteFunc(slices.Sorted(maps.Keys(generation.Owners)), func(task string) bool { return task == graphTask })
+	m.graphs = nil
+	for _, other := range generation.Members {
+		if other.Graph != "" && !slices.Contains(m.graphs, other.Graph) {
+			m.graphs = append(m.graphs, other.Graph)
+		}
 	}
 	m.taskMu.Unlock()
 	m.Log.Info("the group has divided the work", "generation", generation.ID, "members", len(generation.Members), "mine", generation.Mine)
@@ -283,7 +302,8 @@ func (m *member) roles() map[string]pipeline.Role {
 	if cfg.Graph.PerKey {
 		for _, task := range slices.Concat(tasks, slices.Collect(maps.Keys(m.owned))) {
 			role := pipeline.Alone(cfg, m.owned[task])
-			if role.Shared, role.LeadEpoch = true, m.owned[task]; m.owned[task] == 0 {
+			role.Shared, role.LeadEpoch = true, m.owned[task]
+			if m.owned[task] == 0 {
 				role.Lead, role.Owned = false, nil
 			}
 			if role.Lead || cfg.Cluster.Standby {
@@ -298,6 +318,7 @@ func (m *member) roles() map[string]pipeline.Role {
 		mine.Summaries = slices.DeleteFunc(slices.Clone(cfg.Summaries), func(s config.Summary) bool { return m.owned[s.Name] == 0 })
 	}
 	role.Config, role.Owned, role.Shared = &mine, m.owned, true
+	role.Listed, role.Graphs = m.listed, m.graphs // settings differ during a rolling change
 	role.Lead, role.LeadEpoch = m.owned[m.lead] != 0, m.owned[m.lead]
 	roles[MainUnit] = role
 	return roles

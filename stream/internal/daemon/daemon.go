@@ -29,6 +29,8 @@ const MainUnit = "main"
 // StoreDir returns where in a state directory the store is.
 func StoreDir(state string) string { return filepath.Join(state, "store") }
 
+func brokerDir(state string) string { return filepath.Join(state, "broker") }
+
 // Options are stream.RunOptions, with no field nil but Reload.
 type Options struct {
 	Log        *slog.Logger
@@ -45,14 +47,24 @@ type daemon struct {
 	server *web.Server
 	tally  intake.Tally
 
-	settings  atomic.Pointer[config.Config] // Reload replaces the summaries
-	events    atomic.Int64
-	retention atomic.Int64 // of the output topic, in nanoseconds
+	writer  string // this process's name in the output topic
+	output  outputWatch
+	outbid  chan int64      // another writer's epoch, which the daemon is to go above
+	running *errgroup.Group // all that runs until the daemon stops
 
-	mu      sync.Mutex
-	units   map[string]*unit
-	owners  []web.Owner
-	waiting string // what start-up or the group is waiting for
+	settings        atomic.Pointer[config.Config] // Reload replaces the summaries
+	stateView       atomic.Pointer[stateView]
+	inputRetention  atomic.Int64 // the shortest, in nanoseconds
+	outputRetention atomic.Int64
+	lettersNeedKeys atomic.Bool
+	events          atomic.Int64
+	shipFailures    atomic.Int64
+
+	mu          sync.Mutex
+	units       map[string]*unit
+	owners      []web.Owner
+	waiting     string // what start-up or the group is waiting for
+	topicFaults []string
 }
 
 func (d *daemon) config() *config.Config { return d.settings.Load() }
@@ -60,7 +72,8 @@ func (d *daemon) config() *config.Config { return d.settings.Load() }
 // Run serves until ctx ends or something fails for good.
 func Run(ctx context.Context, given *config.Config, opts Options) (err error) {
 	cfg := *given
-	d := &daemon{Options: opts, units: map[string]*unit{}, waiting: "starting"}
+	d := &daemon{Options: opts, units: map[string]*unit{}, waiting: "starting", writer: newWriterName(&cfg), outbid: make(chan int64, 1)}
+	d.output.daemon = d
 	// The store's lock comes first: it also guards the embedded broker's files.
 	if d.store, err = store.Open(StoreDir(cfg.State), store.Options{Log: d.Log}); err != nil {
 		return advise(err)
@@ -71,7 +84,7 @@ func Run(ctx context.Context, given *config.Config, opts Options) (err error) {
 	}
 	var brokerAddress, httpAddress string
 	if len(cfg.Kafka.Brokers) == 0 {
-		broker, startErr := kafka.StartBroker(cfg.Kafka.Embedded, filepath.Join(cfg.State, "broker"))
+		broker, startErr := kafka.StartBroker(cfg.Kafka.Embedded, brokerDir(cfg.State))
 		if startErr != nil {
 			return startErr
 		}
@@ -87,6 +100,7 @@ func Run(ctx context.Context, given *config.Config, opts Options) (err error) {
 	d.server = web.New(cfg.HTTP, d, d.Log)
 
 	group, running := errgroup.WithContext(ctx)
+	d.running = group
 	if cfg.HTTP.Listen != "" {
 		listener, err := new(net.ListenConfig).Listen(ctx, "tcp", cfg.HTTP.Listen)
 		if err != nil {
@@ -97,10 +111,12 @@ func Run(ctx context.Context, given *config.Config, opts Options) (err error) {
 		group.Go(func() error { return d.server.Serve(running, listener) })
 	}
 	group.Go(func() error { d.serveBackups(running); return nil })
-	group.Go(func() error { d.watchRetention(running); return nil })
 	group.Go(func() error {
 		connect := func(ctx context.Context) error {
-			return d.prepareTopics(ctx, func() { d.Started(brokerAddress, httpAddress) })
+			if err := d.prepareTopics(ctx, func() { d.Started(brokerAddress, httpAddress) }); err != nil {
+				return err
+			}
+			return d.output.open(ctx)
 		}
 		if cfg.Cluster.Group != "" {
 			return unlessStopping(running, d.runMember(running, connect, httpAddress))
@@ -108,6 +124,24 @@ func Run(ctx context.Context, given *config.Config, opts Options) (err error) {
 		return unlessStopping(running, d.runAlone(running, connect))
 	})
 	return advise(group.Wait())
+}
+
+// startWatching starts what looks after the topics. The daemon must have chosen its epoch.
+func (d *daemon) startWatching(ctx context.Context) {
+	watches := []func(context.Context){d.watchSettings, d.serveSnapshotRequests}
+	if d.config().Cluster.Group != "" {
+		watches = append(watches, d.watchStateTopic)
+	}
+	for _, watch := range watches {
+		d.running.Go(func() error { watch(ctx); return nil })
+	}
+	d.running.Go(func() error { return d.output.run(ctx) })
+}
+
+func (d *daemon) hasPeers() bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return len(d.owners) > 1
 }
 
 func unlessStopping(ctx context.Context, err error) error {
@@ -158,6 +192,7 @@ func (d *daemon) runAlone(ctx context.Context, connect func(context.Context) err
 		return err
 	}
 	u.assign(pipeline.Alone(d.config(), epoch))
+	d.startWatching(ctx)
 	d.setWaiting("")
 	done := make(chan error)
 	go func() { done <- u.run(ctx) }()
@@ -165,6 +200,9 @@ func (d *daemon) runAlone(ctx context.Context, connect func(context.Context) err
 		select {
 		case err := <-done:
 			return err
+		case other := <-d.outbid:
+			epoch = epochAbove(other)
+			u.assign(pipeline.Alone(d.config(), epoch))
 		case next := <-d.Reload:
 			if d.reload(next) {
 				u.assign(pipeline.Alone(d.config(), epoch))
@@ -181,48 +219,13 @@ func (d *daemon) reload(next *config.Config) bool {
 	}
 	merged, asked := *d.config(), *next
 	merged.Summaries, merged.Seed = next.Summaries, next.Seed
-	if asked.Kafka.Embedded = merged.Kafka.Embedded; !reflect.DeepEqual(asked, merged) {
+	asked.Kafka.Embedded = merged.Kafka.Embedded
+	if !reflect.DeepEqual(asked, merged) {
 		d.Log.Warn("only summaries and seed are reloaded; the other changes need a restart")
 	}
 	d.settings.Store(&merged)
 	d.Log.Info("reloaded the settings", "summaries", len(merged.Summaries))
 	return true
-}
-
-// topicPoll is how often a missing input topic is looked for.
-const topicPoll = 500 * time.Millisecond
-
-func (d *daemon) prepareTopics(ctx context.Context, created func()) error {
-	cfg := d.config()
-	d.setWaiting("connecting to Kafka")
-	own := []kafka.Topic{{Name: cfg.Kafka.Output}, {Name: cfg.Kafka.DeadLetters}}
-	if len(cfg.Kafka.Brokers) == 0 {
-		// Nobody tends the embedded broker, so the updates must not fill its disk.
-		own[0].Settings = map[string]string{"retention.bytes": "2147483648"}
-		for _, topic := range intake.TopicNames(cfg) {
-			own = append(own, kafka.Topic{Name: topic})
-		}
-	}
-	for _, topic := range own {
-		if err := d.client.Create(ctx, topic); err != nil {
-			return err
-		}
-	}
-	created()
-	for _, topic := range intake.TopicNames(cfg) {
-		_, err := d.client.Partitions(ctx, topic)
-		if errors.Is(err, kafka.ErrNoTopic) {
-			d.Log.Info("waiting for the input topic to be created", "topic", topic)
-			d.setWaiting("waiting for the input topic " + topic)
-		}
-		for errors.Is(err, kafka.ErrNoTopic) && sleep(ctx, topicPoll) {
-			_, err = d.client.Partitions(ctx, topic)
-		}
-		if err != nil {
-			return errors.Join(ctx.Err(), err)
-		}
-	}
-	return nil
 }
 
 // sleep reports whether the time passed before ctx ended.
@@ -234,16 +237,3 @@ func sleep(ctx context.Context, duration time.Duration) bool {
 		return false
 	}
 }
-
-// watchRetention follows the output topic's retention, which an operator may change at any time.
-func (d *daemon) watchRetention(ctx context.Context) {
-	for pause := topicPoll; sleep(ctx, pause); {
-		if retention, err := d.client.Retention(ctx, d.config().Kafka.Output); err == nil {
-			d.retention.Store(int64(retention))
-			pause = time.Minute
-		}
-	}
-}
-
-// snapshotEvery leaves room for the daemon to be down for three quarters of the retention.
-func (d *daemon) snapshotEvery() time.Duration { return time.Duration(d.retention.Load() / 4) }

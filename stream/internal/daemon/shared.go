@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
@@ -8,92 +9,128 @@ import (
 
 	"github.com/abridge-graph/abridge/store"
 	"github.com/abridge-graph/abridge/stream/internal/intake"
+	"github.com/abridge-graph/abridge/stream/internal/kafka"
 	"github.com/abridge-graph/abridge/stream/internal/pipeline"
 )
 
 const (
-	shipPoll = 500 * time.Millisecond
 	// lastShipTimeout keeps an absent broker from holding up a shutdown.
 	lastShipTimeout = 20 * time.Second
+	// peerPatience is how long a member with no state waits for another to ship some.
+	peerPatience = 10 * time.Second
 )
 
 // runShared runs a unit of a cluster: it finds the state, and ships it to the state topic while it leads.
 func (u *unit) runShared(ctx context.Context) error {
-	shipped := newCheckpointTopic(u.daemon, u.name)
-	if err := u.findState(ctx, shipped); err != nil {
+	s := &shipper{unit: u, topic: newCheckpointTopic(u.daemon, u.name)}
+	if err := u.awaitState(ctx, s.topic); err != nil {
 		return err
 	}
 	shipping, stopShipping := context.WithCancel(ctx)
-	var shipper sync.WaitGroup
-	shipper.Go(func() { u.shipRegularly(shipping, shipped) })
+	var running sync.WaitGroup
+	running.Go(func() { s.run(shipping) })
 	err := u.run(ctx)
 	stopShipping()
-	if shipper.Wait(); err == nil && u.daemon.client.Trouble() == nil {
+	running.Wait()
+	if err == nil && u.daemon.client.Trouble() == nil {
 		last, cancel := context.WithTimeout(context.WithoutCancel(ctx), lastShipTimeout)
 		defer cancel()
-		u.ship(last, shipped)
+		s.ship(last)
 	}
 	return err
 }
 
-// findState opens the local state if the input still continues it, and otherwise the shipped one.
-func (u *unit) findState(ctx context.Context, shipped *checkpointTopic) error {
-	local := u.daemon.store.Unit(u.name)
-	head, err := pipeline.StoredHead(local)
-	if head != nil && err == nil {
-		if err = u.newTopics(head.Position, false).Confirm(ctx); err == nil {
-			_, err = u.open(ctx, u.state().role.Config)
+// awaitState is findState, tried again for as long as another member may mend what it lacks.
+func (u *unit) awaitState(ctx context.Context, topic *checkpointTopic) error {
+	for began := time.Now(); ; {
+		err := u.findState(ctx, topic)
+		peerMayShip := errors.Is(err, errPartWay) && u.daemon.hasPeers() && time.Since(began) < peerPatience
+		if !peerMayShip && !errors.Is(err, errLeadStartsFirst) {
+			return err
 		}
-		if err == nil {
-			return u.confirm(ctx)
+		if !sleep(ctx, shipPoll) {
+			return ctx.Err()
 		}
 	}
-	if err != nil && !errors.Is(err, intake.ErrLost) && !errors.Is(err, store.ErrDamaged) {
+}
+
+// findState opens the local state if the input still continues it, and otherwise the shipped one. It leaves
+// the local state untouched unless the shipped one is better.
+func (u *unit) findState(ctx context.Context, topic *checkpointTopic) error {
+	local := u.daemon.store.Unit(u.name)
+	head, fault := pipeline.StoredHead(local)
+	if fault != nil || head != nil && !hasBegun(head) {
+		head = nil
+	}
+	if head != nil {
+		fault = u.newTopics(head.Position, false).Confirm(ctx)
+		if fault == nil {
+			fault = u.takeUp(ctx)
+		}
+		if fault == nil {
+			return nil
+		}
+	}
+	if errors.Is(fault, store.ErrDamaged) {
+		head = nil
+	} else if fault != nil && !errors.Is(fault, intake.ErrLost) {
+		return fault
+	}
+	parts, err := topic.fetch(ctx)
+	if err != nil {
 		return err
 	}
-	parts, fetchErr := shipped.fetch(ctx)
-	if fetchErr == nil && parts != nil {
-		u.daemon.Log.Info("taking the state from the state topic", "unit", u.name, "local_state", err)
-		fetchErr = pipeline.Install(local, parts)
+	if parts != nil {
+		better, err := u.prefersShipped(ctx, parts, head, fault)
+		if err == nil && better {
+			u.daemon.Log.Info("taking the state from the state topic", "unit", u.name, "local_state", fault)
+			err = pipeline.Install(local, parts)
+		}
+		if err != nil {
+			return err
+		}
 	}
-	if fetchErr != nil {
-		return fetchErr
-	}
+	return u.takeUp(ctx)
+}
+
+// takeUp opens the local state, and confirms that the input continues it.
+func (u *unit) takeUp(ctx context.Context) error {
 	if _, err := u.open(ctx, u.state().role.Config); err != nil {
 		return err
 	}
 	return u.confirm(ctx)
 }
 
-func (u *unit) shipRegularly(ctx context.Context, shipped *checkpointTopic) {
-	d := u.daemon
-	every := d.config().Cluster.ShipEvery
-	// The input must still continue a shipped checkpoint when someone needs it.
-	for _, topic := range intake.TopicNames(d.config()) {
-		if retention, err := d.client.Retention(ctx, topic); err == nil && retention > 0 {
-			every = min(every, retention/4)
-		}
+// prefersShipped compares a shipped checkpoint with the local head, which is nil if there is no usable one,
+// and else cannot go on because of the fault.
+func (u *unit) prefersShipped(ctx context.Context, parts [][]byte, local *pipeline.Head, fault error) (bool, error) {
+	shipped, err := pipeline.ShippedHead(parts)
+	if err != nil {
+		return false, err
 	}
-	for sleep(ctx, shipPoll) {
-		if time.Since(shipped.shippedAt) >= every {
-			u.ship(ctx, shipped)
-		}
+	shippedFault := u.newTopics(shipped.Position, false).Confirm(ctx)
+	if shippedFault != nil && (!errors.Is(shippedFault, intake.ErrLost) || !u.daemon.AcceptLoss) {
+		return false, cmp.Or(fault, shippedFault)
 	}
+	if local == nil {
+		return true, nil
+	}
+	// Past removed records, a state that goes on has read all that the local one has. That does not hold
+	// for a topic that was cut short, where it may just be older than the cut.
+	lost, isLost := errors.AsType[*kafka.LostError](fault)
+	if shippedFault == nil && isLost && !lost.Recreated {
+		return true, nil
+	}
+	return compareProgress(shipped.Position, local.Position) > 0, nil
 }
 
-// ship sends the unit's state, if the unit leads and the state has changed. A failure leaves the
-// earlier checkpoint in place, so it is logged and tried again later.
-func (u *unit) ship(ctx context.Context, shipped *checkpointTopic) {
-	s := u.state()
-	id := shipmentID{s.role.LeadEpoch, s.pipeline.Head().Commit}
-	if !s.role.Lead || id.commit == 0 || id == shipped.shipped {
-		return
+// compareProgress orders two positions in one input.
+func compareProgress(a, b pipeline.Position) int {
+	total := func(p pipeline.Position) (records int64) {
+		for _, at := range p.Offsets {
+			records += at.Next
+		}
+		return records
 	}
-	began := time.Now()
-	if err := shipped.ship(ctx, id, s.pipeline.Export()); err == nil {
-		u.daemon.Log.Debug("shipped the state", "unit", u.name, "took", time.Since(began))
-	} else if !errors.Is(err, context.Canceled) {
-		u.daemon.Log.Error("could not ship the state", "unit", u.name, "cause", err)
-	}
-	shipped.shippedAt = time.Now()
+	return cmp.Or(cmp.Compare(a.Skips, b.Skips), cmp.Compare(total(a), total(b)))
 }

@@ -21,12 +21,13 @@ type unit struct {
 	name   string
 	only   func(kafka.Partition) bool // nil: all
 
-	recovered atomic.Uint64 // the bits of a share
-	applied   atomic.Pointer[pipeline.Position]
-	delivered atomic.Pointer[pipeline.Position]
+	recovered      atomic.Uint64 // the bits of a share
+	unshippedSince atomic.Int64  // in Unix milliseconds; 0: there is nothing to ship
+	applied        atomic.Pointer[pipeline.Position]
+	delivered      atomic.Pointer[pipeline.Position]
 
-	mu sync.Mutex
-	unitState
+	mu      sync.Mutex
+	current unitState
 }
 
 type unitState struct {
@@ -46,15 +47,16 @@ func (d *daemon) addUnit(name string, only func(kafka.Partition) bool) *unit {
 func (u *unit) state() unitState {
 	u.mu.Lock()
 	defer u.mu.Unlock()
-	return u.unitState
+	return u.current
 }
 
 // assign sets the role, now or for when the unit runs.
 func (u *unit) assign(role pipeline.Role) {
 	u.mu.Lock()
 	defer u.mu.Unlock()
-	if u.role = role; u.running {
-		u.pipeline.Assign(role)
+	u.current.role = role
+	if u.current.running {
+		u.current.pipeline.Assign(role)
 	}
 }
 
@@ -79,7 +81,7 @@ func (u *unit) open(ctx context.Context, cfg *config.Config) (*pipeline.Pipeline
 	u.delivered.Store(&head.Position)
 	u.mu.Lock()
 	defer u.mu.Unlock()
-	u.pipeline = p
+	u.current.pipeline = p
 	return p, nil
 }
 
@@ -90,21 +92,30 @@ func (u *unit) newTopics(position pipeline.Position, acceptLoss bool) *intake.To
 
 // confirm makes sure that the input goes on from where the opened pipeline stands.
 func (u *unit) confirm(ctx context.Context) error {
-	topics := u.newTopics(*u.applied.Load(), u.daemon.AcceptLoss)
-	topics.Clocks = u.state().pipeline.Clocks()
+	s := u.state()
+	head := s.pipeline.Head()
+	if !hasBegun(&head) {
+		var err error
+		head.Position, err = u.begin(ctx, s.role.Lead || !s.role.Shared)
+		if err != nil {
+			return err
+		}
+	}
+	topics := u.newTopics(head.Position, u.daemon.AcceptLoss)
+	topics.Clocks = s.pipeline.Clocks()
 	if err := topics.Confirm(ctx); err != nil {
 		return err
 	}
 	u.mu.Lock()
 	defer u.mu.Unlock()
-	u.topics = topics
+	u.current.topics = topics
 	return nil
 }
 
 func (u *unit) run(ctx context.Context) error {
 	u.mu.Lock()
-	u.running = true
-	s := u.unitState
+	u.current.running = true
+	s := u.current
 	u.mu.Unlock()
 
 	reporting, stopReporting := context.WithCancel(context.WithoutCancel(ctx))
@@ -113,9 +124,7 @@ func (u *unit) run(ctx context.Context) error {
 	defer reporter.Wait()
 	defer stopReporting()
 	u.daemon.Log.Info("reading", "unit", u.name, "topics", intake.TopicNames(s.role.Config))
-	return s.pipeline.Run(ctx, s.role, s.topics.Read, func(ctx context.Context, messages []kafka.Message) ([]byte, error) {
-		return nil, u.daemon.client.Write(ctx, messages)
-	})
+	return s.pipeline.Run(ctx, s.role, s.topics.Read, u.daemon.publish)
 }
 
 func (u *unit) committed(result *pipeline.Result) {
@@ -132,37 +141,22 @@ func (u *unit) committed(result *pipeline.Result) {
 }
 
 func (u *unit) noteDelivery(position pipeline.Position, started time.Time) {
-	if u.delivered.Store(&position); !started.IsZero() {
+	u.delivered.Store(&position)
+	if !started.IsZero() {
 		u.daemon.server.Delivered(time.Since(started))
 	}
 }
 
 const offsetsEvery = time.Second
 
-// reportOffsets commits the delivered position for lag tools, a last time when ctx ends. The store's
-// position is the one that counts, so a failure here is only tried again.
+// reportOffsets commits the delivered position for lag tools, a last time when ctx ends.
 func (u *unit) reportOffsets(ctx context.Context) {
-	d, cfg := u.daemon, u.daemon.config()
-	group := cfg.Kafka.Group
-	if group == cfg.Cluster.Group {
-		group += ".offsets" // Kafka refuses outside commits to a group that has members
-	}
-	var reported map[kafka.Partition]kafka.Committed
+	var reported map[kafka.Partition]kafka.Position
 	for more := true; more; {
 		more = sleep(ctx, offsetsEvery)
-		next := map[kafka.Partition]kafka.Committed{}
-		for partition, at := range u.delivered.Load().Offsets {
-			next[partition] = kafka.Committed{Next: at.Next}
+		offsets := u.delivered.Load().Offsets
+		if u.state().role.Lead && !maps.Equal(offsets, reported) && u.daemon.commitOffsets(ctx, toCommit(u.daemon.config(), offsets)) {
+			reported = offsets
 		}
-		if !u.state().role.Lead || maps.Equal(next, reported) {
-			continue
-		}
-		trying, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*offsetsEvery)
-		if err := d.client.CommitOffsets(trying, group, next); err != nil {
-			d.Log.Debug("could not report offsets", "group", group, "cause", err)
-		} else {
-			reported = next
-		}
-		cancel()
 	}
 }

@@ -33,7 +33,7 @@ func (f *fetcher) run(ctx context.Context) {
 	if f.source.follows() {
 		defer f.source.client.pool(f.broker).poller.follow()()
 	}
-	slices.SortFunc(f.cursors, func(a, b *cursor) int { return a.compare(b.Partition) })
+	slices.SortFunc(f.cursors, func(a, b *cursor) int { return a.Compare(b.Partition) })
 	for ctx.Err() == nil {
 		f.cursors = slices.DeleteFunc(f.cursors, func(c *cursor) bool { return c.at.Next >= c.until })
 		if len(f.cursors) == 0 {

@@ -68,7 +68,7 @@ func (h *heads) Less(i, j int) bool {
 			return order < 0
 		}
 	}
-	return a.compare(b.Partition) < 0
+	return a.Compare(b.Partition) < 0
 }
 
 func (h *heads) rank(q *queue) Rank {

@@ -20,7 +20,8 @@ type Partition struct {
 
 func (p Partition) String() string { return fmt.Sprintf("topic %s, partition %d", p.Topic, p.ID) }
 
-func (p Partition) compare(other Partition) int {
+// Compare orders partitions by topic and number.
+func (p Partition) Compare(other Partition) int {
 	return cmp.Or(cmp.Compare(p.Topic, other.Topic), cmp.Compare(p.ID, other.ID))
 }
 

@@ -34,7 +34,8 @@ const housekeepingEvery = 500 * time.Millisecond
 func (p *Pipeline) applyAll(role Role, batches <-chan *Batch, pass func(*step) error) error {
 	housekeeping := time.NewTicker(housekeepingEvery)
 	defer housekeeping.Stop()
-	lastTick, err := p.head.Commit, p.adopt(role, pass)
+	lastTick, quietSince := p.head.Commit, time.Now()
+	err := p.adopt(role, pass)
 	for err == nil {
 		select {
 		case batch, open := <-batches:
@@ -46,15 +47,29 @@ func (p *Pipeline) applyAll(role Role, batches <-chan *Batch, pass func(*step) e
 		case role := <-p.roles:
 			err = p.adopt(role, pass)
 		case <-housekeeping.C:
+			quiet := p.head.Commit == lastTick
+			if !quiet {
+				lastTick, quietSince = p.head.Commit, time.Now()
+			}
 			if !p.Replay {
-				p.postWarnings(p.head.Commit == lastTick)
-				lastTick = p.head.Commit
-				err = p.sendDueSnapshots(nil, pass)
-				p.requestRecurringSnapshots()
+				p.postWarnings(quiet)
+				err = p.keepHouse(time.Since(quietSince), pass)
 			}
 		}
 	}
 	return err
+}
+
+// keepHouse sends the snapshots, and takes the checkpoint, that no batch has brought about.
+func (p *Pipeline) keepHouse(quietFor time.Duration, pass func(*step) error) error {
+	p.requestDueSnapshots()
+	if err := p.sendDueSnapshots(nil, pass); err != nil {
+		return err
+	}
+	if p.Unit != nil && p.spent.overdue(quietFor) && p.saving.CompareAndSwap(false, true) {
+		return pass(&step{head: p.head, checkpoint: p.checkpoint()})
+	}
+	return nil
 }
 
 // apply runs a batch through its graphs, and decides what is stored and sent.

@@ -15,6 +15,7 @@ type effort struct {
 	neverSaved      bool
 	unsavedSettings bool
 	applying        time.Duration // since the last checkpoint
+	unsavedSince    atomic.Int64  // the first commit since the last checkpoint, in Unix milliseconds; 0: none
 	journalBytes    int           // since the last checkpoint
 
 	saving     time.Duration // of the last checkpoint
@@ -28,12 +29,36 @@ const (
 	minApplying     = 10 * time.Second
 	minJournalBytes = 64 << 20
 	maxJournalBytes = 1 << 30
+
+	// A pipeline that has gone quiet has time to spare, so a far smaller journal is worth folding in.
+	quietEnough       = 5 * time.Second
+	quietJournalBytes = 1 << 20
+	// maxUnsaved bounds a trickle's journal in time, so that an older one means trouble.
+	maxUnsaved = time.Hour
 )
 
 func (e *effort) add(s *step) {
 	e.applying += s.result.Took
 	e.journalBytes += s.journalBytes()
+	if len(s.journal) > 0 {
+		e.unsavedSince.CompareAndSwap(0, time.Now().UnixMilli())
+	}
 }
+
+func (e *effort) unsavedFor() time.Duration {
+	since := e.unsavedSince.Load()
+	if since == 0 {
+		return 0
+	}
+	return time.Since(time.UnixMilli(since))
+}
+
+func (e *effort) overdue(quietFor time.Duration) bool {
+	return e.unsavedFor() > maxUnsaved || quietFor > quietEnough && e.journalBytes > max(quietJournalBytes, checkpointRatio*e.savedBytes)
+}
+
+// CheckpointAge returns the age of the oldest batch that only the journal holds.
+func (p *Pipeline) CheckpointAge() time.Duration { return p.spent.unsavedFor() }
 
 // warrantsCheckpoint takes limits.journal, which is 0 unless the settings bound the journal.
 func (e *effort) warrantsCheckpoint(journalLimit int) bool {
@@ -60,6 +85,7 @@ func (p *Pipeline) checkpoint() *store.Checkpoint {
 	began := time.Now()
 	c, e := p.save(), &p.spent
 	e.neverSaved, e.unsavedSettings, e.applying, e.journalBytes = false, false, 0, 0
+	e.unsavedSince.Store(0)
 	e.saving, e.savedBytes = time.Since(began), 0
 	for _, part := range c.Parts {
 		e.savedBytes += len(part)

@@ -15,6 +15,7 @@ import (
 type parcel struct {
 	commit   uint64
 	messages []kafka.Message
+	stored   bool      // the outbox has an entry for it
 	position *Position // nil if it was left in the outbox by an earlier run
 	started  time.Time
 }
@@ -33,12 +34,13 @@ func (p *Pipeline) commitAll(steps <-chan *step, publishing bool, background *er
 			if p.Committed != nil {
 				p.Committed(s.result)
 			}
-			pass(parcel{s.head.Commit, s.messages, &s.head.Position, s.started})
+			pass(parcel{commit: s.head.Commit, messages: s.messages, stored: len(s.messages) > 0, position: &s.head.Position, started: s.started})
 		}
 		if s.checkpoint == nil {
 			continue
 		}
-		if writer <- struct{}{}; s.barrier {
+		writer <- struct{}{}
+		if s.barrier {
 			if err := p.write(s.checkpoint, encode(s.head, 0)); err != nil {
 				return err
 			}
@@ -81,20 +83,6 @@ func messageBytes(messages []kafka.Message) (size int) {
 	return size
 }
 
-// unsent returns what an earlier run left in the outbox. The queues bound it.
-func (p *Pipeline) unsent() (parcels []parcel, err error) {
-	if p.Unit == nil {
-		return nil, nil
-	}
-	err = p.Unit.Outbox(func(number uint64, entry []byte) error {
-		messages, err := decode[[]kafka.Message](entry, "the outbox")
-		parcels = append(parcels, parcel{commit: number, messages: messages})
-		p.waiting.Add(int64(len(messages)))
-		return err
-	})
-	return parcels, err
-}
-
 func (p *Pipeline) publishAll(ctx context.Context, sink Sink, unsent []parcel, queue <-chan parcel) error {
 	if err := p.publish(ctx, sink, unsent); err != nil {
 		return err
@@ -116,11 +104,11 @@ func (p *Pipeline) publish(ctx context.Context, sink Sink, parcels []parcel) err
 	var messages []kafka.Message
 	var commits []uint64
 	for _, next := range parcels {
-		if len(next.messages) > 0 {
+		if next.stored {
 			messages, commits = append(messages, next.messages...), append(commits, next.commit)
 		}
 	}
-	if len(messages) > 0 {
+	if len(commits) > 0 {
 		receipt, err := sink(ctx, messages)
 		if err == nil && p.Unit != nil {
 			err = p.Unit.Acknowledge(commits, receipt)

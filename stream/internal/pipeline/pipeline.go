@@ -81,13 +81,15 @@ type Pipeline struct {
 	head    Head
 	role    Role
 
-	roles    chan Role
-	isNew    bool
-	spent    effort
-	withheld []withheldLetter
-	saving   atomic.Bool
-	waiting  atomic.Int64 // messages in the outbox
-	board    board
+	roles        chan Role
+	isNew        bool
+	epochDue     bool // subscribers cannot follow the present epoch
+	snapshotsDue atomic.Bool
+	spent        effort
+	withheld     []withheldLetter
+	saving       atomic.Bool
+	waiting      atomic.Int64 // messages in the outbox
+	board        board
 }
 
 // shutdownGrace is how long a stopping pipeline waits for its sink. The outbox keeps what is left.

@@ -104,6 +104,7 @@ func (p *Pipeline) reapplyJournal(ctx context.Context, from *Head) error {
 			return err
 		}
 		p.spent.journalBytes += len(stored)
+		p.spent.unsavedSince.CompareAndSwap(0, began.UnixMilli())
 		if applied++; p.Recovering != nil {
 			p.Recovering(float64(applied-from.Batches) / float64(max(1, p.head.Batches-from.Batches)))
 		}

@@ -15,7 +15,8 @@ import (
 type Role struct {
 	Config *config.Config // its summaries are maintained
 	Listed []string       // all summaries in the settings, whoever maintains them
-	Lead   bool           // it sends the dead letters, and withdraws summaries that are no longer listed
+	Graphs []string       // the values of graph.name that they are published under
+	Lead   bool           // it sends the dead letters
 	Shared bool           // it is part of a cluster
 	// LeadEpoch orders the checkpoints that successive leads of a cluster ship.
 	LeadEpoch int64
@@ -26,7 +27,7 @@ type Role struct {
 
 // Alone returns the role of a pipeline that does all the work, under the given epoch or a higher one.
 func Alone(cfg *config.Config, epoch int64) Role {
-	role := Role{Config: cfg, Lead: true, Owned: map[string]int64{}}
+	role := Role{Config: cfg, Graphs: []string{cfg.Graph.Name}, Lead: true, Owned: map[string]int64{}}
 	for _, s := range cfg.Summaries {
 		role.Listed, role.Owned[s.Name] = append(role.Listed, s.Name), epoch
 	}
@@ -86,6 +87,9 @@ func (p *Pipeline) configure(role Role) (changed bool, err error) {
 	if p.Replay {
 		epoch = 0
 	}
+	renamed := !role.Config.Graph.PerKey && len(p.head.Graphs) > 0 && !slices.Contains(p.head.Graphs, role.Config.Graph.Name)
+	restart := !p.Replay && (p.epochDue || renamed)
+	p.epochDue = false
 	for key, engine := range p.engines {
 		built, err := engine.Configure(forGraph(role.Config, key), epoch)
 		if err != nil {
@@ -96,7 +100,7 @@ func (p *Pipeline) configure(role Role) (changed bool, err error) {
 		}
 		changed = changed || len(built) > 0
 		for _, s := range engine.Status().Summaries {
-			if s.Epoch < role.Owned[s.Summary] {
+			if restart || s.Epoch < role.Owned[s.Summary] {
 				engine.BeginEpoch(s.Summary, epoch)
 				changed = true
 			}
@@ -114,18 +118,31 @@ func (p *Pipeline) configure(role Role) (changed bool, err error) {
 	return changed, nil
 }
 
-// withdrawals returns a message with no value for each summary that has left the settings.
+// withdrawals returns a message with no value for each key that has gone out of use: its summary has left
+// the settings, or its graph has another name. Of one graph, any member that notices withdraws.
 func (p *Pipeline) withdrawals() (messages []kafka.Message) {
-	for _, name := range p.head.Listed {
-		if p.role.Lead && !slices.Contains(p.role.Listed, name) {
-			for _, status := range p.Statuses() {
-				messages = append(messages, kafka.Message{Topic: p.Config.Kafka.Output, Key: []byte(status.Graph + "/" + name)})
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	before, now := p.head.Graphs, p.role.Graphs
+	switch {
+	case p.role.Config.Graph.PerKey && !p.role.Lead:
+		// The owner's settings may differ, so a standby only remembers the names, for when it takes over.
+		p.head.Listed = slices.Compact(slices.Sorted(slices.Values(slices.Concat(p.head.Listed, p.role.Listed))))
+		return nil
+	case p.role.Config.Graph.PerKey:
+		before = slices.Sorted(maps.Keys(p.engines))
+	case len(before) == 0: // the store is older than the field
+		before = now
+	}
+	for _, graph := range before {
+		renamed := !p.role.Config.Graph.PerKey && !slices.Contains(now, graph)
+		for _, name := range p.head.Listed {
+			if renamed || !slices.Contains(p.role.Listed, name) {
+				messages = append(messages, kafka.Message{Topic: p.Config.Kafka.Output, Key: []byte(graph + "/" + name)})
 			}
 		}
 	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.head.Listed = p.role.Listed
+	p.head.Listed, p.head.Graphs = p.role.Listed, p.role.Graphs
 	return messages
 }
 
@@ -148,12 +165,18 @@ func (p *Pipeline) sendDueSnapshots(extra []kafka.Message, pass func(*step) erro
 	return pass(s)
 }
 
-// requestRecurringSnapshots keeps a snapshot of each summary within the output topic's retention.
-func (p *Pipeline) requestRecurringSnapshots() {
-	if p.SnapshotEvery == nil {
-		return
+// RequestSnapshots makes every summary that the pipeline publishes send a snapshot soon, with or without input.
+// Head.SnapshotsAt then moves on. Any goroutine may call it.
+func (p *Pipeline) RequestSnapshots() { p.snapshotsDue.Store(true) }
+
+// requestDueSnapshots serves RequestSnapshots, and keeps a snapshot of each summary within the output topic's retention.
+func (p *Pipeline) requestDueSnapshots() {
+	due := p.snapshotsDue.Swap(false)
+	if p.SnapshotEvery != nil {
+		every := p.SnapshotEvery()
+		due = due || every > 0 && time.Since(time.UnixMilli(p.head.SnapshotsAt)) >= every
 	}
-	if every := p.SnapshotEvery(); every <= 0 || time.Since(time.UnixMilli(p.head.SnapshotsAt)) < every {
+	if !due {
 		return
 	}
 	p.mu.Lock()
