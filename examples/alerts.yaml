@@ -52,6 +52,56 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} rejects over one record for each hundred events. The dead-letter topic has the reasons."
 
+      - alert: AbridgeOpenTransaction
+        expr: min_over_time(abridge_transaction_held_records[10m]) > 0 and deriv(abridge_transaction_held_records[10m]) > 0
+        for: 5m
+        labels: {severity: ticket}
+        annotations:
+          summary: "{{ $value | humanize }} records wait for {{ $labels.instance }} behind a producer's open transaction."
+
+      - alert: AbridgeThrottled
+        expr: rate(abridge_throttled_seconds_total[10m]) > 0.25
+        for: 15m
+        labels: {severity: ticket}
+        annotations:
+          summary: "A quota holds {{ $labels.instance }} back. Raise the one for its user or its kafka.client_id."
+
+      - alert: AbridgeLateEvents
+        expr: rate(abridge_late_events_total[10m]) > 0.01 * rate(abridge_events_total[10m])
+        for: 10m
+        labels: {severity: ticket}
+        annotations:
+          summary: "Over one event in a hundred reaches {{ $labels.instance }} after its window. abridge offsets shows the clock."
+
+      - alert: AbridgeCheckpointOld
+        expr: abridge_checkpoint_age_seconds > 2 * 3600
+        for: 5m
+        labels: {severity: ticket}
+        annotations:
+          summary: "{{ $labels.instance }} has taken no checkpoint for {{ $value | humanizeDuration }}, so a restart will be slow."
+
+      # Four times the default cluster.ship_every.
+      - alert: AbridgeShippedCheckpointOld
+        expr: abridge_shipped_checkpoint_age_seconds > 20 * 60
+        for: 5m
+        labels: {severity: page}
+        annotations:
+          summary: "The state topic has lacked the state of {{ $labels.instance }} for {{ $value | humanizeDuration }}."
+
+      - alert: AbridgeShippingFails
+        expr: increase(abridge_ship_failures_total[5m]) > 0
+        for: 10m
+        labels: {severity: ticket}
+        annotations:
+          summary: "{{ $labels.instance }} cannot ship its checkpoints. Its log says why."
+
+      - alert: AbridgeOtherWriter
+        expr: abridge_other_writer > 0
+        for: 10m
+        labels: {severity: page}
+        annotations:
+          summary: "Another daemon publishes the summaries of {{ $labels.instance }}. Stop one of the two."
+
       - alert: AbridgeSummaryFailed
         expr: abridge_summary_failed > 0
         labels: {severity: page}

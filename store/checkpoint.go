@@ -72,6 +72,9 @@ func (u *Unit) WriteCheckpoint(c Checkpoint, head []byte) error {
 			_ = b.Set(u.key(headSpace), head, nil)
 		}
 	})
+	if err == nil {
+		err = u.reclaim()
+	}
 	if err != nil || current.Number == 0 {
 		return err
 	}

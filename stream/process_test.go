@@ -57,7 +57,8 @@ func replayAndPrint(ctx context.Context, cfg *config.Config, opts stream.ReplayO
 func settingsFile(t testing.TB, kafka *config.Kafka, state, yaml string) (string, *config.Config) {
 	yaml += fmt.Sprintf("\nstate: %q\nhttp: {listen: '127.0.0.1:0'}\n", state)
 	if kafka != nil {
-		yaml += fmt.Sprintf("kafka: {brokers: [%q], input: %s, output: %s, dead_letters: %s, group: %s}\n", kafka.Brokers[0], kafka.Input, kafka.Output, kafka.DeadLetters, kafka.Group)
+		yaml += fmt.Sprintf("kafka: {brokers: [%q], input: %s, output: %s, dead_letters: %s, group: %s, client_id: %s}\n",
+			kafka.Brokers[0], kafka.Input, kafka.Output, kafka.DeadLetters, kafka.Group, kafka.ClientID)
 	}
 	path := filepath.Join(t.TempDir(), "abridge.yaml")
 	must(t, os.WriteFile(path, []byte(yaml), 0o600))

@@ -14,6 +14,7 @@ outage=$!
 
 status=0
 go test -tags kafka -parallel 6 ./stream/internal/kafka || status=$?
-go test -tags kafka -parallel 6 ./stream -run 'Kafka|Failover' || status=$?
+go test -tags kafka ./stream/internal/daemon || status=$?
+go test -tags kafka -parallel 6 ./stream -run 'Kafka|Failover|Soak' || status=$?
 wait "$outage" || status=$?
 exit "$status"

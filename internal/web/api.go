@@ -31,15 +31,14 @@ func (s *Server) readiness(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *Server) document(w http.ResponseWriter, r *http.Request, held *SummaryStatus) error {
-	doc, err := s.documents.since(r.Context(), &held.Header)
+	out := &transfer{w: w}
+	defer s.outflow.release(out)
+	body, _, err := s.encodeDocument(r.Context(), out, held)
 	if err != nil {
 		return err
 	}
-	body, err := doc.AppendJSON(make([]byte, 0, doc.bytes))
-	if err != nil {
-		return err
-	}
-	send(w, http.StatusOK, "application/json", append(body, '\n'))
+	w.Header().Set("Content-Type", "application/json")
+	_, _ = out.Write(append(body, '\n')) // a client that has left cannot be told
 	return nil
 }
 

@@ -12,6 +12,7 @@ import (
 const (
 	keptDocuments = 32
 	keptBytes     = 128 << 20
+	largeDocument = 1 << 20
 	keptFor       = time.Minute // since it was last read
 	longestRest   = time.Second
 	rowOverhead   = 24 // a slice's header
@@ -32,6 +33,7 @@ type keptDocument struct {
 	*summary.Document
 	bytes         int
 	fetched, read time.Time
+	inParts       bool // someone has read a part of it, and may come for more; guarded by documents.mu
 	outline       func() (*outline, error)
 }
 
@@ -39,8 +41,20 @@ func newDocuments(backend Backend) *documents {
 	return &documents{backend: backend, turn: make(chan struct{}, 1)}
 }
 
-// since returns a state of the summary that is no older than the header's.
+// since returns a state of the summary that is no older than the header's, and keeps it for further reads.
 func (d *documents) since(ctx context.Context, h *summary.Header) (*keptDocument, error) {
+	doc, err := d.whole(ctx, h)
+	if err != nil {
+		return nil, err
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	doc.inParts = true
+	return doc, nil
+}
+
+// whole is since for a reader who takes all of the state at once. A large one is kept only until there is a newer.
+func (d *documents) whole(ctx context.Context, h *summary.Header) (*keptDocument, error) {
 	asked := time.Now()
 	suits := func(doc *keptDocument) bool {
 		return doc.Seq == h.Seq && doc.Events == h.Events || doc.Seq > h.Seq && doc.fetched.After(asked)
@@ -82,7 +96,10 @@ func (d *documents) inTurn(ctx context.Context, work func() error) error {
 
 // at returns the summary's state after the batch seq, or nil if it is not kept.
 func (d *documents) at(h *summary.Header, seq int64) *keptDocument {
-	return d.find(h, func(doc *keptDocument) bool { return doc.Seq == seq })
+	return d.find(h, func(doc *keptDocument) bool {
+		doc.inParts = doc.inParts || doc.Seq == seq
+		return doc.Seq == seq
+	})
 }
 
 func (d *documents) find(h *summary.Header, suits func(*keptDocument) bool) *keptDocument {
@@ -108,6 +125,9 @@ func (d *documents) keep(doc *summary.Document) *keptDocument {
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
+	d.kept = slices.DeleteFunc(d.kept, func(old *keptDocument) bool {
+		return old.Key() == fresh.Key() && old.bytes > largeDocument && !old.inParts
+	})
 	d.kept = append(d.kept, fresh)
 	total := 0
 	for _, doc := range d.kept {

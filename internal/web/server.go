@@ -26,6 +26,7 @@ type Server struct {
 	backend   Backend
 	log       *slog.Logger
 	documents *documents
+	outflow   *outflow
 	feeds     *feeds
 	history   *history
 	newsroom  *newsroom
@@ -35,7 +36,7 @@ type Server struct {
 
 // New returns a server that does nothing until Serve.
 func New(settings config.HTTP, backend Backend, log *slog.Logger) *Server {
-	s := &Server{settings: settings, backend: backend, log: log, documents: newDocuments(backend), feeds: &feeds{}, history: &history{}}
+	s := &Server{settings: settings, backend: backend, log: log, documents: newDocuments(backend), outflow: newOutflow(), feeds: &feeds{}, history: &history{}}
 	s.secrets = newSecrets(settings, log)
 	s.newsroom = newNewsroom(s.documents)
 	s.metrics = newMetrics(backend, s.feeds)

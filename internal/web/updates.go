@@ -113,7 +113,7 @@ func (s *Server) updates(w http.ResponseWriter, r *http.Request, held *SummarySt
 	if r.Method == http.MethodHead {
 		return nil
 	}
-	stream := &eventStream{w: w, control: http.NewResponseController(w)}
+	stream := &eventStream{out: &transfer{w: w}, control: http.NewResponseController(w)}
 	if err := s.follow(r, f, stream); !stream.begun {
 		return err
 	}
@@ -142,6 +142,14 @@ func (s *Server) follow(r *http.Request, f *feed, stream *eventStream) error {
 // sendBacklog takes a client that holds the state of seq as far as it can, and returns the seq that it then holds.
 func (s *Server) sendBacklog(r *http.Request, f *feed, stream *eventStream, seq int64) (_ int64, err error) {
 	backlog, dropped := s.feeds.take(f)
+	defer s.outflow.release(stream.out)
+	size := 0
+	for _, update := range backlog {
+		for _, message := range update.messages {
+			size += len(message)
+		}
+	}
+	s.outflow.hold(stream.out, size)
 	for _, update := range backlog {
 		if dropped || update.seq > seq+1 {
 			if seq, err = s.sendDocument(r, stream); err != nil {
@@ -167,20 +175,17 @@ func (s *Server) sendDocument(r *http.Request, stream *eventStream) (seq int64, 
 	if err != nil {
 		return 0, err
 	}
-	doc, err := s.documents.since(r.Context(), &held.Header)
+	defer s.outflow.release(stream.out)
+	body, seq, err := s.encodeDocument(r.Context(), stream.out, held)
 	if err != nil {
 		return 0, err
 	}
-	body, err := doc.AppendJSON(nil)
-	if err != nil {
-		return 0, err
-	}
-	return doc.Seq, stream.event("document", body)
+	return seq, stream.event("document", body)
 }
 
 // eventStream writes server-sent events, each under its own deadline.
 type eventStream struct {
-	w       http.ResponseWriter
+	out     *transfer
 	control *http.ResponseController
 	begun   bool
 }
@@ -194,7 +199,7 @@ func (e *eventStream) write(pieces ...[]byte) error {
 	if err := e.control.SetWriteDeadline(time.Now().Add(writeTimeout)); err != nil {
 		return err
 	}
-	if _, err := (*net.Buffers)(&pieces).WriteTo(e.w); err != nil {
+	if _, err := (*net.Buffers)(&pieces).WriteTo(e.out); err != nil {
 		return err
 	}
 	return e.control.Flush()

@@ -74,12 +74,21 @@ func (b *Broker) AddPartitions(topic string, total int) {
 // DeleteTopic deletes a topic and waits until it is gone.
 func (b *Broker) DeleteTopic(topic string) {
 	b.t.Helper()
+	b.DeleteTopicOnce(topic)
+	b.awaitPartitions(topic, 0)
+}
+
+// DeleteTopicOnce is DeleteTopic for a topic that a daemon creates again: it may be gone already, or back at once.
+func (b *Broker) DeleteTopicOnce(topic string) {
+	b.t.Helper()
 	request := kmsg.NewPtrDeleteTopicsRequest()
 	request.TopicNames, request.Topics = []string{topic}, []kmsg.DeleteTopicsRequestTopic{{Topic: &topic}}
 	response, err := request.RequestWith(b.patiently(), b.admin)
 	b.must(err)
-	b.must(kerr.ErrorForCode(response.Topics[0].ErrorCode))
-	b.awaitPartitions(topic, 0)
+	if code := response.Topics[0].ErrorCode; code != kerr.UnknownTopicOrPartition.Code {
+		b.must(kerr.ErrorForCode(code))
+	}
+	b.admin = b.Client() // the old one remembers the topic's id and partitions
 }
 
 // Trim removes the partition's records before an offset, as retention does.

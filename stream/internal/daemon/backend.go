@@ -36,12 +36,16 @@ func (d *daemon) Status() web.Status {
 	if trouble := d.client.Trouble(); trouble != nil {
 		status.Reason = trouble.Error()
 	}
+	starting := ""
 	for _, u := range d.sortedUnits() {
 		u.describe(&status)
+		if !u.state().running {
+			starting = "finding its place in the input"
+		}
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	status.Reason, status.Owners = cmp.Or(status.Reason, d.waiting), d.owners
+	status.Reason, status.Owners = cmp.Or(status.Reason, d.waiting, starting), d.owners
 	status.Warnings = append(status.Warnings, d.topicFaults...)
 	if status.OtherWriter {
 		status.Warnings = append(status.Warnings, "another daemon publishes these summaries to the output topic; stop one of the two")
@@ -63,8 +67,6 @@ func (u *unit) describe(status *web.Status) {
 		}
 		lag, withheld := s.topics.Lag(*u.applied.Load())
 		status.Lag, status.Withheld = status.Lag+lag, status.Withheld+withheld
-	} else {
-		status.Reason = cmp.Or(status.Reason, "finding its place in the input")
 	}
 	status.CheckpointAge = max(status.CheckpointAge, s.pipeline.CheckpointAge())
 	if since := u.unshippedSince.Load(); since != 0 {

@@ -75,7 +75,8 @@ func TestACluster(t *testing.T) {
 			d, kill := r.startMortal()
 			d.RequireExact(r.events[:500])
 			r.awaitShipment()
-			r.DeleteTopic(topic)
+			r.DeleteTopicOnce(topic)
+			d.awaitLog("shipping again")
 			r.awaitShipment()
 			if d.said("cleanup.policy") > 0 {
 				r.t.Fatal("the topic came back with another policy")

@@ -1,6 +1,7 @@
 package daemon_test
 
 import (
+	"flag"
 	"fmt"
 	"io"
 	"log/slog"
@@ -17,18 +18,21 @@ import (
 	"github.com/abridge-graph/abridge/stream"
 )
 
-func TestMain(m *testing.M) { kafkatest.Main(m) }
+func TestMain(m *testing.M) {
+	_ = flag.Set("test.parallel", "32") // the scenarios mostly wait, and by default only one would run to a core
+	kafkatest.Main(m)
+}
 
 var must = daemontest.Must
 
-// together runs the scenarios at once. They mostly wait, and t.Parallel would run only one to a core.
 func together(t *testing.T, scenarios map[string]func(*rig)) {
 	t.Parallel()
-	var all sync.WaitGroup
 	for name, scenario := range scenarios {
-		all.Go(func() { t.Run(name, func(t *testing.T) { scenario(newRig(t)) }) })
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			scenario(newRig(t))
+		})
 	}
-	all.Wait()
 }
 
 // rig is a broker with an input topic, the settings of the next daemon, and a stream to send.

@@ -32,9 +32,9 @@ func (u *unit) runShared(ctx context.Context) error {
 	err := u.run(ctx)
 	stopShipping()
 	running.Wait()
-	if err == nil && u.daemon.client.Trouble() == nil {
-		last, cancel := context.WithTimeout(context.WithoutCancel(ctx), lastShipTimeout)
-		defer cancel()
+	last, cancel := context.WithTimeout(context.WithoutCancel(ctx), lastShipTimeout)
+	defer cancel()
+	if _, wanted := s.wanted(); err == nil && wanted && u.daemon.client.Ping(last) == nil {
 		s.ship(last)
 	}
 	return err
