@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [kafka, browser, cypher]
+  build-tags: [kafka, browser, cypher, deploy]
   allow-parallel-runners: true
 linters:
   default: standard
