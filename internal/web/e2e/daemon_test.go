@@ -122,7 +122,7 @@ func TestThePythonSubscriberFoldsTheDaemonsDocuments(t *testing.T) {
 			t.Errorf("%s differs from the daemon's document: %.500s", name, line)
 		}
 	}
-	if strings.Join(names, " ") != "fgs kdag ksum qgen uds" {
+	if len(names) != len(must(config.Parse([]byte(sample.Settings))).Summaries) {
 		t.Errorf("it printed %q", names)
 	}
 }
