@@ -56,6 +56,7 @@ func TestInvalidEventsAreRefused(t *testing.T) {
 	for want, e := range map[string]Event{
 		"dst is missing":     {Src: "a"},
 		"the limit is 16384": {Src: strings.Repeat("a", MaxIDBytes+1), Dst: "b"},
+		"label is not valid": {Src: "a", Dst: "b", Label: "\xff"},
 		"src is missing":     {Edge: "t1", Dst: "b"},
 		"edge is not valid":  {Op: DeleteEdge, Edge: "\xff"},
 		"not valid UTF-8":    {Op: SetNode, Node: "\xff"},

@@ -58,6 +58,9 @@ type Attr struct {
 
 // Validate reports why the engine must not be given the event, or nil.
 func (e *Event) Validate() error {
+	if e.isUsualEdge() {
+		return nil
+	}
 	switch e.Op {
 	case InsertEdge, DeleteEdge:
 		if err := e.checkEdge(); err != nil {
@@ -78,6 +81,20 @@ func (e *Event) Validate() error {
 		return err
 	}
 	return checkAttrs(e.Attrs)
+}
+
+// isUsualEdge is a quick test that most events pass, and only valid ones.
+func (e *Event) isUsualEdge() bool {
+	return e.Op <= DeleteEdge && e.Edge == "" && len(e.Attrs) == 0 && e.Src != "" && e.Dst != "" && finite(e.Weight) &&
+		len(e.Src)+len(e.Dst)+len(e.Label) <= MaxIDBytes && allBits(e.Src)|allBits(e.Dst)|allBits(e.Label) < utf8.RuneSelf
+}
+
+// allBits returns the bits that any byte of the text has.
+func allBits(text string) (bits byte) {
+	for i := range len(text) {
+		bits |= text[i]
+	}
+	return bits
 }
 
 func (e *Event) keepsEdges() bool { return e.KeepEdges && (e.Op == DeleteNode || e.Op == ClearNodes) }
