@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/summary"
@@ -28,14 +29,15 @@ func Subscribe(ctx context.Context, cfg *config.Config, opts SubscribeOptions, h
 	if err := cfg.Validate(); err != nil {
 		return err
 	}
-	s := &subscriber{opts: opts, log: cmp.Or(opts.Log, slog.Default()), topic: cfg.Kafka.Output, handle: handle, next: map[kafka.Partition]int64{}}
+	s := &subscriber{opts: opts, log: cmp.Or(opts.Log, slog.Default()), topic: cfg.Kafka.Output, mergeWait: cfg.Kafka.MergeWait, handle: handle}
 	var err error
 	if s.client, err = connect(ctx, cfg, s.log); err != nil {
 		return err
 	}
 	defer s.client.Close()
-	if err = s.catchUp(ctx); err == nil && !opts.Once {
-		err = s.read(ctx, nil, s.take)
+	err = s.follow(ctx)
+	for errors.Is(err, errRecreated) {
+		err = s.follow(ctx)
 	}
 	if ctx.Err() != nil && !opts.Once && errors.Is(err, ctx.Err()) {
 		return nil
@@ -50,7 +52,20 @@ type subscriber struct {
 	topic  string
 	handle func(*summary.Header, *summary.Fold) error
 	fold   summary.Fold
-	next   map[kafka.Partition]int64
+	at     map[kafka.Partition]kafka.Position
+
+	mergeWait time.Duration
+}
+
+var errRecreated = errors.New("the output topic was recreated")
+
+// follow starts with nothing, since the epochs of a topic that has been recreated may start again.
+func (s *subscriber) follow(ctx context.Context) error {
+	s.fold, s.at = summary.Fold{}, map[kafka.Partition]kafka.Position{}
+	if err := s.catchUp(ctx); err != nil || s.opts.Once {
+		return err
+	}
+	return s.read(ctx, nil, s.take)
 }
 
 func (s *subscriber) catchUp(ctx context.Context) error {
@@ -76,7 +91,8 @@ func (s *subscriber) catchUp(ctx context.Context) error {
 		for _, message := range backlogs[key].messages {
 			current = cmp.Or(s.add(key, message), current)
 		}
-		if delete(backlogs, key); err == nil && current != nil {
+		delete(backlogs, key)
+		if err == nil && current != nil {
 			err = s.handle(current, &s.fold)
 		}
 	}
@@ -86,26 +102,46 @@ func (s *subscriber) catchUp(ctx context.Context) error {
 // read visits the wanted messages. If retention overtakes it, it goes on from what is left, and the
 // fold recovers at the next snapshot.
 func (s *subscriber) read(ctx context.Context, until map[kafka.Partition]int64, visit func(key string, message []byte) error) error {
-	ctx, stop := context.WithCancel(ctx)
-	defer stop()
 	for {
-		source := s.client.Source(ctx, kafka.SourceOptions{Topics: []string{s.topic}, From: s.next, Until: until})
-		for chunk := range source.Chunks() {
-			for _, record := range chunk.Records {
-				if key := string(record.Key); s.wants(key) {
-					if err := visit(key, record.Value); err != nil {
-						return err
-					}
-				}
-			}
-			s.next[chunk.Partition] = chunk.Next
-		}
-		lost, isLost := errors.AsType[*kafka.LostError](source.Err())
+		err := s.readMerged(ctx, until, visit)
+		lost, isLost := errors.AsType[*kafka.LostError](err)
 		if !isLost {
-			return cmp.Or(source.Err(), ctx.Err())
+			return err
 		}
 		s.log.Warn("some updates are gone; waiting for a snapshot", "cause", lost)
-		delete(s.next, lost.Partition)
+		if lost.Recreated {
+			return errRecreated
+		}
+		delete(s.at, lost.Partition)
+	}
+}
+
+// readMerged goes by time, because a key moves when the topic gains partitions, and a withdrawal has no epoch to order it.
+func (s *subscriber) readMerged(ctx context.Context, until map[kafka.Partition]int64, visit func(key string, message []byte) error) error {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	merger := s.client.Merge(ctx, kafka.SourceOptions{Topics: []string{s.topic}, Resume: s.at, Until: until}, kafka.MergeOrder{}, s.mergeWait)
+	for {
+		ended, cause := merger.Ended()
+		_, record := merger.Peek()
+		if record != nil && s.wants(string(record.Key)) {
+			if err := visit(string(record.Key), record.Value); err != nil {
+				return err
+			}
+		}
+		if record != nil {
+			merger.Take()
+		}
+		for _, stretch := range merger.Taken() {
+			s.at[stretch.Partition] = stretch.Advance(s.at[stretch.Partition])
+		}
+		switch {
+		case record != nil:
+		case ended:
+			return cmp.Or(cause, ctx.Err())
+		default:
+			<-merger.Changed()
+		}
 	}
 }
 

@@ -1,10 +1,13 @@
 package daemon_test
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -12,6 +15,7 @@ import (
 	"github.com/abridge-graph/abridge/internal/testing/daemontest"
 	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
 	"github.com/abridge-graph/abridge/stream"
+	"github.com/abridge-graph/abridge/stream/internal/kafka"
 )
 
 func TestANewSubscriberGetsEverySummaryAfterTheOutput(t *testing.T) {
@@ -52,6 +56,52 @@ func TestANewSubscriberGetsEverySummaryAfterTheOutput(t *testing.T) {
 		}
 	}
 	together(t, scenarios)
+}
+
+func TestASubscriber(t *testing.T) {
+	together(t, map[string]func(*rig){
+		"follows a recreated topic, whose epochs start again": func(r *rig) {
+			r.clustered() // for a high epoch
+			d := r.start()
+			d.RequireExact(r.send(100))
+			must(r.t, d.Stop())
+			var events atomic.Int64
+			ctx, stop := context.WithCancel(r.t.Context())
+			cfg, ended := *r.cfg, make(chan error)
+			go func() {
+				ended <- stream.Subscribe(ctx, &cfg, stream.SubscribeOptions{Log: daemontest.Logger(r.t)}, func(state *summary.Header, _ *summary.Fold) error {
+					events.Store(state.Events)
+					return nil
+				})
+			}()
+			defer func() { stop(); must(r.t, <-ended) }()
+			await := func() error {
+				if events.Load() != int64(r.sent) {
+					return fmt.Errorf("the subscriber is at %d of %d events", events.Load(), r.sent)
+				}
+				return nil
+			}
+			kafkatest.Eventually(r.t, await)
+			r.DeleteTopic(r.cfg.Kafka.Output)
+			r.send(800)
+			r.cfg.Cluster.Group = ""
+			r.startAnother()
+			kafkatest.Eventually(r.t, await)
+		},
+		"sees a withdrawal that came after the key moved to another partition": func(r *rig) {
+			r.CreateTopic(r.cfg.Kafka.Output, 2)
+			d := r.start()
+			d.RequireExact(r.send(100))
+			must(r.t, d.Stop())
+			withdraw := func(key string, at time.Time) {
+				other := 1 - kafka.PartitionOf([]byte(key), 2)
+				r.Send(r.Client(), &kgo.Record{Topic: r.cfg.Kafka.Output, Partition: int32(other), Key: []byte(key), Timestamp: at})
+			}
+			withdraw("default/overview", time.Now().Add(-time.Hour)) // and added again since
+			withdraw("default/top", time.Now().Add(time.Second))
+			r.awaitKeys("default/overview")
+		},
+	})
 }
 
 func TestAnotherWriter(t *testing.T) {
