@@ -16,12 +16,20 @@ var adjacencyFormat = format{
 var (
 	// markedList matches `a: b c`, `a: [b, c]` and the like.
 	markedList = regexp.MustCompile(`^\s*[^\s:,;|]+\s*:(\s.*)?$|^\s*\w+:\[?\w+(,\s*\w+)*\]?\s*$`)
+	commaList  = regexp.MustCompile(`^[\w.-]+([ \t]+\[?([\w.-]+(, ?[\w.-]+)*,?)?\]?)?\s*$`)
 	// networkXBanner is the comment that NetworkX writes above its adjacency lists.
 	networkXBanner = regexp.MustCompile(`^#.*\n# GMT .*\n#.*\n`)
 )
 
+// hasMarkedLists reports whether each line sets its node off from the list of its neighbours: by a colon, or by white
+// space where the list has commas. Lists differ in length, as the fields of `Ana Li,Bo` do not.
 func hasMarkedLists(s *sample) bool {
-	return len(s.data) > 0 && all(s.data, markedList.MatchString) && s.in.settings.Separator == ""
+	if len(s.data) == 0 || s.in.settings.Separator != "" {
+		return false
+	}
+	commas := func(line string) int { return strings.Count(line, ",") }
+	ragged := slices.ContainsFunc(s.data, func(line string) bool { return commas(line) != commas(s.data[0]) })
+	return all(s.data, markedList.MatchString) || ragged && all(s.data, commaList.MatchString)
 }
 
 // recogniseAdjacency looks for rows of different lengths, each of another node, whose further fields are ids too.
@@ -74,7 +82,10 @@ func openAdjacency(in *input, s *sample) (source, error) {
 			if !isData(line) {
 				return nil
 			}
-			node, list, _ := strings.Cut(line, ":")
+			node, list, found := strings.Cut(line, ":")
+			if !found {
+				node, list = cutWord(line)
+			}
 			return in.addEdges(b, event.Event{Src: strings.Trim(node, " \t\"'")}, splitList(list))
 		}
 		return &lineSource{lines: newLines(in), parse: parse}, nil

@@ -12,6 +12,7 @@ import (
 func (p *planner) planBare() {
 	p.plan.src, p.plan.dst, p.plan.bareThird = 0, 1, true
 	if p.table.width == 2 || p.column(2).filled == 0 {
+		p.doubtBareEnds()
 		return
 	}
 	p.plan.bareThird = false
@@ -27,7 +28,25 @@ func (p *planner) planBare() {
 		p.plan.time = 3
 		p.in.notice("fourth", "the fourth column is read as each edge's time; --columns %s changes that", p.bareNames())
 	}
+	p.doubtBareEnds()
 	p.warnOfExtraColumns()
+}
+
+// doubtBareEnds warns if the first two columns look like something other than edges.
+func (p *planner) doubtBareEnds() {
+	const enoughRows = 5
+	a, b := p.column(0), p.column(1)
+	named := a.unique() && b.unique() && a.numeric() && !b.numeric()
+	classed := p.in.reader.several && a.counts() && 4*b.distinct() <= b.rows
+	switch {
+	case len(p.body) < enoughRows || p.in.settings.Header != "":
+	case shared(a, b) == 0 && (!a.couldBeIDs() && a.filled == a.rows || !b.couldBeIDs() && b.filled == b.rows):
+		p.in.warn("ends", "its first two columns are read as ids, although they hold measurements or dates; --columns, as in src,-,dst, names others, "+
+			"and --header no confirms these")
+	case named || classed:
+		p.in.warn("ends", "its rows are read as edges, although each has another number first; if they are nodes with a name or a class, "+
+			"put a header such as id,name above them, and if not, pass --header no")
+	}
 }
 
 // planDisplaced plans a table whose ends are not its first two columns.
@@ -37,7 +56,7 @@ func (p *planner) planDisplaced(ends pair) {
 	for at := range p.table.width {
 		c := p.column(at)
 		switch kind := p.guessColumn(at); {
-		case p.plan.uses(at) || at >= profiledColumns:
+		case p.plan.uses(at) || at >= profiledColumns || at == 0 && c.counts():
 		case p.plan.op < 0 && p.findOperation(at):
 			doubtful = false
 		case p.plan.time < 0 && (kind == "time" || at < ends.src && c.clocks() && c.numeric()):

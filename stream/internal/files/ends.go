@@ -31,7 +31,8 @@ var (
 	// thingName is of a column that holds ids or their names.
 	thingName = regexp.MustCompile(`^(user|item|product|movie|film|actor|author|paper|book|customer|employee|person|people|member|student|teacher|course|` +
 		`advisor|mentor|mentee|buyer|seller|supplier|client|company|account|gene|protein|drug|disease|player|team|winner|loser|home|away|host|` +
-		`donor|recipient|owner|character|hero|comic|ego|alter|artist|song|tag|page|node|vertex|id|name|child|predator|prey|plant|pollinator|tf|target|source)s?(id|name)?$`)
+		`donor|recipient|owner|character|hero|comic|ego|alter|artist|song|tag|page|node|vertex|id|name|child|predator|prey|plant|pollinator|tf|target|source|` +
+		`quelle|ziel|von|nach|origen|origem|destino|cible)s?(id|name)?$`)
 )
 
 func describes(name string) bool { return describing.MatchString(name) }
@@ -51,20 +52,26 @@ func (p *planner) findIDs() error {
 	}
 	first := p.firstOwnColumn()
 	isKey := strings.HasSuffix(p.folded[first], "id") || p.folded[first] == "name" || p.folded[first] == "key"
-	if node < 0 && p.column(first).unique() && len(p.folded) > first+2 && p.linksFrom(first) != nil {
+	if node < 0 && p.column(first).unique() && slices.ContainsFunc(p.linksFrom(first), func(l link) bool { return l.list || len(p.folded) > first+2 }) {
 		node = first
 	}
 	src, dst := decode.ForeignKeys(p.folded)
-	if node >= 0 && slices.ContainsFunc(p.linksFrom(node), func(l link) bool { return l.tree && (src != node || p.column(l.at).filled < len(p.body)) }) {
+	if node >= 0 && slices.ContainsFunc(p.linksFrom(node), func(l link) bool { return l.list || l.tree && (src != node || p.column(l.at).filled < len(p.body)) }) {
 		return p.setNode(node)
 	}
 	if src >= 0 {
 		p.setEnds(pair{src: src, dst: dst})
 		return nil
 	}
-	// A table with a key beside other files is their table of nodes, whatever else overlaps in it.
 	keyed := node >= 0 || isKey && p.column(first).unique()
-	if rival := p.rival(first, first+1); rival != nil && !(keyed && p.in.reader.several) && (!keyed || rival.src > max(node, first)) {
+	rival := p.rival(first, first+1)
+	if rival != nil && keyed {
+		measures := p.column(rival.src).numeric() && !p.areThings(rival.src) // such as the years of birth and of death
+		if measures || rival.src <= max(node, first) || !p.outweighsKey(*rival) {
+			rival = nil
+		}
+	}
+	if rival != nil {
 		p.setEnds(*rival)
 		p.doubtEnds()
 		return nil
@@ -82,8 +89,14 @@ func (p *planner) findIDs() error {
 		p.in.notice("ids", "it is read as a table of nodes, whose ids are in %s; --columns changes that", p.quoted(first))
 		return p.setNode(first)
 	}
-	return fmt.Errorf("line %d: the header names neither an edge's ends nor a node's id; pick them, as in --columns src=NAME,dst=NAME or --columns %s",
-		p.table.skip, shellWord("id="+p.headings[first].name))
+	return fmt.Errorf("line %d: the header names neither an edge's ends nor a node's id; pick them, as in --columns src=NAME,dst=NAME or --columns id=NAME", p.table.skip)
+}
+
+// outweighsKey reports whether a pair makes a table one of edges although its rows have a key, as games between teams do.
+// Beside other files such a table is their table of nodes, whatever overlaps in it.
+func (p *planner) outweighsKey(c pair) bool {
+	const mostly = 0.3 // first and last names overlap a little
+	return !p.in.reader.several && likeness(p.column(c.src), p.column(c.dst)) >= mostly
 }
 
 func (p *planner) areThings(columns ...int) bool {
@@ -163,8 +176,11 @@ func (p *planner) score(c pair) int {
 
 // twinWords tell two columns of one kind apart, as in Interactor A and Interactor B.
 var (
-	twinWords = [][2]string{{"1", "2"}, {"a", "b"}, {"i", "j"}, {"u", "v"}, {"start", "end"}, {"left", "right"}, {"first", "second"}, {"from", "to"}, {"out", "in"}}
-	nameWord  = regexp.MustCompile(`\p{Lu}?\p{Ll}+|\p{Lu}|\d+`)
+	twinWords = [][2]string{
+		{"1", "2"}, {"a", "b"}, {"i", "j"}, {"u", "v"}, {"h", "t"}, {"s", "o"},
+		{"start", "end"}, {"left", "right"}, {"first", "second"}, {"from", "to"}, {"out", "in"}, {"orig", "dest"},
+	}
+	nameWord = regexp.MustCompile(`\p{Lu}?\p{Ll}+|\p{Lu}|\d+`)
 )
 
 // namedPairs returns the pairs of columns with names like those of ends, the most usual first.
@@ -180,11 +196,9 @@ func (p *planner) namedPairs() []pair {
 		names[src], names[dst] = "", ""
 	}
 	// Twins may as well be two phone numbers of a node, so they need rows that overlap, and a table that could be of edges.
-	if decode.Find(p.folded, decode.NodeNames...) >= 0 && p.in.reader.several {
-		return pairs
-	}
+	keyed := decode.Find(p.folded, decode.NodeNames...) >= 0
 	for _, c := range twins(p.headings[:min(len(p.headings), profiledColumns)]) {
-		if names[c.src] != "" && names[c.dst] != "" && shared(p.column(c.src), p.column(c.dst)) > 0 && p.score(c) >= 0 {
+		if names[c.src] != "" && names[c.dst] != "" && shared(p.column(c.src), p.column(c.dst)) > 0 && p.score(c) >= 0 && (!keyed || p.outweighsKey(c)) {
 			pairs = append(pairs, c)
 		}
 	}
@@ -253,7 +267,8 @@ func (p *planner) overlapLikeEnds(a, b *profile) bool {
 
 func (p *planner) isNoEnd(at int) bool {
 	c := p.column(at)
-	return !c.couldBeIDs() || c.clocks() || c.fewWords() && c.distinct() <= 8 || p.headings != nil && (c.unique() || describes(p.folded[at]))
+	const manyRows = 10
+	return !c.couldBeIDs() || c.clocks() || c.counts() && c.rows >= manyRows || c.fewWords() && c.distinct() <= 8 || p.headings != nil && (c.unique() || describes(p.folded[at]))
 }
 
 // findCytoscape knows the tables that Cytoscape exports. Edges have their ends only in their names, and those are nodes' names.
@@ -332,46 +347,4 @@ func (p *planner) setNode(at int) error {
 			p.quoted(at), shellWord("id="+p.headings[at].name))
 	}
 	return nil
-}
-
-// link is a column of a node table that refers to other nodes. It gives edges if no file has any of its own.
-type link struct {
-	at          int
-	name, label string
-	tree        bool
-	whole       bool     // the ids are whole numbers, which pandas writes as 2.0 in a column with gaps
-	nulls       []string // what a root has
-}
-
-// linksFrom returns the columns that refer to the ids in another. Numbers must also have the name for it.
-func (p *planner) linksFrom(node int) []link {
-	var links []link
-	ids := p.column(node)
-	for at, name := range p.folded[:min(len(p.folded), profiledColumns)] {
-		if at == node || name == "" {
-			continue
-		}
-		c, tree := p.column(at), treeName.MatchString(name)
-		known, own := shared(ids, c), 0
-		for _, row := range p.body {
-			if cell(row, at) == cell(row, node) {
-				own++
-			}
-		}
-		named := name == "parent" || name == "parentid" || (tree || linkName.MatchString(name)) && !describes(name) && !strings.HasSuffix(name, "s") && 2*known >= c.distinct() && known > 0
-		if 2*own > len(p.body) || !named && (ids.numeric() || known < 2 || 10*known < 8*c.distinct()) {
-			continue
-		}
-		l := link{at: at, name: p.headings[at].name, label: p.headings[at].name, tree: tree, whole: ids.numeric() && ids.fractions == 0}
-		for _, mark := range slices.Concat(nullWords, []string{"0", "-1", "-", "#"}) {
-			if ids.values[mark] == 0 {
-				l.nulls = append(l.nulls, mark)
-			}
-		}
-		links = append(links, l)
-	}
-	if len(links) == 1 {
-		links[0].label = ""
-	}
-	return links
 }

@@ -81,6 +81,7 @@ var foreignTexts = []struct {
 	{regexp.MustCompile(`^(var|let|const|export) [^=\n]*=`), "JavaScript; save the data alone as JSON"},
 	{regexp.MustCompile(`^(---\n)?(nodes|edges|links):\n\s*- `), "YAML; convert it to JSON"},
 	{regexp.MustCompile(`^\S+ \d+\n(\S+ \d+\n)*\S+ \{.*\}\n`), "NetworkX's multiline adjacency list; write it with write_edgelist or write_graphml"},
+	{regexp.MustCompile(`^\d+::[^\t,]+::[^\n]*\n\d+::`), "a table with :: between its fields; put a tab there, as with `sed 's/::/\\t/g'`"},
 	{regexp.MustCompile(`^(\S+\t)?Struct\{`), "the text of Kafka Connect's Struct, as its StringConverter writes it; use the JsonConverter"},
 	{regexp.MustCompile(`^[^\t{]*\t\{".*\}(\n|$)`), "JSON after a key and a tab; cut the keys off, as with `cut -f2-`"},
 }

@@ -107,6 +107,7 @@ var shapeExamples = []example{
 	{text: "1 2 3\n2 3 1\n", extension: ".adjlist", events: "1>2; 1>3; 2>3; 2>1"},
 	{text: "#x.py\n# GMT Mon\n# \n0 1\n1\n", events: "0>1; (1)"},
 	{text: "a: b c\nb: [c d, a]\nc:\n", events: "a>b; a>c; b>c d; b>a; (c)"},
+	{text: "1\t2,3,4\n2\t3\n3\t1,2\n", events: "1>2; 1>3; 1>4; 2>3; 3>1; 3>2"},
 	{text: "0 1 0\n0 0 1\n0 0 0\n", events: "1>2; 2>3; (3)"},
 	{text: "0.0e+00,2.5e+00,0\n2.5e+00,0.0e+00,0\n0,0,0\n", events: "1>2*2.5; 2>1*2.5; (3)"},
 	{text: "1 2 5\n2 3 1\n1 3 2\n", events: "1>2*5; 2>3*1; 1>3*2", notice: "--third"},

@@ -255,8 +255,10 @@ func letterCase(text string) [2]bool {
 	return [2]bool{text == strings.ToLower(text), text == strings.ToUpper(text)}
 }
 
-// standsOut reports whether a row is text above numbers or dates, or plain words above ids that all have digits or signs.
+// standsOut reports whether a row is text above numbers or dates, a new word above a few that repeat,
+// or plain words above ids that all have digits or signs.
 func standsOut(first []string, below [][]string) bool {
+	const manyRows = 10
 	if slices.Equal(first[:2], []string{"0", "1"}) { // pandas' names for columns that have none
 		return profileOf(below, 0).numbers+profileOf(below, 1).numbers == 0
 	}
@@ -274,8 +276,10 @@ func standsOut(first []string, below [][]string) bool {
 		if numeric && enough && name != "" && !isMissingMark(name) && decode.GuessThird(name) == "" && !datePattern.MatchString(name) {
 			return true
 		}
+		if len(below) >= 2*manyRows && c.fewWords() && manyRows*c.distinct() <= c.filled && c.values[name] == 0 && !isCoded(name) && name != "" && (i > 1 || len(first) > 2) {
+			return true
+		}
 	}
-	const manyRows = 10
 	return len(below) >= manyRows && !isCoded(first[0]) && !isCoded(first[1]) &&
 		all(below, func(row []string) bool { return isCoded(cell(row, 0)) && isCoded(cell(row, 1)) })
 }
@@ -297,7 +301,8 @@ func hasColumnWords(first []string, below [][]string) bool {
 	sameStem := func(row []string) bool {
 		return strings.TrimRight(cell(row, 0), "0123456789") == strings.TrimRight(first[0], "0123456789")
 	}
-	return isColumnWord(first[0]) && isColumnWord(first[1]) && !isColumnWord(cell(below[0], 0)) && !slices.ContainsFunc(below, sameStem)
+	named := isColumnWord(first[0]) && isColumnWord(first[1]) || len(first[0]) > 2 && twins(parseHeadings(first[:min(len(first), 3)])) != nil
+	return named && !isColumnWord(cell(below[0], 0)) && !slices.ContainsFunc(below, sameStem)
 }
 
 var columnLink = regexp.MustCompile(`^(parent|manager|boss|supervisor|reportsto|friend|neighbou?r|follows|follower|coauthor|contact)s?(id|name)?$`)

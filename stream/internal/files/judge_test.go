@@ -31,6 +31,8 @@ var judgedExamples = []example{
 		events: `1>2{Symbol A="p" Symbol B="q"}; 2>3{Symbol A="q" Symbol B="r"}`},
 	{text: "id,from,to\na,2020-01-01,2021-01-01\n", events: `(a from="2020-01-01" to="2021-01-01")`},
 	{text: "id,player1,player2\n1,a,b\n2,b,c\n", events: "a>b; b>c", notice: `"player1"`},
+	{text: "id,given,family\n1,Lee,Ho\n2,Ana,Lee\n3,Bo,Wu\n", events: `(1 given="Lee" family="Ho"); (2 given="Ana" family="Lee"); (3 given="Bo" family="Wu")`},
+	{text: "game_id,home,away\n1,a,b\n2,b,c\n3,c,a\n", events: "a>b{game_id=1}; b>c{game_id=2}; c>a{game_id=3}", warn: "--columns src=home,dst=away"},
 	{text: "id,lang1,lang2\n1,en,de\n2,de,fr\n\f1 2\n", events: `(1 lang1="en" lang2="de"); (2 lang1="de" lang2="fr"); 1>2`},
 
 	// Only the rows tell.
@@ -54,6 +56,12 @@ var judgedExamples = []example{
 	{text: "SUID,interaction,name\n7,pp,a b (pp) c\n\fSUID,name\n1,c\n", events: "a b>c:pp; (c SUID=1)"},
 	{text: "_id,_labels,name,_start,_end,_type,name\n0,:Person:Actor,Ana,,,,\n,,,0,1,KNOWS,x\n", events: `(0:Person name="Ana"); 0>1:KNOWS{name="x"}`, notice: "keeps the first"},
 
+	{text: "h,r,t\n1,0,2\n2,1,3\n", events: "1>2:0; 2>3:1", notice: `"h"`},
+	{text: "entity1,rel,entity2\na,r,b\nb,r,c\n", events: "a>b:r; b>c:r", notice: `"entity1"`},
+	{text: rowsOf(10, "%[1]d,n%[1]d,n%d\n"), events: joined(10, "n%[1]d>n%d"), warn: "--columns=-,src,dst"},
+	{text: rowsOf(5, "%d n%d\n"), events: joined(5, "%d>n%d"), warn: "header such as id,name"},
+	{text: rowsOf(5, "0.%d 1.%d\n"), events: joined(5, "0.%d>1.%d"), warn: "measurements"},
+
 	// Operations.
 	{text: "source,target,action\na,b,add\na,b,remove\n", events: "a>b; -a>b", notice: "read as the operation"},
 	{text: "a b follow\nb c follow\na b unfollow\n", events: "a>b; b>c; -a>b", notice: "read as the operation"},
@@ -68,6 +76,9 @@ var judgedExamples = []example{
 	{text: "id,mother,father\na,,\nb,,\nc,a,b\n", events: `(a); (b); (c mother="a" father="b"); c>a:mother; c>b:father`, notice: "edges run from each node"},
 	{text: "id,parent\na,\nb,a\n\fa b\n", events: `(a); (b parent="a"); a>b`},
 	{text: "child,parent\na,\nb,a\nc,a\n", events: "(a); a>b; a>c", notice: "edges run from"},
+
+	{text: "user,friends\na,b;c\nb,c\nc,\n", events: `(a friends="b;c"); a>b; a>c; (b friends="c"); b>c; (c)`, notice: "edges run from each node"},
+	{text: "id,friends\n1,2\n2,1\n", events: "(1 friends=2); (2 friends=1)"},
 
 	// Nulls, comments and counts.
 	{text: "src\tdst\na\tb\nc\t\\N\n", events: "a>b; (c)", warn: "--null-ids"},

@@ -30,6 +30,8 @@ type lines struct {
 
 func newLines(in *input) *lines { return &lines{in: in, text: bufio.NewReaderSize(in.text, 64<<10)} }
 
+const byteOrderMark = "\ufeff"
+
 // read returns the next line, which is valid until the next call. A line over the limit is a *BadRecord.
 func (l *lines) read() (string, error) {
 	l.number++
@@ -54,11 +56,17 @@ func (l *lines) read() (string, error) {
 			return "", err
 		}
 	}
-	text := strings.TrimSuffix(asString(line), "\n")
+	text := asString(line)
+	if last := len(text) - 1; text[last] == '\n' {
+		text = text[:last]
+	}
 	if len(text) > limit {
 		return "", l.bad(text[:limit], l.in.tooLong())
 	}
-	return strings.TrimPrefix(text, "\ufeff"), nil // files that were joined keep their marks
+	if text != "" && text[0] == byteOrderMark[0] { // files that were joined keep their marks
+		text = strings.TrimPrefix(text, byteOrderMark)
+	}
+	return text, nil
 }
 
 // bad returns the last line as a bad record.

@@ -126,7 +126,7 @@ func (m *matrixShape) census() (zeros, ones float64) {
 
 func (m *matrixShape) mirrored() (symmetric, zeroDiagonal bool) {
 	symmetric, zeroDiagonal = true, true
-	for i, row := range m.cells {
+	for i, row := range m.cells[:min(len(m.cells), len(m.cells[0]))] {
 		zeroDiagonal = zeroDiagonal && strings.Trim(cell(row, i), "0.,e+") == ""
 		for j := range i {
 			symmetric = symmetric && cell(row, j) == cell(m.cells[j], i)
@@ -136,6 +136,9 @@ func (m *matrixShape) mirrored() (symmetric, zeroDiagonal bool) {
 }
 
 func recogniseMatrix(s *sample) match {
+	if g := s.grid(); g.width <= 3 && len(g.rows) > 4 { // the usual edge list is spared the rest
+		return no
+	}
 	m := shapeOf(s)
 	if m == nil || m.width < 2 {
 		return no

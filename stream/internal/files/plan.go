@@ -274,6 +274,9 @@ func (p *planner) planEdges() {
 	if p.plan.label < 0 && p.plan.fixedLabel == "" {
 		p.plan.label = decode.Find(p.folded, decode.LabelNames...)
 	}
+	if between := p.plan.src + 1; p.plan.label < 0 && p.plan.dst == between+1 && slices.Contains([]string{"r", "p", "typer"}, p.folded[between]) {
+		p.plan.label = between // as in h,r,t and s,p,o, or Cypher's type(r)
+	}
 	if p.plan.weight < 0 {
 		p.plan.weight = decode.Find(p.folded, decode.WeightNames...)
 	}

@@ -65,6 +65,17 @@ func (p *profile) couldBeIDs() bool {
 	return 2*p.filled >= p.rows && 2*p.fractions <= p.filled && 2*p.dates <= p.filled
 }
 
+// small reports whether the column has only numbers of a few digits.
+func (p *profile) small() bool {
+	const digits = 3
+	for value := range p.values {
+		if len(value) > digits {
+			return false
+		}
+	}
+	return p.numeric()
+}
+
 // fewWords reports whether the column has a handful of words, as labels and operations have.
 func (p *profile) fewWords() bool {
 	const handful = 3
@@ -128,6 +139,8 @@ func relationBetween(subject, relation, object *profile) match {
 		shared(subject, relation) >= max(1, shared(subject, object)),
 		relation.distinct() > object.distinct() || relation.distinct() > max(handful, relation.filled/2):
 		return no
+	case shared(subject, object) > 0 && object.small() && likeness(subject, object) < 0.8 && object.rows > handful:
+		return likely // a count or a rating meets the ids by chance
 	case shared(subject, object) > 0:
 		return certain
 	case subject.numeric() == object.numeric() && relation.fewWords() && 2*relation.distinct() <= object.distinct():

@@ -53,7 +53,8 @@ func newRecords(in *input, first [][]byte) *records {
 
 func (r *records) guess(first [][]byte) *config.Mapping {
 	mapping := decode.Guess(first)
-	if mapping == nil || mapping.Preset == "" && mapping.Src == "" {
+	named := mapping == nil && len(first) > 0 && bytes.Contains(first[0], []byte(`"name"`)) // D3's lists have no other id
+	if named || mapping != nil && mapping.Preset == "" && mapping.Src == "" {
 		r.findLink(first, mapping)
 	}
 	if r.link != "" && mapping == nil {

@@ -235,6 +235,9 @@ func (s *idSpellings) conclude() {
 
 // wholeNumber writes an id such as 2.0 or R's 1e+05 in plain digits, and returns any other as it is.
 func wholeNumber(id string) string {
+	if !strings.ContainsAny(id, ".+") {
+		return id
+	}
 	whole, fraction, found := strings.Cut(id, ".")
 	if found && isInteger(whole) && fraction != "" && strings.Trim(fraction, "0") == "" {
 		return whole

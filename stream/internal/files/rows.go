@@ -181,25 +181,6 @@ func (t *table) addNode(b *event.Batch, e *event.Event, fields []string) error {
 	return t.addLinks(b, e, fields)
 }
 
-// addLinks appends the edges from a node to the nodes that its row refers to, such as its parent.
-func (t *table) addLinks(b *event.Batch, node *event.Event, fields []string) error {
-	for _, link := range t.plan.links {
-		t.in.notice("link "+link.name, "edges run from each node to the one in its column %s", decode.Quote(link.name))
-		target := cell(fields, link.at)
-		if link.whole {
-			target = wholeNumber(target)
-		}
-		if target == "" || slices.Contains(link.nulls, target) || target == cell(fields, t.plan.node) {
-			continue
-		}
-		e := event.Event{Src: node.Node, Dst: t.plan.nodeID.of(target), Label: link.label, Time: node.Time, HasTime: node.HasTime}
-		if err := b.Add(&e); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // nullMarks are the texts that stand for no node in a table's ends.
 type nullMarks struct {
 	marks    []string

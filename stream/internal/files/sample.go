@@ -29,6 +29,7 @@ const (
 	// A table's sample grows up to wideSampleBytes until it has a few lines.
 	wideSampleBytes = 4 << 20
 	headLines       = 50
+	headBytes       = 16 << 10
 	// pipeWait ends the sample of a pipe that has given whole lines and then pauses.
 	pipeWait = 500 * time.Millisecond
 )
@@ -116,6 +117,7 @@ func newSample(in *input, text string, whole bool) *sample {
 	}
 	s.data = slices.DeleteFunc(slices.Clone(s.lines), func(line string) bool { return !isData(line) })
 	s.head = strings.Join(s.data[:min(len(s.data), headLines)], "\n")
+	s.head = s.head[:min(len(s.head), headBytes)]
 	return s
 }
 

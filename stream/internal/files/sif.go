@@ -16,6 +16,9 @@ func recogniseSIF(s *sample) match {
 	if g.named || slices.Contains(g.widths(), 2) {
 		return no
 	}
+	if !g.isRagged() {
+		return possible
+	}
 	var triples [][]string
 	for _, row := range g.rows {
 		fields := row.filled()
@@ -23,7 +26,7 @@ func recogniseSIF(s *sample) match {
 			triples = append(triples, []string{fields[0], fields[1], target})
 		}
 	}
-	if g.isRagged() && relationBetween(profileOf(triples, 0), profileOf(triples, 1), profileOf(triples, 2)) == certain {
+	if relationBetween(profileOf(triples, 0), profileOf(triples, 1), profileOf(triples, 2)) != no && shared(profileOf(triples, 0), profileOf(triples, 2)) > 0 {
 		return likely
 	}
 	return possible
@@ -32,7 +35,7 @@ func recogniseSIF(s *sample) match {
 // sifGrid follows SIF's rule that a tab anywhere makes spaces part of the names.
 func sifGrid(s *sample) *grid {
 	g := *s.grid()
-	if g.separator == ' ' && s.in.settings.Separator == "" && strings.Contains(s.text, "\t") {
+	if g.separator == ' ' && s.in.settings.Separator == "" && strings.Contains(s.text, "\t") && !isInteger(cell(strings.Fields(s.head), 1)) {
 		g.separator = '\t'
 		g.rows = s.in.sampleRows(s.lines, g.skip, g.separator)
 	}

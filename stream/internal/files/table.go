@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/abridge-graph/abridge/incremental/event"
@@ -104,69 +103,6 @@ func checkWidth(s *sample, g *grid) error {
 		}
 	}
 	return nil
-}
-
-// skipCounts passes over the numbers of nodes and edges that often stand above an edge list.
-func (t *table) skipCounts(s *sample, rows []sampleRow) ([]sampleRow, error) {
-	if len(rows) < 3 || t.in.settings.Header != "" || t.in.settings.Skip > 0 {
-		return rows, nil
-	}
-	first, above := rows[0].filled(), 1
-	if len(first) == 1 && len(rows[1].filled()) == 1 { // each number on a line of its own
-		first, above = slices.Concat(first, rows[1].filled()), 2
-	}
-	if len(first) > 3 || !all(first, isInteger) {
-		return rows, nil
-	}
-	nodes, _ := strconv.Atoi(first[0])
-	edges, _ := strconv.Atoi(first[len(first)-1])
-	below := rows[above:]
-	inRange := func(id string) bool {
-		n, err := strconv.Atoi(id)
-		return err == nil && n >= 0 && n <= nodes
-	}
-	if !all(below, func(row sampleRow) bool { return inRange(cell(row.fields, 0)) && inRange(cell(row.fields, 1)) }) {
-		return rows, nil
-	}
-	last := rows[above-1].line
-	if len(first) > 1 && above == 1 { // it could be an edge, unless the count is right
-		counted, err := countRows(s, len(below), edges)
-		if err != nil || counted < 3 || counted != edges && counted != 2*edges {
-			return rows, err
-		}
-		const beyondChance = 8
-		if len(first) == t.width && counted < beyondChance {
-			t.in.warn("counts", "line %d is read as an edge, and may be the count of nodes and edges; pass --skip %d if it is, or --header no if not", last, last)
-			return rows, nil
-		}
-	}
-	t.in.notice("counts", "line %d is read as the count of nodes or edges; --header no makes it an edge", last)
-	t.skip, t.width = last, usualWidth(below)
-	return below, nil
-}
-
-// countRows returns the number of rows below the first, of which so many are sampled and so many claimed.
-func countRows(s *sample, sampled, claimed int) (int, error) {
-	if s.whole || 2*claimed < sampled {
-		return sampled, nil
-	}
-	if !s.in.regular { // a pipe may never end
-		s.in.warn("counts", "its first row is read as an edge, and may be the count of nodes and edges; pass --skip %d if it is, or --header no if not",
-			s.grid().rows[0].line)
-		return 0, nil
-	}
-	text, err := s.in.again()
-	if err != nil {
-		return 0, err
-	}
-	rows := -1
-	err = scanLines(text, func(line string) bool {
-		if isData(line) {
-			rows++
-		}
-		return rows <= 2*claimed
-	})
-	return rows, err
 }
 
 func (t *table) next(b *event.Batch) error {

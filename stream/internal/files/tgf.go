@@ -11,6 +11,9 @@ var tgfFormat = format{name: "tgf", title: "Trivial Graph Format", extensions: [
 
 // recogniseTGF looks for nodes, each named once, then a lone #, then edges among those nodes.
 func recogniseTGF(s *sample) match {
+	if !strings.Contains(s.text, "\n#") {
+		return possible
+	}
 	lines := strings.Split(s.text, "\n")
 	divider := slices.IndexFunc(lines, func(line string) bool { return strings.TrimSpace(line) == "#" })
 	if divider < 0 {
