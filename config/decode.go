@@ -165,6 +165,8 @@ func (s scope) decodeScalar(node *yaml.Node, target reflect.Value) {
 		s.require(typed.Decode(value) == nil, "%q is neither true nor false", text)
 	case *float64:
 		s.require(typed.Decode(value) == nil, "%q is not a number; write it as 0.5", text)
+	case *Grouping, *Aggregate:
+		target.SetString(text)
 	default:
 		s.require(typed.ShortTag() == "!!int" && typed.Decode(value) == nil, "%q is not a whole number in range", text)
 	}

@@ -35,6 +35,7 @@ type viewDependent interface {
 // kinds gives each kind's default settings.
 var kinds = map[string]func() KindSettings{
 	"communities": defaultCommunities,
+	"groupby":     defaultGroupBy,
 	"fgs":         defaultFGS,
 	"qgen":        defaultQGen,
 	"uds":         defaultUDS,

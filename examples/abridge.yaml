@@ -81,3 +81,10 @@ summaries:
     reverse: true            # is_a points from child to parent
     weight_edges: has_skill  # a skill weighs as many as have it
     k: 10
+
+  # How many people does each industry have, and how many recommendations go from one to another? See docs/groupby.md.
+  - name: industries
+    kind: groupby
+    node_labels: [person]
+    by: [industry]           # years/10 would add bands of experience
+    aggregate: {nodes: [avg(salary), max(years)]}

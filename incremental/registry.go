@@ -8,6 +8,7 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/communities"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/groupby"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/kdag"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/ksum"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen"
@@ -22,6 +23,7 @@ var kinds = []*kind.Kind{
 	fgs.Kind,
 	qgen.Kind,
 	kdag.Kind,
+	groupby.Kind,
 }
 
 func kindNamed(name string) (*kind.Kind, error) {

@@ -28,9 +28,9 @@ func TestInitWritesSettingsThatRun(t *testing.T) {
 		{"one edge", "communities uds ksum", "k: 1", []string{"a b"}},
 		{"no attributes", "communities uds ksum", "directed: true", []string{ring}},
 		{"both directions", "communities uds ksum", "directed: false", []string{"a b\nb a\nb c\nc b"}},
-		{"people", "communities uds ksum fgs qgen", `"gender = F"`, []string{people("id,label,gender,age", "F", "M"), ring}},
+		{"people", "communities uds ksum fgs qgen groupby", `"gender = F"`, []string{people("id,label,gender,age", "F", "M"), ring}},
 		{"a quantity", "communities uds ksum fgs qgen", `"age >= 50"`, []string{people("id,label,all,age", "x", "x"), ring}},
-		{"awkward text", "communities uds ksum fgs qgen", "a: #b", []string{people("id,label,a: #b,${HOME}", `"null"`, `"x"", y"`), ring}},
+		{"awkward text", "communities uds ksum fgs qgen groupby", "a: #b", []string{people("id,label,a: #b,${HOME}", `"null"`, `"x"", y"`), ring}},
 		{"a tree", "communities uds ksum kdag", "reverse: true", []string{rows(40, "src dst", func(i int) string { return fmt.Sprint(i+1, i/3) })}},
 		{"other JSON", "communities uds ksum", "mapping: {src: from, dst: to}", []string{`{"from":1,"to":2}`}},
 	} {

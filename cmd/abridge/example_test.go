@@ -31,7 +31,7 @@ func TestTheExampleSettingsFillEveryKindOnGeneratedData(t *testing.T) {
 		}
 		kinds = append(kinds, doc.Kind)
 	}
-	if want := []string{"communities", "fgs", "qgen", "uds", "ksum", "kdag"}; !slices.Equal(kinds, want) {
+	if want := []string{"communities", "fgs", "qgen", "uds", "ksum", "kdag", "groupby"}; !slices.Equal(kinds, want) {
 		t.Errorf("the kinds are %q, want %q", kinds, want)
 	}
 }

@@ -78,16 +78,16 @@ func (r *keyReader) read(row []byte) error {
 		return errors.New("it is not an object")
 	}
 	for missing := len(r.columns); missing > 0; {
-		if kind := r.readScalar(); kind != '"' {
+		if kind := r.readValue(); kind != '"' {
 			return fmt.Errorf("it lacks part of the key %v", r.columns)
 		}
 		at := slices.IndexFunc(r.columns, func(column string) bool { return column == string(r.scratch) })
-		kind := r.readScalar()
+		kind := r.readValue()
 		if at < 0 {
 			continue
 		}
-		if kind != '"' && kind != '0' {
-			return fmt.Errorf("its %s is neither text nor a number", r.columns[at])
+		if kind != '"' && kind != '0' && kind != '{' {
+			return fmt.Errorf("its %s is neither text nor a number nor an object", r.columns[at])
 		}
 		r.values[at] = appendSortable(r.values[at][:0], r.scratch, kind == '0')
 		missing--
@@ -95,14 +95,18 @@ func (r *keyReader) read(row []byte) error {
 	return nil
 }
 
-// readScalar reads a value, and leaves it in scratch if it is text or a number.
-func (r *keyReader) readScalar() jsontext.Kind {
+// readValue reads a value, and leaves it in scratch if it is text, a number or an object. An object counts as its
+// compact JSON text.
+func (r *keyReader) readValue() jsontext.Kind {
 	value, _ := r.decoder.ReadValue() // at the object's end it is empty, and of no kind
 	switch value.Kind() {
 	case '"':
 		r.scratch, _ = jsontext.AppendUnquote(r.scratch[:0], value) // the decoder found it valid
 	case '0':
 		r.scratch = append(r.scratch[:0], value...)
+	case '{':
+		r.scratch = append(r.scratch[:0], value...)
+		_ = (*jsontext.Value)(&r.scratch).Compact() // the decoder found it valid
 	}
 	return value.Kind()
 }

@@ -146,6 +146,9 @@ func TestGraphFormatsHoldEveryRowAndKeepIDsAsText(t *testing.T) {
 				if doc.Kind == "qgen" {
 					wanted = []string{sample.AwkwardGroup}
 				}
+				if doc.Kind == "groupby" { // it names no node, and its keys are JSON
+					wanted = []string{`{"weight":1}`}
+				}
 				for _, text := range wanted {
 					if !slices.Contains(found.texts, text) {
 						t.Errorf("%q does not read back", text)

@@ -44,6 +44,7 @@ summaries:
   - {name: ksum, kind: ksum, k: 16}
   - {name: kdag, kind: kdag, k: 12, reverse: true}
   - {name: communities, kind: communities}
+  - {name: groupby, kind: groupby, by: [gender, years/20], edge_by: [weight], aggregate: {nodes: [avg(salary)], edges: [max(weight)]}}
 `
 
 const people = 150

@@ -41,3 +41,4 @@ summaries:
   - {name: overview, kind: uds, node_labels: [person], threshold: 0.8}
   - {name: blocks, kind: ksum, node_labels: [person], k: 8}
   - {name: skills, kind: kdag, edge_labels: [is_a, has_skill], weight_edges: has_skill, reverse: true, k: 8}
+  - {name: industries, kind: groupby, node_labels: [person], by: [industry], aggregate: {nodes: [avg(salary)]}}

@@ -19,6 +19,7 @@ var questions = map[string]string{
 	"overview":       "How small can the network get and keep 80% of its useful structure? (UDS)",
 	"blocks":         "Which 8 blocks of people describe the network best? (k-summary)",
 	"skills":         "Which 8 skills sum up what these people can do? (top-k of a hierarchy)",
+	"industries":     "Which industries recommend which, and what do they pay? (group-by)",
 }
 
 // Report describes the result to a person.
