@@ -10,14 +10,33 @@ type UDS struct {
 	// It applies to the algorithm search.
 	Keep     float64 `yaml:"keep"`
 	Weighted bool    `yaml:"weighted"` // an edge's importance is multiplied by its weight
+	// Faithful also keeps three quarters of the edges, and invents at most one pair for each edge.
+	// Nil leaves it to IsFaithful.
+	Faithful *bool `yaml:"faithful"`
 }
 
-func defaultUDS() KindSettings { return &UDS{Threshold: 0.9, Importance: "betweenness", Keep: 0.01} }
+const defaultThreshold = 0.9
+
+// IsFaithful reports whether a summary with these settings and that algorithm is faithful. Unless Faithful says,
+// it is with search at the default threshold. A file that gives any threshold gets false.
+func (c *UDS) IsFaithful(algorithm string) bool {
+	if c.Faithful != nil {
+		return *c.Faithful
+	}
+	return algorithm == "search" && c.Threshold == defaultThreshold
+}
+
+func defaultUDS() KindSettings {
+	return &UDS{Threshold: defaultThreshold, Importance: "betweenness", Keep: 0.01}
+}
 
 func (*UDS) algorithms() []string { return []string{"search", "memoized", "exhaustive"} }
 
 func (c *UDS) validate(s scope, algorithm string) {
 	s.at("threshold").between(c.Threshold, 0, 1)
+	if c.Faithful == nil && s.at("threshold").given() {
+		c.Faithful = new(false)
+	}
 	s.at("importance").oneOf(c.Importance, "betweenness", "uniform", "degree", "pagerank", "eigenvector",
 		"current-flow", "communicability", "communicability-betweenness")
 	keep := s.at("keep")

@@ -66,6 +66,7 @@ summaries:
     kind: uds
     node_labels: [person]
     threshold: 0.9
+    faithful: true           # also keep most edges, and invent few pairs
     importance: betweenness  # which edges matter most; degree is cheaper
 
   # Which k blocks of people describe the network best? See docs/ksum.md.

@@ -20,4 +20,6 @@ type Superedge struct {
 	Weight float64 `json:"weight,omitempty"`
 	// Loops is the part of Weight that comes from loops, when A is B.
 	Loops float64 `json:"loops,omitempty"`
+	// Edges is the number of the graph's edges under the superedge. Only uds has it.
+	Edges int `json:"edges,omitempty"`
 }

@@ -91,7 +91,7 @@ func TestBadRequestsSayWhy(t *testing.T) {
 		{"/v1/summaries/missing", 404, "no summary"},
 		{"/v1/summaries/uds?graph=missing", 404, "of the graph"},
 		{"/v1/summaries/fgs", 503, "out of luck"},
-		{"/v1/summaries/uds/tables/missing", 404, "members, superedges"},
+		{"/v1/summaries/uds/tables/missing", 404, "members, profiles, superedges"},
 		{"/v1/summaries/uds/tables/members?limit=0", 400, "from 1 to 10000"},
 		{"/v1/summaries/uds/tables/members?offset=x", 400, "whole number"},
 		{"/v1/summaries/uds/tables/members?offset=99999", 200, `"rows":[]`},

@@ -94,13 +94,13 @@ func (p *Partition) Apply(change *graph.Change, value Valuer) {
 func (p *Partition) ApplyEdges(change *graph.Change, value Valuer) {
 	p.catchUp(value)
 	for some := range slices.Chunk(change.Removed, graph.FetchAhead) {
-		p.fetchEdges(some)
+		p.FetchEdges(some)
 		for _, e := range some {
 			p.addEdge(e, -1, -p.Value(e.ID))
 		}
 	}
 	for some := range slices.Chunk(change.Added, graph.FetchAhead) {
-		p.fetchEdges(some)
+		p.FetchEdges(some)
 		for _, e := range some {
 			p.insert(e, value)
 		}

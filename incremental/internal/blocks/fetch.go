@@ -42,8 +42,8 @@ func fetchLinks(places []place) (sum int32) {
 	return sum
 }
 
-// fetchEdges reads the blocks of at most graph.FetchAhead edges.
-func (p *Partition) fetchEdges(edges []graph.Edge) {
+// FetchEdges speeds up the changes that follow to the blocks of at most graph.FetchAhead edges.
+func (p *Partition) FetchEdges(edges []graph.Edge) {
 	if !p.large() {
 		return
 	}

@@ -28,7 +28,7 @@ func Superedges(columns ...string) declaration.Table {
 
 // Amount returns how much of the graph lies under a superedge: its true count of edges, or else its weight. It is 0
 // for a kind that publishes neither.
-func Amount(e summary.Superedge) float64 { return e.Weight }
+func Amount(e summary.Superedge) float64 { return cmp.Or(float64(e.Edges), e.Weight) }
 
 // drawnSuperedges is about as many lines as a browser lays out in a second.
 const drawnSuperedges = 2500

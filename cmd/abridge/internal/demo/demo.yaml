@@ -38,7 +38,7 @@ summaries:
       - {name: men, where: [gender = M], min: 25}
     diversity: [industry, region]
     k: 3
-  - {name: overview, kind: uds, node_labels: [person], threshold: 0.8}
+  - {name: overview, kind: uds, node_labels: [person], threshold: 0.8, faithful: true}
   - {name: blocks, kind: ksum, node_labels: [person], k: 8}
   - {name: skills, kind: kdag, edge_labels: [is_a, has_skill], weight_edges: has_skill, reverse: true, k: 8}
   - {name: industries, kind: groupby, node_labels: [person], by: [industry], aggregate: {nodes: [avg(salary)]}}

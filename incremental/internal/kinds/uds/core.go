@@ -15,9 +15,9 @@ const (
 	// exactWork is the largest product of nodes and edges for which a new summary takes exact betweenness.
 	// That costs a few seconds.
 	exactWork = 500_000_000
-	// rateTolerance is how far the rate may be off on a stream. Following it closely would flip superedges
+	// priceTolerance is how far a price may be off on a stream. Following it closely would flip superedges
 	// back and forth for almost no gain.
-	rateTolerance = 0.1
+	priceTolerance = 0.1
 )
 
 // algorithm is one of the ways to find a summary.
@@ -34,7 +34,7 @@ func newAlgorithm(name string, c *core) algorithm {
 	return &ordered{core: c, exhaustive: name == "exhaustive"}
 }
 
-// core is what the algorithms share: the scores, the memo, and the utility that follows from the two.
+// core is what the algorithms share: the scores, the memo, and the budget that the two must keep.
 type core struct {
 	view     *graph.View
 	settings *config.UDS // its own copy
@@ -43,6 +43,7 @@ type core struct {
 	scores   *importance
 	memo     *memo
 	mover    *mover
+	budget   *budget
 }
 
 func newCore(env kind.Env) *core {
@@ -52,63 +53,38 @@ func newCore(env kind.Env) *core {
 	c.scores = newImportance(c.view, c.settings, c.random)
 	c.memo = newMemo(c.view, env.Tables)
 	c.mover = &mover{view: c.view, memo: c.memo, partition: c.memo.partition, random: c.random}
+	c.budget = newBudget(c.view, settings.Threshold, settings.IsFaithful(env.Summary.Algorithm), &c.scores.sampled.caution)
 	return c
 }
 
-// nonEdges returns the number of pairs that could be spurious, or 1 in a clique.
-func nonEdges(view *graph.View) float64 {
-	return float64(max(1, pairsInside(int64(view.NodeCount()))-int64(view.EdgeCount())))
-}
+func (c *core) utility() float64 { return 1 - c.budget.shortfall(c.memo.damage) }
 
-// shortfall returns 1 − utility (Algorithm 1), with the lost importance raised by the audits' caution.
-func (c *core) shortfall(d damage) float64 {
-	lost := c.scores.sampled.caution * float64(d.lost) / float64(max(1, d.total))
-	return min(1, lost+float64(d.spurious)/nonEdges(c.view))
-}
-
-func (c *core) utility() float64 { return 1 - c.shortfall(c.memo.damage) }
-
-// allows reports whether the damage is within the threshold. It compares both ways, since rounding must neither
-// hide a tiny loss nor put the utility under the threshold.
-func (c *core) allows(d damage) bool {
-	shortfall := c.shortfall(d)
-	return shortfall <= 1-c.settings.Threshold && 1-shortfall >= c.settings.Threshold
-}
-
-// valid reports whether the summary meets its threshold.
+// valid reports whether the summary is within its limits.
 func (c *core) valid() bool {
 	c.memo.syncSizes()
-	return c.allows(c.memo.damage)
+	return c.budget.allows(c.memo.damage)
 }
 
-// whole returns the loss that stands for all of the utility, given the summed importance of the edges.
-func (c *core) whole(total int64) float64 { return float64(max(1, total)) / c.scores.sampled.caution }
+// allowed returns the loss that the limits allow, and slack the part of it that is unspent.
+func (c *core) allowed() float64 { return c.budget.allowed(c.memo.damage) }
 
-// budget returns the loss that the threshold allows.
-func (c *core) budget() float64 { return (1 - c.settings.Threshold) * c.whole(c.memo.damage.total) }
+func (c *core) slack() float64 { return c.budget.slack(c.memo.damage) }
 
-// slack returns the part of the budget that is unspent.
-func (c *core) slack() float64 {
-	return c.budget() - c.shortfall(c.memo.damage)*c.whole(c.memo.damage.total)
-}
-
-// fairRate returns the rate at which a spurious pair costs just what it takes from the utility.
-func (c *core) fairRate(total int64) rate { return rate(c.whole(total) / nonEdges(c.view)) }
-
-// followRate decides all superedges anew once the rate is off by the given share. The utility is exact at any
-// rate: a stale one only makes a few superedges a poor choice.
-func (c *core) followRate(tolerance float64) {
-	fair := c.fairRate(c.memo.damage.total)
-	if math.Abs(float64(fair-c.memo.rate)) > tolerance*float64(fair) {
-		c.memo.recount(fair, c.memo.decisions())
+// followPrices starts to decide all superedges anew once a price is off by the given share, and does so much of
+// that work. The figures are exact at any prices: stale ones only make a few superedges a poor choice.
+func (c *core) followPrices(tolerance float64, work int) {
+	fair := c.budget.prices(c.memo.damage)
+	if c.memo.prices.off(fair, tolerance) && (c.memo.repriced == allRepriced || work == math.MaxInt) {
+		c.memo.setPrices(fair)
 	}
+	c.memo.reprice(work)
 }
 
 // apply brings the scores and the memo up to a batch. Added nodes stay unplaced.
 func (c *core) apply(change *graph.Change) {
 	partition := c.memo.partition
 	c.scores.checkSize()
-	c.scores.follow(change, partition.Value)
+	c.scores.follow(change, partition.Value, c.memo.damage.total)
 	partition.ApplyEdges(change, c.scores.value)
 	for _, v := range change.RemovedNodes {
 		c.memo.closed[partition.Of(v)] = false
@@ -117,15 +93,15 @@ func (c *core) apply(change *graph.Change) {
 	}
 }
 
-// singleNodes returns the graph under the present scores with each node alone, and the rate that goes with it.
-func (c *core) singleNodes(kept []int32) (*quotient, rate) {
+// singleNodes returns the graph under the present scores with each node alone, and its damage.
+func (c *core) singleNodes(kept []int32) (*quotient, damage) {
 	values := make([]int64, c.view.EdgeLimit())
 	c.scores.fillValues(values)
 	total := int64(0)
 	for _, value := range values {
 		total += value
 	}
-	return newQuotient(c.view, values, kept), c.fairRate(total)
+	return newQuotient(c.view, values, kept), damage{total: total}
 }
 
 // assignment returns each node's supernode.
@@ -138,7 +114,7 @@ func (c *core) assignment() []int32 {
 }
 
 // adopt makes the memo that of the assignment, under the present scores.
-func (c *core) adopt(of, kept []int32, r rate) { c.memo.reset(of, kept, c.scores.value, r) }
+func (c *core) adopt(of, kept []int32, p prices) { c.memo.reset(of, kept, c.scores.value, p) }
 
 // uncertain reports whether the utility rests on a sample that no audit has checked.
 func (c *core) uncertain() bool {
@@ -151,7 +127,7 @@ func (c *core) certify() {
 	c.memo.syncSizes()
 	c.scores.sampled.audits = nil
 	c.scores.audit(c.memo, auditWindow, max(2, int(c.scores.sampled.sources)/(4*auditWindow)))
-	c.followRate(0)
+	c.followPrices(priceTolerance, math.MaxInt)
 }
 
 // auditDue spends the sources that the stream has earned, and reports whether they found the scores far off.
@@ -167,12 +143,18 @@ func (c *core) auditDue() (surprised bool) {
 
 func (c *core) stats() map[string]any {
 	return map[string]any{
-		"utility":        c.utility(),
-		"supernodes":     c.memo.partition.Len(),
-		"reduction":      c.reduction(),
-		"importance_age": c.scores.age(),
+		"edges_kept":        c.edgesKept(),
+		"spurious_per_edge": c.spuriousPerEdge(),
+		"utility":           c.utility(),
+		"supernodes":        c.memo.partition.Len(),
+		"reduction":         c.reduction(),
+		"importance_age":    c.scores.age(),
 	}
 }
+
+func (c *core) edgesKept() float64 { return 1 - float64(c.memo.damage.lostEdges)/c.budget.edges() }
+
+func (c *core) spuriousPerEdge() float64 { return float64(c.memo.damage.spurious) / c.budget.edges() }
 
 func (c *core) reduction() float64 {
 	nodes := c.view.NodeCount()
@@ -182,7 +164,7 @@ func (c *core) reduction() float64 {
 // finish ends a batch.
 func (c *core) finish() {
 	if !c.valid() {
-		panic("uds: the utility is under the threshold")
+		panic("uds: the summary is past its limits")
 	}
 	c.memo.publish()
 }
@@ -190,5 +172,6 @@ func (c *core) finish() {
 func (c *core) state(state *codec.Codec) {
 	state.Rand(c.source)
 	c.scores.state(state)
+	c.budget.state(state)
 	c.memo.state(state)
 }

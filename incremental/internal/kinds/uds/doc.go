@@ -8,30 +8,32 @@
 // # From the paper to the code
 //
 // The files follow four stages: importance*.go scores the edges, memo*.go sums them by pair of supernodes,
-// order*.go has the paper's algorithms, and search*.go has ours. core.go joins the first two for the last two.
+// order*.go has the paper's algorithms, and search*.go has ours. budget.go holds the limits, and core.go
+// joins it, the scores and the memo for the algorithms.
 //
-//	Algorithm 1, the utility             core.shortfall; utilityOf, from nothing, for verify
+//	Algorithm 1, the utility             budget.shortfall; utilityOf, from nothing, for verify
 //	Table 1, the centralities            importance.score
 //	Algorithm 2, the order of merges     mergeOrder, ordered.solve
 //	Algorithm 3 and section 4.1          penaltyFilter.connect, penaltyFilter.run
-//	Section 4.2, the memo                memo, rate.cost
+//	Section 4.2, the memo                memo, prices.cost
 //	Equations 9 to 14, merging its sums  quotient.try, merger.cost
 //	Equation 18, top-k queries           topKUtility
 //	Equation 19, link prediction         linkPredictionUtility
 //
-// The paper has no streams, deletions, kept nodes, moves of single nodes or splits.
+// The paper has no streams, deletions, limits but the utility, kept nodes, moves of single nodes or splits.
 //
 // # State
 //
-// The scores, with the sample and the audits behind them; the partition, with each edge's value and each
-// block's sums; the rate; which supernodes hold a kept node; the generator; and the work that the stream has
-// earned. The superedges, the damage and the memo's indexes follow from those, and are derived on loading.
+// The scores, with the round that is under way, its audits and the watch on paths; the partition, with each
+// edge's value and each block's sums; the prices and the limits' weights; the ranking of the kept nodes; the
+// generator; and the work that the stream has earned. The superedges, the damage and the memo's indexes follow
+// from those, and are derived on loading.
 //
 // # Invariants between batches
 //
 //   - Each node of the view is in one supernode, and a kept node is alone in its own.
 //   - Each edge has a value of 1 or more, in fixed point, so sums are exact and no loss is free.
-//   - A block (a pair of supernodes) has a superedge exactly when rate.joins says so.
+//   - A block (a pair of supernodes) has a superedge exactly when prices.joins says so, at memo.pricesOf.
 //   - The memo's sizes are the partition's, and its damage is that of a recount.
-//   - The damage is within the threshold. core.finish panics rather than publish a state that is not.
+//   - The damage is within the limits. core.finish panics rather than publish a state that is not.
 package uds

@@ -2,7 +2,6 @@ package uds
 
 import (
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -41,8 +40,9 @@ var measures = map[string]struct {
 }
 
 const (
-	// wholeValue is the fixed-point sum of all importance when the scores are taken.
-	wholeValue = 1 << 50
+	// meanValue is the mean importance of an edge, in fixed point, when the unit is chosen. The unit stays while
+	// the mean is above leastMean, which keeps the utility to six digits, and the sum is under mostTotal.
+	meanValue, leastMean, mostTotal = 1 << 26, 1 << 22, 1 << 61
 	// oldestAge is the share of a large graph that may change before its scores are taken again.
 	oldestAge = 0.1
 	// smallGraph is the number of nodes and edges under which a graph affords more work for each change.
@@ -53,32 +53,46 @@ const (
 	coldSweeps, warmSweeps = 300, 20
 )
 
-// importance scores the edges. Scores are taken at intervals, which a small graph keeps shorter.
-// In between, a new edge gets a provisional score.
+// importance scores the edges. It scores them all again in each round, which lasts while a share of the graph
+// changes. Until its first round, a new edge has a provisional score.
+//
+// A round is done either at once, when it is due (takeAgain), or a little in each batch (step).
 type importance struct {
 	view     *graph.View
 	settings *config.UDS
 	measure  measure
 	random   *rand.Rand
+	stepwise bool // rounds go by step, unless one batch earns a whole round
 
 	rank    pageRank
-	node    []float64 // for the measures that score nodes
-	edge    []float32 // for those that score edges
+	node    []float64 // for eigenvector and the communicabilities
+	edge    []float32 // for betweenness and current flow
 	sampled sampled   // for betweenness
+	prior   prior     // likewise
+	watch   pathWatch // for the measures that one edge can upset
 
-	unit    float64 // from a score to its fixed point
-	mean    float64 // the mean score, before weights
-	changed int     // edges, since the scores were taken
-	churn   int     // nodes, likewise
-	shifted float64 // the fixed-point importance that came and went, likewise
+	unit       float64 // from a score to its fixed point
+	mean       float64 // the mean score, before weights
+	changed    int     // edges, since the oldest score was taken
+	progress   float64 // the part of this round that the stream has earned
+	earned     float64 // the part that this batch earned
+	outOfScale bool    // this batch needs another unit
+	pass       pass
 }
 
 func newImportance(view *graph.View, settings *config.UDS, random *rand.Rand) *importance {
 	s := &importance{view: view, settings: settings, measure: measures[settings.Importance].measure, random: random}
 	s.rank.view = view
-	s.sampled.sampler.view = view
+	s.watch.view = view
 	s.sampled.caution = 1
+	s.sampled.sampler = sampler{view: view, landmarks: &s.watch.landmarks}
+	s.sampled.traversal = traversal{view: view, landmarks: &s.watch.landmarks}
 	return s
+}
+
+// followsPaths reports whether the measure rests on paths of any length, so that one edge can shift all scores.
+func (s *importance) followsPaths() bool {
+	return s.measure == byBetweenness || s.measure == byCurrentFlow || s.measure == byCommunicabilityBetweenness
 }
 
 // checkSize refuses a graph that the measure cannot score.
@@ -98,7 +112,7 @@ func (s *importance) score(edge int32) float64 {
 		return float64(s.edge[edge])
 	default:
 		src, dst := s.view.Ends(edge)
-		return s.node[src] + s.node[dst]
+		return s.ofNode(src) + s.ofNode(dst)
 	}
 }
 
@@ -114,10 +128,10 @@ func (s *importance) weight(edge int32) float64 {
 func (s *importance) value(e graph.Edge) int64 { return s.valueOf(e.ID) }
 
 func (s *importance) valueOf(edge int32) int64 {
-	if value := s.score(edge) * s.weight(edge) * s.unit; value < wholeValue {
+	if value := s.score(edge) * s.weight(edge) * s.unit; value < mostTotal {
 		return int64(value) + 1
 	}
-	return wholeValue
+	return mostTotal
 }
 
 // fillValues writes every edge's value, by its number.
@@ -158,25 +172,16 @@ func (s *importance) interval() float64 {
 	return oldestAge * float64(s.size()+1) / float64(s.size()+smallGraph)
 }
 
-// rankInterval is interval for PageRank alone, which is cheap enough to be kept fresher still in a small graph.
-func (s *importance) rankInterval() float64 { return s.interval() * s.interval() / oldestAge }
-
-// rankAgain needs less precision when the ranks only choose the kept nodes.
-func (s *importance) rankAgain() {
-	tolerance := 2 * s.rankInterval()
-	if s.measure == byPageRank {
-		tolerance /= 4
-	}
-	s.rank.converge(max(tolerance, finestRank))
-}
-
-// due reports whether the scores must be taken again.
+// due reports whether a round must be done at once.
 func (s *importance) due() bool {
-	manyChanges := float64(s.changed+s.churn) > s.interval()*float64(s.size())
-	// Provisional scores lie above the mean, so ordinary growth would reach the plain interval too early.
-	heavyChanges := s.shifted > 1.5*s.interval()*wholeValue
-	unscored := s.unit == 0 && s.view.EdgeCount() > 0
-	return manyChanges || heavyChanges || unscored
+	switch {
+	case s.outOfScale || s.watch.alarmed():
+		return true
+	case s.stepwise:
+		return s.earned >= 1 && s.measure != byUniform
+	default:
+		return s.progress >= 1
+	}
 }
 
 // age returns the share of the edges that changed since the scores were taken.
@@ -187,45 +192,71 @@ func (s *importance) age() float64 {
 	return min(1, float64(s.changed)/float64(max(1, s.view.EdgeCount())))
 }
 
-// follow gives provisional scores to what a batch added. held returns an edge's fixed-point value before it.
-func (s *importance) follow(change *graph.Change, held func(edge int32) int64) {
+// follow gives provisional scores to what a batch added, and counts what the batch has earned.
+// From before the batch, held returns an edge's value and total is the sum of them all.
+func (s *importance) follow(change *graph.Change, held func(edge int32) int64, total int64) {
+	if s.followsPaths() {
+		for _, e := range change.Removed {
+			s.watch.followRemoved(s.pathsThrough(e))
+		}
+	}
 	s.rank.admit(change.AddedNodes)
 	s.admit(change)
-	s.changed += len(change.Added) + len(change.Removed) + len(change.Reweighted)
-	s.churn += len(change.AddedNodes) + len(change.RemovedNodes)
+	came, went := 0.0, 0.0
 	for _, e := range change.Added {
-		s.shifted += float64(s.value(e))
+		came += float64(s.value(e))
 	}
 	for _, e := range change.Removed {
-		s.shifted += float64(held(e.ID))
+		went += float64(held(e.ID))
 	}
 	for _, e := range change.Reweighted {
-		s.shifted += math.Abs(float64(s.value(e) - held(e.ID)))
+		rise := float64(s.value(e) - held(e.ID))
+		came += max(0, rise)
+		went += max(0, -rise)
+	}
+	s.outOfScale = float64(total)+came >= mostTotal || float64(total)+came-went < leastMean*float64(s.view.EdgeCount())
+
+	edges := len(change.Added) + len(change.Removed) + len(change.Reweighted)
+	byNumber := float64(edges+len(change.AddedNodes)+len(change.RemovedNodes)) / float64(max(1, s.size()))
+	// Provisional scores lie above the mean, so without the discount they would set the pace of ordinary growth.
+	byImportance := (came + went) / float64(max(1, total)) / 1.5
+	s.earned = max(byNumber, byImportance) / s.interval()
+	s.progress += s.earned
+	s.changed += edges
+	s.pass.changed += edges
+	if s.measure == byBetweenness {
+		s.earnSources(change)
+	}
+	if s.followsPaths() {
+		s.watch.followAdded(change)
 	}
 }
 
+// pathsThrough estimates the share of all shortest paths that used an edge that has just been removed.
+func (s *importance) pathsThrough(e graph.Edge) float64 {
+	var score float64
+	if s.measure == byCommunicabilityBetweenness {
+		score = s.node[e.Src] + s.node[e.Dst]
+	} else {
+		score = float64(s.edge[e.ID])
+	}
+	// All scores together stand for all hops of all paths.
+	return s.watch.landmarks.pathLength() * score / max(s.mean*float64(s.view.EdgeCount()+1), 1e-200)
+}
+
+// admit gives provisional scores. Degree and PageRank need none, as they are read from the nodes as they are.
 func (s *importance) admit(change *graph.Change) {
 	switch s.measure {
-	case byUniform:
+	case byUniform, byDegree, byPageRank:
 	case byBetweenness, byCurrentFlow:
-		// A new edge is taken to matter more than most, and far more if it is a node's only one.
 		s.edge = graph.Grown(s.edge, s.view.EdgeLimit())
-		leaf := float64(s.view.EdgeCount()) / float64(2*s.view.NodeCount())
 		for _, e := range change.Added {
-			degree := min(len(s.view.Out(e.Src)), len(s.view.Out(e.Dst)))
-			s.edge[e.ID] = float32(s.mean * (1 + leaf/float64(degree)))
-		}
-		if s.measure == byBetweenness {
-			s.earnSources(change)
+			s.edge[e.ID] = float32(s.mean * s.prior.score(s.view, e))
 		}
 	default:
 		s.node = graph.Grown(s.node, s.view.NodeLimit())
 		for _, v := range change.AddedNodes {
 			s.node[v] = 0
-		}
-		// Degree and PageRank can follow the nodes' present degrees.
-		for _, e := range change.Added {
-			s.node[e.Src], s.node[e.Dst] = s.ofNode(e.Src), s.ofNode(e.Dst)
 		}
 	}
 }
@@ -241,23 +272,28 @@ func (s *importance) takeFirst(exactWork int) {
 	s.take(coldSweeps)
 }
 
-// takeAgain brings the scores up to date, from the old ones where it can.
+// takeAgain does a round at once, from the old scores where it can. The memo needs new values after it.
 func (s *importance) takeAgain() {
-	if s.settings.Keep > 0 || s.measure == byPageRank {
+	switch s.measure {
+	case byPageRank:
 		s.rankAgain()
+	case byBetweenness:
+		s.abandonRound()
+		s.spendSurplus()
+	default:
 	}
 	s.take(warmSweeps)
+}
+
+// rankAgain brings PageRank to within a small part of what a round's changes do to it.
+func (s *importance) rankAgain() {
+	s.rank.converge(max(s.interval()*s.interval()/oldestAge/2, finestRank))
 }
 
 func (s *importance) take(sweeps int) {
 	switch s.measure {
 	case byBetweenness:
-		s.blend()
-	case byDegree, byPageRank:
-		s.node = graph.Grown(s.node, s.view.NodeLimit())
-		for v := range s.view.Nodes() {
-			s.node[v] = s.ofNode(v)
-		}
+		s.blendAll()
 	case byEigenvector:
 		affordable := min(5000, sweeps*4*smallGraph/(s.size()+1)) // a small graph can afford to converge
 		s.node = eigenvector(s.view, s.node, max(sweeps, affordable))
@@ -277,22 +313,29 @@ func (s *importance) take(sweeps int) {
 			weighted += score * s.weight(edge)
 		}
 	}
-	s.changed, s.churn, s.shifted = 0, 0, 0
+	edges := float64(max(1, s.view.EdgeCount()))
+	s.mean = plain / edges
 	s.unit = 0
-	s.mean = plain / float64(max(1, s.view.EdgeCount()))
 	if weighted > 1e-200 {
-		s.unit = wholeValue / weighted
+		s.unit = meanValue * edges / weighted
+	}
+	s.changed, s.progress = 0, 0
+	s.pass = pass{}
+	if s.followsPaths() {
+		s.watch.reset()
 	}
 }
 
 func (s *importance) state(c *codec.Codec) {
-	codec.Slice(c, &s.rank.share)
+	s.rank.state(c)
 	codec.Slice(c, &s.node)
 	codec.Slice(c, &s.edge)
 	c.Float(&s.unit)
 	c.Float(&s.mean)
-	c.Float(&s.shifted)
+	c.Float(&s.progress)
 	codec.Int(c, &s.changed)
-	codec.Int(c, &s.churn)
+	s.pass.state(c)
 	s.sampled.state(c)
+	s.prior.state(c)
+	s.watch.state(c)
 }

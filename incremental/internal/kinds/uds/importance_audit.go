@@ -9,19 +9,21 @@ import (
 )
 
 const (
-	// auditSources is the size of one audit, and auditWindow the number of audits that certify the utility.
-	auditSources, auditWindow = 4, 16
+	// auditSources is the size of one audit that is done at once, and auditWindow the number of those that
+	// certify the utility. The audit of a stepwise round has about three times the sources, so roundWindow do.
+	auditSources, auditWindow, roundWindow = 4, 16, 6
 	// batchAudits is the most audits in one batch. Sources earned beyond them go straight into the scores.
 	batchAudits = 8
 	// turnoverSources is the number of sources that a stream earns while all edges of a large graph change.
 	// A graph of up to about tinyGraph nodes and edges earns tinySources more.
 	turnoverSources, tinySources, tinyGraph = 160, 8000, 30_000
-	// alarmSources is the number drawn at once when the scores are found to be far off.
-	alarmSources = 64
+	// alarmSources is the least number drawn at once when the scores are known to be far off.
+	alarmSources = 48
 	// mostSources bounds the sources that one batch can earn.
 	mostSources = 512
-	// memory is the share of the edges that must change for a sample's weight to fall by a factor of e.
-	memory = 0.2
+	// A sample's weight falls by a factor of e when a share of the edges as large as memory has changed, or a
+	// share of the paths as large as pathMemory has been rerouted at a stroke.
+	memory, pathMemory = 0.2, 0.05
 	// estimateSlack is how far the true utility may lie under the published one.
 	estimateSlack = 0.02
 )
@@ -29,12 +31,13 @@ const (
 // sampled is the state of sampled betweenness. A search exploits the errors of the scores that it sees, so
 // each new source first audits the summary as it stands, and only later enters the scores.
 type sampled struct {
-	sampler      sampler
-	fresh        []float32 // by edge: the summed scores of the sources that no search has seen
-	freshSources float64
-	sources      float64 // the weight of the scores in use
-	exact        bool    // fresh holds the exact scores
-	owed         float64 // sources earned and not yet drawn
+	sampler   sampler   // draws sources at once
+	traversal traversal // draws them stepwise
+
+	fresh   sample  // the sources that no search has seen
+	sources float64 // the weight of the scores in use
+	exact   bool    // fresh has every source
+	owed    float64 // sources earned and not yet drawn
 
 	audits  []audit
 	caution float64 // the factor, 1 or more, by which the audits say the memo understates what is lost
@@ -43,74 +46,148 @@ type sampled struct {
 // audit is the share of all importance that a summary lost, by unseen sources and by the memo.
 type audit struct{ found, claimed float64 }
 
+// firstEffort returns the sources for a new summary: all if that is within exactWork, else half as much work,
+// but enough for a useful estimate and no more than make it a close one.
 func (s *importance) firstEffort(exactWork int) int {
 	nodes, edges := s.view.NodeCount(), max(1, s.view.EdgeCount())
 	if nodes*edges <= exactWork {
 		return nodes
 	}
-	return min(max(exactWork/edges/2, 48), 2048)
+	return min(max(exactWork/edges/2, alarmSources), 2048)
 }
 
+// earnSources follows a batch. A new edge was not there for the fresh sources, so it gets its provisional share.
 func (s *importance) earnSources(change *graph.Change) {
-	s.sampled.fresh = graph.Grown(s.sampled.fresh, s.view.EdgeLimit())
+	fresh := &s.sampled.fresh
+	fresh.flow = graph.Grown(fresh.flow, s.view.EdgeLimit())
+	for _, e := range change.Removed {
+		fresh.total -= float64(fresh.flow[e.ID])
+		fresh.flow[e.ID] = 0
+	}
+	mean := float32(max(0, fresh.total) / float64(max(1, s.view.EdgeCount())))
 	for _, e := range change.Added {
-		s.sampled.fresh[e.ID] = s.edge[e.ID] * float32(s.sampled.freshSources)
+		fresh.flow[e.ID] = 0
+		if !s.pass.active || e.ID >= s.pass.next {
+			fresh.flow[e.ID] = s.edge[e.ID] * mean
+			fresh.total += float64(fresh.flow[e.ID])
+		}
 	}
 	changed := float64(len(change.Added)+len(change.Removed)) / float64(max(1, s.view.EdgeCount()))
+	s.sampled.owed = min(s.sampled.owed+changed*s.turnover(), mostSources)
+}
+
+// turnover returns the sources that a stream earns while all edges change.
+func (s *importance) turnover() float64 {
 	// A source costs the graph's size. The bonus therefore falls with its square, and past twice
 	// tinyGraph with its cube, so that it adds next to nothing to a large graph's cost for each change.
 	size := float64(s.size()) / tinyGraph
-	bonus := tinySources / (1 + size*size*max(1, size/2))
-	s.sampled.owed = min(s.sampled.owed+changed*(turnoverSources+bonus), mostSources)
+	return turnoverSources + tinySources/(1+size*size*max(1, size/2))
 }
 
-// spendSurplus draws the sources that the next audits will not need.
+// drawRound draws sources stepwise, and reports whether the round has all of its own.
+func (s *importance) drawRound() (done bool) {
+	t, fresh := &s.sampled.traversal, &s.sampled.fresh
+	perRound := max(auditSources, s.interval()*s.turnover())
+	credit := 1 + int(s.earned/drawingShare*perRound*sourceWork(s.view))
+	for credit > 0 {
+		if t.stage == idle {
+			if fresh.sources >= perRound || s.view.EdgeCount() == 0 {
+				break
+			}
+			credit--
+			t.start(s.random.Int32N(int32(s.view.NodeLimit())), s.view.NodeLimit(), fresh)
+		}
+		credit -= t.advance(credit, fresh)
+	}
+	return t.stage == idle && fresh.sources >= perRound
+}
+
+// abandonRound leaves a stepwise round in a state from which one can be done at once.
+func (s *importance) abandonRound() {
+	s.sampled.traversal.advance(math.MaxInt, &s.sampled.fresh)
+	if !s.pass.active {
+		return
+	}
+	for edge := s.pass.next; int(edge) < s.view.EdgeLimit(); edge++ {
+		s.blendEdge(edge, s.pass.blend)
+	}
+	s.sampled.fresh.forget()
+}
+
+// spendSurplus draws the sources that the next audits will not need. After an alarm it draws more.
 func (s *importance) spendSurplus() {
+	const reserve = batchAudits * auditSources
+	owed := &s.sampled.owed
+	if s.watch.alarmed() {
+		s.sampled.sources *= math.Exp(-s.watch.rerouted / pathMemory)
+		s.sampled.audits = nil
+		clear(s.sampled.fresh.flow)
+		s.sampled.fresh.forget()
+		*owed = max(*owed, alarmSources+reserve)
+	}
 	switch {
-	case s.measure != byBetweenness:
-	case s.sampled.owed >= float64(s.view.NodeCount()):
+	case *owed >= float64(s.view.NodeCount()):
 		s.train(s.view.NodeCount())
-		s.sampled.owed = 0
-	case s.sampled.owed >= 2*batchAudits*auditSources:
-		s.train(int(s.sampled.owed) - batchAudits*auditSources)
-		s.sampled.owed = batchAudits * auditSources
+		*owed = 0
+	case *owed >= 2*reserve:
+		s.train(int(*owed) - reserve)
+		*owed = reserve
 	}
 }
 
 // train draws sources for the next scores.
 func (s *importance) train(effort int) {
-	scores, exact := s.sampled.sampler.sample(effort, s.random)
+	drawn, exact := s.sampled.sampler.draw(effort, s.random)
 	s.sampled.exact = exact
 	if exact {
-		clear(s.sampled.fresh)
-		s.sampled.freshSources, s.sampled.sources = 0, 0
+		clear(s.sampled.fresh.flow)
+		s.sampled.fresh.forget()
+		s.sampled.sources = 0
 	}
-	s.gather(scores, effort)
+	s.sampled.fresh.add(drawn)
+	s.sampled.sampler.release()
 }
 
-func (s *importance) gather(scores []float32, effort int) {
-	s.sampled.fresh = graph.Grown(s.sampled.fresh, len(scores))
-	for e, score := range scores {
-		s.sampled.fresh[e] += score * float32(effort)
-	}
-	s.sampled.freshSources += float64(effort)
+// blend says how the fresh sample enters the scores.
+type blend struct {
+	scale  float64 // gives its scores a mean of 1
+	weight float64 // its share in the new scores
 }
 
-// blend takes the fresh sources into the scores, where older ones fade as the graph changes.
-func (s *importance) blend() {
-	s.edge = graph.Grown(s.edge, len(s.sampled.fresh))
-	s.sampled.sources *= math.Exp(-s.age() / memory)
-	if s.sampled.freshSources == 0 {
-		return
+// startBlend weighs the fresh sources against the older ones, which have faded while so many edges changed.
+func (s *importance) startBlend(changed int) blend {
+	fresh, edges := &s.sampled.fresh, float64(max(1, s.view.EdgeCount()))
+	s.sampled.sources *= math.Exp(-min(1, float64(changed)/edges) / memory)
+	total := fresh.total + fresh.own*edges
+	if fresh.sources == 0 || total <= 0 {
+		return blend{}
 	}
-	all := s.sampled.sources + s.sampled.freshSources
-	old, fresh := float32(s.sampled.sources/all), float32(1/all)
-	for e, sum := range s.sampled.fresh {
-		s.edge[e] = s.edge[e]*old + sum*fresh
+	s.sampled.sources += fresh.sources
+	s.prior.fade()
+	weight := fresh.sources / s.sampled.sources
+	return blend{weight: weight, scale: edges / total}
+}
+
+func (s *importance) blendEdge(edge int32, b blend) {
+	if b.weight > 0 {
+		fresh := float64(s.sampled.fresh.score(edge)) * b.scale
+		s.edge[edge] = float32((1-b.weight)*float64(s.edge[edge]) + b.weight*fresh)
+		s.prior.learn(s.view, edge, fresh)
 	}
-	clear(s.sampled.fresh)
-	s.sampled.sources, s.sampled.freshSources = all, 0
+	s.sampled.fresh.flow[edge] = 0
+}
+
+// blendAll takes the fresh sources into all scores.
+func (s *importance) blendAll() {
+	s.edge = graph.Grown(s.edge, s.view.EdgeLimit())
+	s.sampled.fresh.flow = graph.Grown(s.sampled.fresh.flow, s.view.EdgeLimit())
+	b := s.startBlend(s.pass.changed)
+	for edge := range int32(s.view.EdgeLimit()) {
+		s.blendEdge(edge, b)
+	}
+	s.sampled.fresh.forget()
 	if s.sampled.exact {
+		// Exact scores count as a full window of audits that found nothing.
 		faultless := audit{(1 - s.settings.Threshold) / 2, (1 - s.settings.Threshold) / 2}
 		s.sampled.audits = slices.Repeat([]audit{faultless}, auditWindow)
 		s.sampled.caution = 1
@@ -118,37 +195,47 @@ func (s *importance) blend() {
 	}
 }
 
-// audit measures what the memo's summary loses on unseen sources, and sets the caution. It reports whether
-// a result was too far off to be chance, which means that the graph's paths have shifted.
-func (s *importance) audit(m *memo, audits, effort int) (surprised bool) {
+// audit measures at once what the memo's summary loses on unseen sources, and reports as addAudits does.
+// No pass may be under way.
+func (s *importance) audit(m *memo, count, effort int) (surprised bool) {
 	lost := m.lostEdges(s.view)
 	claimed := float64(m.damage.lost) / float64(max(1, m.damage.total))
-	_, deviation := s.sampled.auditErrors()
-	alarm := claimed*s.sampled.caution + estimateSlack + 3*deviation
-	for range audits {
-		scores, _ := s.sampled.sampler.sample(effort, s.random)
-		s.gather(scores, effort)
-		found := s.shareOf(lost, scores)
-		s.sampled.audits = append(s.sampled.audits, audit{found, claimed})
-		surprised = surprised || found > alarm
+	audits := make([]audit, count)
+	for i := range audits {
+		drawn, _ := s.sampled.sampler.draw(effort, s.random)
+		s.sampled.fresh.add(drawn)
+		audits[i] = audit{s.shareOf(lost, drawn), claimed}
 	}
-	s.sampled.audits = s.sampled.audits[max(0, len(s.sampled.audits)-auditWindow):]
+	s.sampled.sampler.release()
+	return s.addAudits(audits, auditWindow)
+}
+
+// addAudits sets the caution by the last so many audits, these among them. It reports whether one was too far
+// off to be chance, which means that the graph's paths have shifted.
+func (s *importance) addAudits(audits []audit, window int) (surprised bool) {
+	_, deviation := s.sampled.auditErrors()
+	for _, a := range audits {
+		surprised = surprised || a.found > a.claimed*s.sampled.caution+estimateSlack+3*deviation
+	}
+	all := slices.Concat(s.sampled.audits, audits)
+	s.sampled.audits = all[max(0, len(all)-window):]
 	s.setCaution()
 	return surprised
 }
 
-func (s *importance) shareOf(edges []int32, scores []float32) float64 {
-	part, whole := 0.0, float64(s.view.EdgeCount())
+// shareOf returns some edges' share of all importance, by a sample.
+func (s *importance) shareOf(edges []int32, drawn *sample) float64 {
+	lost := share{whole: drawn.total + drawn.own*float64(s.view.EdgeCount())}
 	for _, e := range edges {
-		part += float64(scores[e]) * s.weight(e)
+		lost.part += float64(drawn.score(e)) * s.weight(e)
 	}
 	if s.settings.Weighted {
-		whole = 0
-		for e, score := range scores {
-			whole += float64(score) * s.weight(int32(e))
+		lost.whole = 0
+		for e := range s.view.Edges() {
+			lost.whole += float64(drawn.score(e.ID)) * s.weight(e.ID)
 		}
 	}
-	return part / max(whole, 1e-200)
+	return lost.ratio()
 }
 
 // auditErrors returns the mean and the standard deviation of what the audits found beyond the claims.
@@ -166,7 +253,8 @@ func (s *sampled) auditErrors() (mean, deviation float64) {
 // setCaution allows for the audits' mean error and one standard error more.
 func (s *importance) setCaution() {
 	mean, deviation := s.sampled.auditErrors()
-	count, claimed := float64(len(s.sampled.audits)), (1-s.settings.Threshold)/100+1e-9
+	count := float64(len(s.sampled.audits))
+	claimed := (1-s.settings.Threshold)/100 + 1e-9 // so that a summary that claims no loss gets a finite factor
 	for _, a := range s.sampled.audits {
 		claimed += a.claimed / count
 	}
@@ -174,8 +262,9 @@ func (s *importance) setCaution() {
 }
 
 func (s *sampled) state(c *codec.Codec) {
-	codec.Slice(c, &s.fresh)
-	for _, x := range []*float64{&s.freshSources, &s.sources, &s.owed, &s.caution} {
+	s.fresh.state(c)
+	s.traversal.state(c)
+	for _, x := range []*float64{&s.sources, &s.owed, &s.caution} {
 		c.Float(x)
 	}
 	codec.Each(c, &s.audits, func(a *audit) {

@@ -2,10 +2,9 @@ package uds
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
-	"sync"
 
+	"github.com/abridge-graph/abridge/incremental/internal/codec"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
@@ -13,48 +12,150 @@ const (
 	unreached = math.MaxInt32
 	// mostPaths keeps path counts finite on lattices, where they grow exponentially with the distance.
 	mostPaths = 1e280
-	// lanes is the number of goroutines that share a large sample. It is fixed, as it shapes the sums.
-	lanes = 2
-	// sharedWork is the product of sources and edges from which a sample is large.
-	sharedWork = 500_000
 )
 
-// flows estimates edge betweenness, the share of all shortest paths that use an edge, by Brandes's
-// accumulation in O(edges) a source.
+// sample estimates edge betweenness, the share of all shortest paths that use an edge, from some sources.
+type sample struct {
+	flow    []float32 // by edge: the paths of two hops or more that use it
+	total   float64   // the sum of flow
+	own     float64   // what each edge gets as the path between its own ends
+	sources float64   // counted by the share of the edges that each reached
+}
+
+func (s *sample) score(edge int32) float32 { return s.flow[edge] + float32(s.own) }
+
+func (s *sample) add(other *sample) {
+	s.flow = graph.Grown(s.flow, len(other.flow))
+	for e, flow := range other.flow {
+		s.flow[e] += flow
+	}
+	s.total += other.total
+	s.own += other.own
+	s.sources += other.sources
+}
+
+// forget empties a sample whose flows have been set to 0.
+func (s *sample) forget() { *s = sample{flow: s.flow} }
+
+func (s *sample) state(c *codec.Codec) {
+	codec.Slice(c, &s.flow)
+	c.Float(&s.total)
+	c.Float(&s.own)
+	c.Float(&s.sources)
+}
+
+// sourceWork returns the arcs of the graph. A traversal of them all takes about as many steps.
+func sourceWork(view *graph.View) float64 { return 2 * float64(max(1, view.EdgeCount())) }
+
+// stage is what a traversal does next.
+type stage int
+
+const (
+	idle         stage = iota
+	steppingDown       // finds the next level from the nodes of this one
+	steppingUp         // finds it from the nodes not reached yet
+	accumulating       // hands the paths back, level by level
+	cleaning           // forgets the nodes reached
+)
+
+// traversal adds one source's shortest paths to a sample, by Brandes's accumulation in O(edges).
 //
 // Hop i of a path of d hops counts 2(i−1)/(d−1). The same path from its other end makes up the rest of 2, so
 // all sources together give the exact scores, while a sample no longer overrates the edges at its sources.
-type flows struct {
-	view *graph.View
-	sum  []float32 // by edge
+//
+// It can stop after any few nodes, and go on in a later batch. It then sees each node's edges as they were when
+// it came by. Under a hundredth of a large graph changes meanwhile.
+type traversal struct {
+	view      *graph.View
+	landmarks *landmarks // takes the distances, unless it is nil
+
+	stage stage
+	level int32 // the one that it is at
+	next  int   // the stage's place: in order, among all nodes, or in hops
+	arcs  int   // of the nodes in the levels so far
 
 	distance []int32 // by node
 	counts   []count // by node
 	order    []int32 // the nodes reached, level by level
 	hops     []hop   // the arcs that lead a level down, level by level
 	levels   []mark  // where each level starts in those two
-	waiting  []int32 // the nodes not reached yet
 	fetched  int32
 }
 
 type count struct {
 	paths   float64 // from the source to the node
-	carried float64 // through the node to those beyond it; once that is summed, for each path
+	carried float64 // through the node to those beyond it
 }
 
 type hop struct{ from, to, edge int32 }
 
 type mark struct{ node, hop int }
 
-func (f *flows) reset() {
-	for len(f.distance) < f.view.NodeLimit() {
-		f.distance = append(f.distance, unreached)
+// start begins with a source drawn from so many. One without edges leaves it idle.
+func (t *traversal) start(source int32, among int, into *sample) {
+	into.own += 2 / float64(among)
+	if !t.view.HasNode(source) || len(t.view.Out(source)) == 0 {
+		return
 	}
-	f.counts = graph.Grown(f.counts, len(f.distance))
-	f.order = graph.Grown(f.order, len(f.distance)+1)
-	f.sum = graph.Grown(f.sum, f.view.EdgeLimit())
-	f.hops = graph.Grown(f.hops, f.view.EdgeCount()+1)
-	clear(f.sum)
+	t.grow()
+	t.distance[source] = 0
+	t.counts[source].paths = 1
+	t.order = append(t.order[:0], source)
+	t.hops = t.hops[:0]
+	t.levels = append(t.levels[:0], mark{})
+	t.level, t.arcs = -1, 0
+	t.beginLevel(into)
+}
+
+func (t *traversal) grow() {
+	for len(t.distance) < t.view.NodeLimit() {
+		t.distance = append(t.distance, unreached)
+	}
+	t.counts = graph.Grown(t.counts, len(t.distance))
+}
+
+// advance goes on for about so many steps, or until it is idle, and returns the steps taken.
+func (t *traversal) advance(steps int, into *sample) (taken int) {
+	if t.stage != idle {
+		t.grow()
+	}
+	for taken < steps && t.stage != idle {
+		switch t.stage {
+		case steppingDown:
+			taken += t.stepDown(into)
+		case steppingUp:
+			taken += t.stepUp(into)
+		case accumulating:
+			taken += t.accumulate(steps-taken, into)
+		default:
+			taken += t.clean(steps - taken)
+		}
+	}
+	return taken
+}
+
+// beginLevel turns to the nodes that the last level found, or back if there are none.
+// levels[i] holds the start of level i in order, and in hops the start of the hops that lead into it.
+func (t *traversal) beginLevel(into *sample) {
+	t.level++
+	nodes := t.order[t.levels[t.level].node:]
+	t.levels = append(t.levels, mark{len(t.order), len(t.hops)})
+	if len(nodes) == 0 {
+		into.sources += float64(t.arcs) / sourceWork(t.view)
+		t.stage, t.next = accumulating, len(t.hops)
+		return
+	}
+	arcs := 0
+	for _, u := range nodes {
+		arcs += len(t.view.Out(u))
+	}
+	t.arcs += arcs
+	// Searching from the other side is cheaper once that has fewer arcs (Beamer, Asanović and Patterson).
+	if arcsBeyond := 2*t.view.EdgeCount() - t.arcs; arcsBeyond+len(t.distance) < arcs {
+		t.stage, t.next = steppingUp, 0
+	} else {
+		t.stage, t.next = steppingDown, t.levels[t.level].node
+	}
 }
 
 // below returns 1 if a < b, else 0. The search's tests go either way at random, so they must not be branches.
@@ -67,162 +168,146 @@ func capped(paths float64) float64 {
 	return paths
 }
 
-// stepDown lists the arcs from a level's nodes to the next level, from place on, and returns where they end.
-func (f *flows) stepDown(level int32, nodes []int32, place int) int {
-	distance, hops := f.distance, f.hops
-	for some := range slices.Chunk(nodes, graph.FetchAhead) {
-		f.fetched = f.view.Fetch(some)
-		for _, u := range some {
-			for _, arc := range f.view.Out(u) {
-				hops[place] = hop{u, arc.Node, arc.Edge}
-				place += below(level, distance[arc.Node])
-			}
-		}
+// roomFor returns hops with room for the arcs of some nodes, and their number.
+func (t *traversal) roomFor(nodes []int32) (hops []hop, arcs int) {
+	t.fetched = t.view.Fetch(nodes)
+	for _, v := range nodes {
+		arcs += len(t.view.Out(v))
 	}
-	return place
+	hops = slices.Grow(t.hops, arcs+1)
+	return hops[:cap(hops)], arcs
 }
 
-// stepUp finds the same arcs from the nodes not reached yet, which is cheaper once those have fewer
-// (Beamer, Asanović and Patterson's direction-optimising search).
-func (f *flows) stepUp(level int32, place int) int {
-	distance, hops := f.distance, f.hops
-	f.waiting = f.waiting[:0]
-	for v, d := range distance {
-		if d == unreached {
-			f.waiting = append(f.waiting, int32(v))
+// stepDown follows the arcs from a few of the level's nodes.
+func (t *traversal) stepDown(into *sample) (steps int) {
+	end := t.levels[t.level+1].node
+	some := t.order[t.next:min(t.next+graph.FetchAhead, end)]
+	hops, arcs := t.roomFor(some)
+	distance, level, place := t.distance, t.level, len(t.hops)
+	for _, u := range some {
+		for _, arc := range t.view.Out(u) {
+			hops[place] = hop{u, arc.Node, arc.Edge}
+			place += below(level, distance[arc.Node])
 		}
 	}
-	for some := range slices.Chunk(f.waiting, graph.FetchAhead) {
-		f.fetched = f.view.Fetch(some)
-		for _, v := range some {
-			for _, arc := range f.view.Out(v) {
-				hops[place] = hop{arc.Node, v, arc.Edge}
-				place += below(distance[arc.Node], level+1)
-			}
-		}
+	t.countPaths(hops[:place])
+	t.next += len(some)
+	if t.next == end {
+		t.beginLevel(into)
 	}
-	return place
+	return arcs + len(some)
 }
 
-// explore counts the shortest paths from the source, and returns the number of arcs that it reached.
-func (f *flows) explore(source int32) (work int) {
-	distance, counts, order, hops := f.distance, f.counts, f.order, f.hops
-	distance[source], counts[source].paths, order[0] = 0, 1, source
-	f.levels = append(f.levels[:0], mark{})
-	for level, start, nodes := int32(0), (mark{}), 1; start.node < nodes; level++ {
-		end, arcs := mark{node: nodes}, 0
-		for _, u := range order[start.node:nodes] {
-			arcs += len(f.view.Out(u))
-		}
-		work += arcs
-		arcsBeyond := 2*f.view.EdgeCount() - work
-		if arcsBeyond+len(distance) < arcs {
-			end.hop = f.stepUp(level, start.hop)
-		} else {
-			end.hop = f.stepDown(level, order[start.node:nodes], start.hop)
-		}
-		for _, h := range hops[start.hop:end.hop] {
-			order[nodes] = h.to
-			nodes += below(level+1, distance[h.to])
-			distance[h.to] = level + 1
-			counts[h.to].paths += capped(counts[h.from].paths)
-		}
-		f.levels = append(f.levels, end)
-		start = end
+// stepUp follows the arcs to the level from a few of the nodes not reached yet.
+func (t *traversal) stepUp(into *sample) (steps int) {
+	var window [graph.FetchAhead]int32
+	distance, level, first, found := t.distance, t.level, t.next, 0
+	// A run of reached nodes is bounded too, or one step could read them all.
+	for end := min(len(distance), first+64*len(window)); t.next < end && found < len(window); t.next++ {
+		window[found] = int32(t.next)
+		found += below(level+1, distance[t.next])
 	}
-	return work
+	hops, arcs := t.roomFor(window[:found])
+	place := len(t.hops)
+	for _, v := range window[:found] {
+		for _, arc := range t.view.Out(v) {
+			hops[place] = hop{arc.Node, v, arc.Edge}
+			place += below(distance[arc.Node], level+1)
+		}
+	}
+	t.countPaths(hops[:place])
+	steps = arcs + (t.next-first)/4 + 1
+	if t.next == len(distance) {
+		t.beginLevel(into)
+	}
+	return steps
 }
 
-// accumulate adds the explored paths of two hops or more to sum.
-func (f *flows) accumulate() {
-	counts, sum, last := f.counts, f.sum, len(f.levels)-1
-	for level := last - 2; level > 0; level-- {
-		start, end := f.levels[level], f.levels[level+1]
-		own, weight := 1/float64(level), float64(2*level)
-		for _, v := range f.order[end.node:f.levels[level+2].node] {
-			counts[v].carried = (counts[v].carried + own) / counts[v].paths
-		}
-		for _, h := range f.hops[start.hop:end.hop] {
-			flow := capped(counts[h.from].paths) * counts[h.to].carried
-			sum[h.edge] += float32(weight * flow)
-			counts[h.from].carried += flow
-		}
+// countPaths takes a longer list of hops, and reaches the nodes at the ends of the new ones.
+func (t *traversal) countPaths(hops []hop) {
+	added := hops[len(t.hops):]
+	nodes := len(t.order)
+	order := slices.Grow(t.order, len(added)+1)[:nodes+len(added)+1]
+	distance, counts, level := t.distance, t.counts, t.level+1
+	for _, h := range added {
+		order[nodes] = h.to
+		nodes += below(level, distance[h.to])
+		distance[h.to] = level
+		counts[h.to].paths += capped(counts[h.from].paths)
 	}
-	for _, v := range f.order[:f.levels[last].node] {
-		f.distance[v], counts[v] = unreached, count{}
-	}
+	t.order = order[:nodes]
+	t.hops = hops
 }
 
-// run adds sources until it has read the given number of arcs, and returns how many it took.
-func (f *flows) run(sources []int32, work int) (used int) {
-	f.reset()
-	for ; used < len(sources) && work > 0; used++ {
-		work -= f.explore(sources[used])
-		f.accumulate()
+// accumulate adds the flow through some of the hops into a level, from the deepest up. The hops into level 1
+// count for nothing.
+func (t *traversal) accumulate(most int, into *sample) (steps int) {
+	if t.level < 2 {
+		t.stage, t.next = cleaning, 0
+		return 1
 	}
-	return used
+	first := t.levels[t.level].hop
+	start := max(first, t.next-min(most, t.next))
+	counts, sums, total := t.counts, into.flow, 0.0
+	own, weight := 1/float64(t.level-1), float64(2*(t.level-1))
+	for _, h := range t.hops[start:t.next] {
+		to := counts[h.to]
+		flow := capped(counts[h.from].paths) / to.paths * (to.carried + own)
+		counts[h.from].carried += flow
+		sums[h.edge] += float32(weight * flow)
+		total += flow
+	}
+	into.total += weight * total
+	steps = 1 + t.next - start
+	t.next = start
+	if start == first {
+		t.level--
+	}
+	return steps
 }
 
-// sampler draws sources for betweenness. It holds only scratch space.
-type sampler struct {
-	view    *graph.View
-	lanes   [lanes]flows
-	sources []int32
+// clean hands some of the distances to the landmarks, and forgets them.
+func (t *traversal) clean(most int) (steps int) {
+	some := t.order[t.next:]
+	some = some[:min(most, len(some))]
+	if t.landmarks != nil {
+		t.landmarks.record(some, t.distance)
+	}
+	for _, v := range some {
+		t.distance[v] = unreached
+		t.counts[v] = count{}
+	}
+	t.next += len(some)
+	if t.next == len(t.order) {
+		t.stage = idle
+		if t.landmarks != nil {
+			t.landmarks.turn()
+		}
+	}
+	return len(some)
 }
 
-// sample returns scores by edge with a mean of 1, valid until the next call. It spends the time of the given
-// number of sources that reach every edge, so a graph in many pieces gets more. If that covers all sources,
-// the scores are exact.
-func (s *sampler) sample(effort int, random *rand.Rand) (scores []float32, exact bool) {
-	s.sources = s.sources[:0]
-	for v := range s.view.Nodes() {
-		if len(s.view.Out(v)) > 0 {
-			s.sources = append(s.sources, v)
-		}
+func (t *traversal) state(c *codec.Codec) {
+	codec.Int(c, &t.stage)
+	if t.stage == idle {
+		return
 	}
-	random.Shuffle(len(s.sources), func(i, j int) { s.sources[i], s.sources[j] = s.sources[j], s.sources[i] })
-	// A source in the main component reads nearly all arcs, and must count as one.
-	used := s.spread(effort, effort*s.view.EdgeCount()*15/8, effort >= len(s.sources))
-	sum := s.lanes[0].sum
-	// Each edge is also the path between its own ends.
-	own, total := float32(2*float64(used)/float64(max(1, len(s.sources)))), 0.0
-	for e := range sum {
-		if s.view.HasEdge(int32(e)) {
-			sum[e] += own
-			total += float64(sum[e])
-		}
-	}
-	scale := float32(float64(s.view.EdgeCount()) / max(total, 1e-30))
-	for e := range sum {
-		sum[e] *= scale
-	}
-	return sum, used == len(s.sources)
-}
-
-// spread runs sources for the given work, or all of them, and leaves their sum in the first lane.
-func (s *sampler) spread(effort, work int, all bool) (used int) {
-	if all {
-		work = math.MaxInt
-	}
-	for i := range s.lanes {
-		s.lanes[i].view = s.view
-	}
-	if effort*s.view.EdgeCount() < sharedWork {
-		return s.lanes[0].run(s.sources, work)
-	}
-	var group sync.WaitGroup
-	var counts [lanes]int
-	for i := range s.lanes {
-		part := s.sources[i*len(s.sources)/lanes : (i+1)*len(s.sources)/lanes]
-		group.Go(func() { counts[i] = s.lanes[i].run(part, work/lanes) })
-	}
-	group.Wait()
-	used = counts[0]
-	for i := 1; i < lanes; i++ {
-		used += counts[i]
-		for e, flow := range s.lanes[i].sum {
-			s.lanes[0].sum[e] += flow
-		}
-	}
-	return used
+	codec.Int(c, &t.level)
+	codec.Int(c, &t.next)
+	codec.Int(c, &t.arcs)
+	codec.Slice(c, &t.distance)
+	codec.Slice(c, &t.order)
+	codec.Each(c, &t.counts, func(n *count) {
+		c.Float(&n.paths)
+		c.Float(&n.carried)
+	})
+	codec.Each(c, &t.hops, func(h *hop) {
+		codec.Int(c, &h.from)
+		codec.Int(c, &h.to)
+		codec.Int(c, &h.edge)
+	})
+	codec.Each(c, &t.levels, func(m *mark) {
+		codec.Int(c, &m.node)
+		codec.Int(c, &m.hop)
+	})
 }

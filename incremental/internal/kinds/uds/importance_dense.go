@@ -9,8 +9,8 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
-// components returns the connected components that have an edge, and each node's place in its own.
-func components(view *graph.View) (all [][]int32, place []int) {
+// listComponents returns the connected components that have an edge, and each node's place in its own.
+func listComponents(view *graph.View) (all [][]int32, place []int) {
 	place, seen := make([]int, view.NodeLimit()), make([]bool, view.NodeLimit())
 	for first := range view.Nodes() {
 		if seen[first] || len(view.Out(first)) == 0 {
@@ -45,7 +45,7 @@ func adjacency(view *graph.View, nodes []int32, place []int) *mat.SymDense {
 // edges as unit resistors (Brandes and Fleischer). It costs O(n³ + edges · n log n).
 func currentFlow(view *graph.View) []float32 {
 	score := make([]float32, view.EdgeLimit())
-	all, place := components(view)
+	all, place := listComponents(view)
 	for _, nodes := range all {
 		potential, current := groundedInverse(view, nodes, place), make([]float64, len(nodes))
 		for i, v := range nodes {
@@ -95,7 +95,7 @@ func summedGaps(values []float64) (sum float64) {
 // the node, those of length k weighing 1/k! (Estrada and Hatano). It costs O(n³).
 func communicability(view *graph.View) []float64 {
 	score := make([]float64, view.NodeLimit())
-	all, place := components(view)
+	all, place := listComponents(view)
 	spectra, largest := make([]mat.EigenSym, len(all)), 0.0
 	for c, nodes := range all {
 		converged := spectra[c].Factorize(adjacency(view, nodes, place), true)
@@ -121,7 +121,7 @@ func communicability(view *graph.View) []float64 {
 // pass through it, summed over all such pairs (Estrada, Higham and Hatano). It costs O(n⁴).
 func communicabilityBetweenness(view *graph.View) []float64 {
 	score := make([]float64, view.NodeLimit())
-	all, place := components(view)
+	all, place := listComponents(view)
 	for _, nodes := range all {
 		whole := adjacency(view, nodes, place)
 		walks, none := exponential(mat.DenseCopyOf(whole)), make([]float64, len(nodes))

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/abridge-graph/abridge/incremental/internal/codec"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
@@ -15,6 +16,7 @@ const damping = 0.85
 type pageRank struct {
 	view  *graph.View
 	share []float64
+	next  int32 // the node that step relaxes next
 
 	fetched int32
 }
@@ -57,6 +59,32 @@ func (p *pageRank) converge(tolerance float64) {
 			}
 		}
 	}
+}
+
+// step goes on with the sweeps for about so many arcs, and hands each node that it relaxes to ranked.
+func (p *pageRank) step(work int, ranked func(v int32)) {
+	var window [graph.FetchAhead]int32
+	for work > 0 && p.view.NodeCount() > 0 {
+		some := window[:0]
+		for range min(len(window), 1+work/8) {
+			p.next = (p.next + 1) % int32(p.view.NodeLimit())
+			if p.view.HasNode(p.next) {
+				some = append(some, p.next)
+			}
+			work--
+		}
+		p.fetched = p.view.Fetch(some)
+		for _, v := range some {
+			p.relax(v)
+			ranked(v)
+			work -= len(p.view.Out(v))
+		}
+	}
+}
+
+func (p *pageRank) state(c *codec.Codec) {
+	codec.Slice(c, &p.share)
+	codec.Int(c, &p.next)
 }
 
 // eigenvector returns the adjacency matrix's leading eigenvector, by power iteration on A + I from an

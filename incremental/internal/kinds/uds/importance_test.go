@@ -160,12 +160,12 @@ func TestSampledBetweennessIsUnbiased(t *testing.T) {
 	f := load(t, "", randomConnected(1, 80, 60))
 	s, random, mean := sampler{view: f.View}, rand.New(rand.NewPCG(1, 1)), make([]float64, f.View.EdgeLimit())
 	for range 500 {
-		scores, exact := s.sample(8, random)
+		drawn, exact := s.draw(8, random)
 		if exact {
 			t.Fatal("eight sources of eighty count as exact")
 		}
-		for e, score := range scores {
-			mean[e] += float64(score)
+		for e := range mean {
+			mean[e] += float64(drawn.score(int32(e)))
 		}
 	}
 	if gap := apart(f.View, func(e graph.Edge) float64 { return mean[e.ID] }, gonumBetweenness(f.View)); !(gap < 0.015) {
@@ -179,11 +179,12 @@ func TestBetweennessSurvivesMorePathsThanAFloatHolds(t *testing.T) {
 		diamonds = append(diamonds, edges{{v, v + 1}, {v, v + 2}, {v + 1, v + 3}, {v + 2, v + 3}}...)
 	}
 	f := load(t, "", diamonds)
-	fl := flows{view: f.View}
-	fl.run([]int32{f.node(0)}, 1)
+	walk, drawn := traversal{view: f.View}, &sample{flow: make([]float32, f.View.EdgeLimit())}
+	walk.start(f.node(0), 1, drawn)
+	walk.advance(math.MaxInt, drawn)
 	// The weights of a path's hops sum to its length, if that is 2 or more.
 	got, want := 0.0, -2.0
-	for _, flow := range fl.sum {
+	for _, flow := range drawn.flow {
 		got += float64(flow)
 	}
 	for i := range 1100 {
@@ -204,7 +205,8 @@ func perturbedUtility(f *fixture, perturbed edges) float64 {
 		a, b := int(f.node(ends[0])), int(f.node(ends[1]))
 		claim.Superedges = append(claim.Superedges, summary.Superedge{A: min(a, b), B: max(a, b)})
 	}
-	return utilityOf(claim, f.scores())
+	found, _ := damageOf(claim, f.scores())
+	return utilityOf(found, f.View)
 }
 
 // The paper's Table 1, on the model graphs of its Figure 4.

@@ -17,7 +17,11 @@ import (
 type memo struct {
 	partition *blocks.Partition
 	damage    damage
-	rate      rate
+
+	// A change of prices alters all blocks, so it goes through the supernodes in turn, over several batches.
+	// The blocks between those from repriced on are still decided by the former prices.
+	prices, former prices
+	repriced       int32
 
 	// By supernode.
 	size     sizes
@@ -28,21 +32,21 @@ type memo struct {
 	leastReach int32   // an open supernode of low reach, which suits a node with few edges; or blocks.None
 	unsynced   []int32 // the supernodes whose size may be out of date
 
-	superedges *table.Derived[blocks.Pair]
+	superedges *table.Counts
 	sorter     idSorter
 	fetched    int32 // takes what is read ahead, so that the compiler keeps the loads
 }
 
 func newMemo(view *graph.View, tables *table.Set) *memo {
-	m := &memo{partition: blocks.New(view, tables), leastReach: blocks.None}
-	m.superedges = table.NewDerived(tables, blocks.Superedges[struct{}](nil), m.sortedSuperedges)
+	m := &memo{partition: blocks.New(view, tables), leastReach: blocks.None, repriced: allRepriced}
+	m.superedges = table.NewCounts(tables, superedgeSchema, m.sortedSuperedges)
 	m.partition.Observe = m.observe
 	m.partition.OwnSuperedges = true
 	return m
 }
 
 // reset makes the memo that of an assignment of nodes to supernodes.
-func (m *memo) reset(of, kept []int32, value blocks.Valuer, r rate) {
+func (m *memo) reset(of, kept []int32, value blocks.Valuer, p prices) {
 	m.withdrawSuperedges()
 	m.partition.Reset(func(v int32) int32 { return of[v] }, value)
 	m.grow()
@@ -50,20 +54,23 @@ func (m *memo) reset(of, kept []int32, value blocks.Valuer, r rate) {
 	for _, v := range kept {
 		m.closed[of[v]] = true
 	}
-	m.recount(r, nil)
+	m.prices = p
+	m.repriced = allRepriced
+	m.recount()
 }
 
-// lossOf returns the summed cost of a supernode's blocks.
-func (m *memo) lossOf(a int32) (loss float64) {
+// lossOf returns the loss in a supernode's blocks, without the price of their superedges.
+func (m *memo) lossOf(a int32) float64 {
+	var d damage
 	for _, link := range m.partition.Out(a) {
-		loss += m.rate.cost(link.Count, link.Value, m.size.pairs(a, link.Other))
+		d.add(m.pricesOf(a, link.Other), link, m.size.pairs(a, link.Other), 1)
 	}
-	return loss
+	return float64(d.lost) + m.prices.edge*float64(d.lostEdges) + m.prices.pair*float64(d.spurious)
 }
 
 // joins reports whether one of a supernode's links has a superedge.
 func (m *memo) joins(a int32, link blocks.Link) bool {
-	return m.rate.joins(link, m.size.pairs(a, link.Other))
+	return m.pricesOf(a, link.Other).joins(link, m.size.pairs(a, link.Other))
 }
 
 func (m *memo) joined(a, b int32) bool { return m.joins(a, m.partition.Block(a, b)) }
@@ -98,23 +105,28 @@ func (m *memo) open(a int32) bool { return a != blocks.None && !m.closed[a] && m
 
 // observe follows a change to one block's sums.
 func (m *memo) observe(a int32, before, after blocks.Link) {
-	pairs := m.size.pairs(a, after.Other)
-	was := m.damage.add(m.rate, before, pairs, -1)
-	is := m.damage.add(m.rate, after, pairs, 1)
-	if was != is {
-		m.flip(a, after.Other, is)
-	}
+	p, pairs := m.pricesOf(a, after.Other), m.size.pairs(a, after.Other)
+	was := m.damage.add(p, before, pairs, -1)
+	is := m.damage.add(p, after, pairs, 1)
+	m.record(a, after.Other, was, is)
 }
 
-// flip records that a superedge came or went.
-func (m *memo) flip(a, b int32, joined bool) {
-	m.flipEnd(a, b, joined)
+// record follows a change in the number of edges under a superedge, where 0 means that there is none.
+func (m *memo) record(a, b, before, after int32) {
+	if before == after {
+		return
+	}
+	m.superedges.Change(superedgeKey(a, b), before, after)
+	if before > 0 && after > 0 {
+		return
+	}
+	m.flipEnd(a, b, after > 0)
 	if a != b {
-		m.flipEnd(b, a, joined)
+		m.flipEnd(b, a, after > 0)
 	}
-	m.superedges.Flip(blocks.Pair{A: min(a, b), B: max(a, b)}, joined)
 }
 
+// flipEnd notes in a's indexes that its superedge to b came or went.
 func (m *memo) flipEnd(a, b int32, joined bool) {
 	if joined {
 		m.reach[a] += int64(m.size[b])
@@ -157,13 +169,14 @@ func (m *memo) syncSize(a int32) {
 		if b == a {
 			pairsBefore = pairsInside(int64(before))
 		}
-		was := m.damage.add(m.rate, link, pairsBefore, -1)
-		is := m.damage.add(m.rate, link, m.size.pairs(a, b), 1)
-		if was {
+		p := m.pricesOf(a, b)
+		was := m.damage.add(p, link, pairsBefore, -1)
+		is := m.damage.add(p, link, m.size.pairs(a, b), 1)
+		if was > 0 {
 			m.reach[b] += int64(after - before)
 		}
 		if was != is {
-			m.flip(a, b, is)
+			m.record(a, b, was, is)
 		}
 	}
 	m.offerLeastReach(a)
@@ -249,11 +262,13 @@ func (m *memo) publish() {
 func (m *memo) state(c *codec.Codec) {
 	m.partition.State(c)
 	codec.Slice(c, &m.closed)
-	leastReach, r := m.leastReach, float64(m.rate)
+	m.prices.state(c)
+	m.former.state(c)
+	codec.Int(c, &m.repriced)
+	leastReach := m.leastReach
 	codec.Int(c, &leastReach)
-	c.Float(&r)
 	if c.Loading() {
-		m.recount(rate(r), nil)
+		m.recount()
 		m.leastReach = leastReach
 		m.publish()
 	}

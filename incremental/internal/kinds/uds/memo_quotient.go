@@ -27,11 +27,11 @@ type level struct {
 
 func (l *level) out(a int32) []blocks.Link { return l.links[l.starts[a]:l.starts[a+1]] }
 
-func (l *level) damage(r rate) (d damage) {
+func (l *level) damage(p prices) (d damage) {
 	for a := range int32(len(l.size)) {
 		for _, link := range l.out(a) {
 			if a <= link.Other {
-				d.add(r, link, l.size.pairs(a, link.Other), 1)
+				d.add(p, link, l.size.pairs(a, link.Other), 1)
 			}
 		}
 	}

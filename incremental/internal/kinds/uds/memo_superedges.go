@@ -1,25 +1,41 @@
 package uds
 
 import (
+	"cmp"
+	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/table"
 )
 
-// sortedSuperedges yields the superedges of a memo with synced sizes, as the table lists them.
-func (m *memo) sortedSuperedges(yield func(blocks.Pair) bool) {
-	var others []int32
+// superedgeSchema describes the table superedges, under the keys of superedgeKey.
+var superedgeSchema = table.Schema[uint64, int32]{
+	Name: "superedges", Key: []string{"a", "b"},
+	WriteKey: func(row *table.Row, key uint64) {
+		row.Int("a", int64(key>>32))
+		row.Int("b", int64(uint32(key)))
+	},
+	WriteValue: func(row *table.Row, edges int32) { row.Int("edges", int64(edges)) },
+}
+
+func superedgeKey(a, b int32) uint64 { return uint64(min(a, b))<<32 | uint64(max(a, b)) }
+
+// sortedSuperedges yields the superedges of a memo with synced sizes, and the edges under each.
+func (m *memo) sortedSuperedges(yield func(uint64, int32) bool) {
+	var joined []blocks.Link
 	for a := range int32(m.partition.Limit()) {
-		others = others[:0]
+		joined = joined[:0]
 		for _, link := range m.partition.Out(a) {
 			if a <= link.Other && m.joins(a, link) {
-				others = append(others, link.Other)
+				joined = append(joined, link)
 			}
 		}
-		for _, b := range m.sorter.sort(others, m.partition.Limit()) {
-			if !yield(blocks.Pair{A: a, B: b}) {
+		slices.SortFunc(joined, func(x, y blocks.Link) int { return cmp.Compare(x.Other, y.Other) })
+		for _, link := range joined {
+			if !yield(superedgeKey(a, link.Other), link.Count) {
 				return
 			}
 		}
@@ -28,61 +44,78 @@ func (m *memo) sortedSuperedges(yield func(blocks.Pair) bool) {
 
 // withdrawSuperedges takes every superedge out of the table, before the blocks are made anew.
 func (m *memo) withdrawSuperedges() {
-	for pair := range m.sortedSuperedges {
-		m.superedges.Flip(pair, false)
+	for key, edges := range m.sortedSuperedges {
+		m.superedges.Change(key, edges, 0)
 	}
 }
 
-// decisions says of each link, in the order of the rows, whether it has a superedge.
-func (m *memo) decisions() (joined []bool) {
-	links := 0
-	for a := range int32(m.partition.Limit()) {
-		links += len(m.partition.Out(a))
-	}
-	joined = make([]bool, 0, links)
-	for a := range int32(m.partition.Limit()) {
-		for _, link := range m.partition.Out(a) {
-			joined = append(joined, m.joins(a, link))
-		}
-	}
-	return joined
-}
-
-// recount derives everything from the blocks, at a new rate. The table holds the superedges of the earlier
-// decisions, or none if that is nil.
-func (m *memo) recount(r rate, earlier []bool) {
+// recount derives the damage, the superedges and the indexes from the blocks. The table must be empty.
+func (m *memo) recount() {
 	m.grow()
-	m.rate = r
 	m.damage = damage{}
 	m.leastReach = blocks.None
 	m.unsynced = m.unsynced[:0]
 	for a := range int32(m.partition.Limit()) {
 		m.size[a] = int32(m.partition.Size(a))
 	}
-	place := 0
 	for a := range int32(m.partition.Limit()) {
 		reach, partners := int64(0), m.partners[a][:0]
 		for _, link := range m.partition.Out(a) {
 			b := link.Other
-			pairs := m.size.pairs(a, b)
-			joined := r.joins(link, pairs)
 			if a <= b {
-				m.damage.add(r, link, pairs, 1)
-				if joined != (earlier != nil && earlier[place]) {
-					m.superedges.Flip(blocks.Pair{A: a, B: b}, joined)
-				}
+				covered := m.damage.add(m.pricesOf(a, b), link, m.size.pairs(a, b), 1)
+				m.superedges.Change(superedgeKey(a, b), 0, covered)
 			}
-			place++
-			if joined {
-				reach += int64(m.size[b])
-				if !m.closed[b] {
-					partners = append(partners, b)
-				}
+			if !m.joins(a, link) {
+				continue
+			}
+			reach += int64(m.size[b])
+			if !m.closed[b] {
+				partners = append(partners, b)
 			}
 		}
 		m.reach[a] = reach
 		m.partners[a] = m.sorter.sort(partners, m.partition.Limit())
 		m.offerLeastReach(a)
+	}
+}
+
+// allRepriced is the value of memo.repriced when no block is left at the former prices.
+const allRepriced = math.MaxInt32
+
+// pricesOf returns the prices by which a block is decided.
+func (m *memo) pricesOf(a, b int32) prices {
+	if min(a, b) >= m.repriced {
+		return m.former
+	}
+	return m.prices
+}
+
+// setPrices starts to decide all blocks at new prices, after finishing with the last ones. Call reprice next.
+func (m *memo) setPrices(p prices) {
+	m.reprice(math.MaxInt)
+	m.former = m.prices
+	m.prices = p
+	m.repriced = 0
+}
+
+// reprice brings supernodes' blocks to the new prices, until it has read about so many.
+func (m *memo) reprice(work int) {
+	for ; work > 0 && int(m.repriced) < m.partition.Limit(); m.repriced++ {
+		a := m.repriced
+		for _, link := range m.partition.Out(a) {
+			if a <= link.Other {
+				pairs := m.size.pairs(a, link.Other)
+				before := m.damage.add(m.former, link, pairs, -1)
+				after := m.damage.add(m.prices, link, pairs, 1)
+				m.record(a, link.Other, before, after)
+			}
+		}
+		work -= 1 + len(m.partition.Out(a))
+		m.offerLeastReach(a)
+	}
+	if int(m.repriced) >= m.partition.Limit() {
+		m.repriced = allRepriced
 	}
 }
 

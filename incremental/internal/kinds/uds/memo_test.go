@@ -17,11 +17,11 @@ import (
 type recounted struct {
 	damage
 	blocks     map[blocks.Pair]blocks.Link
-	superedges map[blocks.Pair]bool
+	superedges map[blocks.Pair]int32 // the edges under each
 }
 
 func recountOf(c *core, of []int32) recounted {
-	r, size := recounted{blocks: map[blocks.Pair]blocks.Link{}, superedges: map[blocks.Pair]bool{}}, map[int32]int64{}
+	r, size := recounted{blocks: map[blocks.Pair]blocks.Link{}, superedges: map[blocks.Pair]int32{}}, map[int32]int64{}
 	for v := range c.view.Nodes() {
 		size[of[v]]++
 	}
@@ -34,9 +34,13 @@ func recountOf(c *core, of []int32) recounted {
 		if pair.A == pair.B {
 			spurious = size[pair.A]*(size[pair.A]-1)/2 - int64(link.Count)
 		}
-		if r.total += link.Value; float64(c.memo.rate)*float64(spurious) < float64(link.Value) {
-			r.spurious, r.superedges[pair] = r.spurious+spurious, true
+		r.total += link.Value
+		p := c.memo.pricesOf(pair.A, pair.B)
+		if spurious == 0 || p.superedge+p.pair*float64(spurious) < float64(link.Value)+p.edge*float64(link.Count) {
+			r.spurious += spurious
+			r.superedges[pair] = link.Count
 		} else {
+			r.lostEdges += int64(link.Count)
 			r.lost += link.Value
 		}
 	}
@@ -44,19 +48,20 @@ func recountOf(c *core, of []int32) recounted {
 }
 
 func (r recounted) loss(c *core) float64 {
-	return float64(r.lost) + float64(c.memo.rate)*float64(r.spurious)
+	return float64(r.lost) + c.memo.prices.edge*float64(r.lostEdges) + c.memo.prices.pair*float64(r.spurious)
 }
 
 func requireRecount(t *testing.T, c *core) {
 	t.Helper()
 	want, got := recountOf(c, c.assignment()), map[blocks.Pair]blocks.Link{}
-	listed := slices.Collect(c.memo.sortedSuperedges)
-	published := map[blocks.Pair]bool{}
-	for _, pair := range listed {
-		published[pair] = true
+	var listed []uint64
+	published := map[blocks.Pair]int32{}
+	for key, edges := range c.memo.sortedSuperedges {
+		listed = append(listed, key)
+		published[blocks.Pair{A: int32(key >> 32), B: int32(key)}] = edges
 	}
-	if !maps.Equal(published, want.superedges) || !slices.IsSortedFunc(listed, blocks.Superedges[struct{}](nil).Compare) {
-		t.Fatalf("the superedges are %v; want %v, sorted", listed, want.superedges)
+	if !maps.Equal(published, want.superedges) || !slices.IsSorted(listed) {
+		t.Fatalf("the superedges are %v; want %v, sorted", published, want.superedges)
 	}
 	for _, a := range c.memo.partition.Supernodes() {
 		var reach int64
@@ -66,7 +71,7 @@ func requireRecount(t *testing.T, c *core) {
 			if a == pair.A {
 				got[pair] = link
 			}
-			if published[pair] {
+			if published[pair] > 0 {
 				reach, partners = reach+int64(c.memo.partition.Size(link.Other)), append(partners, link.Other)
 			}
 		}
@@ -102,14 +107,14 @@ func scattered(t *testing.T, seed uint64) *search {
 	for v := range of {
 		of[v] = c.random.Int32N(3 + 2*int32(seed))
 	}
-	c.adopt(of, nil, c.memo.rate)
+	c.adopt(of, nil, prices{pair: c.memo.prices.pair, edge: float64(seed%2) * meanValue})
 	return a.(*search)
 }
 
 func TestPredictedCostsMatchARecount(t *testing.T) {
 	for seed := range uint64(8) {
 		s := scattered(t, seed)
-		before, tolerance := recountOf(s.core, s.core.assignment()).loss(s.core), 1e-9*wholeValue
+		before, tolerance := recountOf(s.core, s.core.assignment()).loss(s.core), 1e-7*meanValue
 		change := func(nodes []int32, to int32) float64 {
 			of := s.core.assignment()
 			for _, v := range nodes {
@@ -175,7 +180,7 @@ func TestThePapersAlgorithmsStopAtTheLastMergeThatFits(t *testing.T) {
 			for v := range of {
 				of[v] = sets.root(int32(v))
 			}
-			return !c.allows(recountOf(c, of).damage)
+			return !c.budget.allows(recountOf(c, of).damage)
 		})
 		if made := c.view.NodeCount() - c.memo.partition.Len(); made != fitting {
 			t.Errorf("seed %d: memoized made %d merges, and %d fit", seed, made, fitting)

@@ -2,11 +2,13 @@ package uds
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/profile"
 )
 
 // ordered merges in the paper's order (Algorithm 2), and stops before the merge that would break the threshold.
@@ -93,12 +95,13 @@ func (o *ordered) solve(earlier []int32) {
 
 // mergeUpTo makes as many of the merges as fit, from single nodes. Supernodes inherit ids from earlier, unless that is nil.
 func (o *ordered) mergeUpTo(merges []blocks.Pair, earlier []int32) {
-	q, r := o.core.singleNodes(nil)
-	made := q.advance(slices.Clone(merges), 0, func(l *level) bool { return o.core.allows(l.damage(r)) })
+	q, none := o.core.singleNodes(nil)
+	p := o.core.budget.prices(none)
+	made := q.advance(slices.Clone(merges), 0, func(l *level) bool { return o.core.budget.allows(l.damage(p)) })
 	if earlier != nil {
 		blocks.InheritIDs(q.of, earlier)
 	}
-	o.core.adopt(q.of, nil, r)
+	o.core.adopt(q.of, nil, p)
 	o.merged = o.merged[:0]
 	seen := make([]bool, o.core.view.NodeLimit())
 	for _, pair := range merges[:made] {
@@ -116,7 +119,6 @@ func (o *ordered) Repair(change *graph.Change) {
 	o.checkSize()
 	o.core.apply(change)
 	if o.core.scores.due() {
-		o.core.scores.spendSurplus()
 		o.core.scores.takeAgain()
 		o.solve(o.core.assignment())
 	}
@@ -125,7 +127,7 @@ func (o *ordered) Repair(change *graph.Change) {
 			o.core.mover.isolate(v)
 		}
 	}
-	o.core.followRate(rateTolerance)
+	o.core.followPrices(priceTolerance, math.MaxInt)
 	surprised := o.core.auditDue()
 	if surprised {
 		o.core.certify()
@@ -150,6 +152,11 @@ func (o *ordered) recover() {
 
 // Stats returns the figures.
 func (o *ordered) Stats() map[string]any { return o.core.stats() }
+
+// Profiled has the engine keep the table profiles.
+func (o *ordered) Profiled() (partition profile.Partition, anonymous bool) {
+	return o.core.memo.partition, false
+}
 
 // State saves or loads the summary.
 func (o *ordered) State(c *codec.Codec) {

@@ -43,7 +43,7 @@ func newPenaltyFilter(c *core, capacity int64) *penaltyFilter {
 		total += c.scores.value(e)
 	}
 	for e := range c.view.Edges() {
-		penalty[e.ID] = float64(c.scores.value(e)) / c.whole(total)
+		penalty[e.ID] = float64(c.scores.value(e)) / c.budget.whole(damage{total: total})
 	}
 	return &penaltyFilter{
 		view:      c.view,

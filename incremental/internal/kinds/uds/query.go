@@ -14,7 +14,8 @@ import (
 var questions = []kind.Question{
 	onOverview("supernode", "the node's supernode, its members, and the supernodes joined to it", (*overview).askSupernode, "NODE"),
 	onOverview("neighbours", "the node's neighbours in the reconstructed graph", (*overview).askNeighbours, "NODE"),
-	onOverview("top", "the K nodes (10) of highest PageRank in the reconstructed graph", (*overview).askTop, "[K]"),
+	onOverview("degree", "the node's degree by the edges under the superedges", (*overview).askDegree, "NODE"),
+	onOverview("top", "the K nodes (10) of highest PageRank by the edges under the superedges", (*overview).askTop, "[K]"),
 	onOverview("link", "whether two nodes share a community, which predicts a link", (*overview).askLink, "NODE", "NODE"),
 	{
 		Question: summary.Question{Name: "curve", Args: []string{"THRESHOLDS"}, NeedsGraph: true,
@@ -44,11 +45,19 @@ type supernodeAnswer struct {
 	Supernode int      `json:"supernode"`
 	Members   []string `json:"members"`
 	Joined    []int    `json:"joined"`
+	Name      string   `json:"name,omitempty"` // its profile's
+
+	overview *overview
 }
 
 func (a supernodeAnswer) String() string {
-	return fmt.Sprintf("%s is in supernode #%d, which has %d superedges and %d members: %s\n",
-		summary.Printable(a.Node), a.Supernode, len(a.Joined), len(a.Members), some(a.Members, shownNames))
+	o := a.overview
+	text := fmt.Sprintf("%s is in supernode #%d, which has %d superedges and %d members: %s\n",
+		o.name(a.Node), a.Supernode, len(a.Joined), len(a.Members), o.names(a.Members, shownNames))
+	if traits := o.profiles.Traits(a.Supernode); traits != "" {
+		text += "What sets them apart: " + traits + "\n"
+	}
+	return text
 }
 
 func (o *overview) askSupernode(args []string) (any, error) {
@@ -57,9 +66,9 @@ func (o *overview) askSupernode(args []string) (any, error) {
 		return nil, err
 	}
 	s := o.supernodes[at]
-	answer := supernodeAnswer{Node: args[0], Supernode: s.id, Members: s.members, Joined: []int{}}
-	for _, b := range s.joined {
-		answer.Joined = append(answer.Joined, o.supernodes[b].id)
+	answer := supernodeAnswer{Node: args[0], Supernode: s.id, Members: s.members, Joined: []int{}, Name: o.profiles[s.id].Name, overview: o}
+	for _, t := range s.joined {
+		answer.Joined = append(answer.Joined, o.supernodes[t.to].id)
 	}
 	slices.Sort(answer.Joined)
 	return answer, nil
@@ -68,10 +77,18 @@ func (o *overview) askSupernode(args []string) (any, error) {
 type neighboursAnswer struct {
 	Node       string   `json:"node"`
 	Neighbours []string `json:"neighbours"`
+	Real       float64  `json:"real"` // how many of them the graph has, on average over the node's supernode
+
+	overview *overview
 }
 
 func (a neighboursAnswer) String() string {
-	return fmt.Sprintf("%s has %d neighbours in the reconstructed graph: %s\n", summary.Printable(a.Node), len(a.Neighbours), some(a.Neighbours, shownNames))
+	doubt := ""
+	if a.Real < float64(len(a.Neighbours)) {
+		doubt = fmt.Sprintf(", about %.0f of them real", a.Real)
+	}
+	return fmt.Sprintf("%s has %d neighbours in the reconstructed graph%s: %s\n",
+		a.overview.name(a.Node), len(a.Neighbours), doubt, a.overview.names(a.Neighbours, shownNames))
 }
 
 func (o *overview) askNeighbours(args []string) (any, error) {
@@ -80,11 +97,38 @@ func (o *overview) askNeighbours(args []string) (any, error) {
 		return nil, err
 	}
 	neighbours := []string{}
-	for _, b := range o.supernodes[at].joined {
-		neighbours = append(neighbours, o.supernodes[b].members...)
+	for _, t := range o.supernodes[at].joined {
+		neighbours = append(neighbours, o.supernodes[t.to].members...)
 	}
 	slices.Sort(neighbours)
-	return neighboursAnswer{args[0], slices.DeleteFunc(neighbours, func(name string) bool { return name == args[0] })}, nil
+	neighbours = slices.DeleteFunc(neighbours, func(name string) bool { return name == args[0] })
+	return neighboursAnswer{args[0], neighbours, o.supernodes[at].degree(), o}, nil
+}
+
+type degreeAnswer struct {
+	Node      string  `json:"node"`
+	Degree    float64 `json:"degree"` // the mean over the supernode, without the lost edges
+	Supernode int     `json:"supernode"`
+	Size      int     `json:"size"`
+
+	overview *overview
+}
+
+func (a degreeAnswer) String() string {
+	if a.Size == 1 {
+		return fmt.Sprintf("%s stands alone, and has %.0f edges under its superedges. Any lost ones come on top.\n", a.overview.name(a.Node), a.Degree)
+	}
+	return fmt.Sprintf("%s is one of %d members of #%d, which have a mean of %.1f edges under its superedges. Any lost ones come on top.\n",
+		a.overview.name(a.Node), a.Size, a.Supernode, a.Degree)
+}
+
+func (o *overview) askDegree(args []string) (any, error) {
+	at, err := o.find(args[0])
+	if err != nil {
+		return nil, err
+	}
+	s := &o.supernodes[at]
+	return degreeAnswer{args[0], s.degree(), s.id, len(s.members), o}, nil
 }
 
 type rankedNode struct {
@@ -92,6 +136,8 @@ type rankedNode struct {
 	PageRank  float64 `json:"pagerank"`
 	Supernode int     `json:"supernode"`
 	Size      int     `json:"size"` // of the supernode, whose members all tie
+	Degree    float64 `json:"degree"`
+	Caption   string  `json:"caption,omitempty"`
 }
 
 type topAnswer []rankedNode
@@ -99,9 +145,9 @@ type topAnswer []rankedNode
 func (a topAnswer) String() string {
 	var text strings.Builder
 	for i, n := range a {
-		fmt.Fprintf(&text, "%3d. %s: %.3f", i+1, summary.Printable(n.Node), n.PageRank)
+		fmt.Fprintf(&text, "%3d. %s: %.3f, with %.0f edges", i+1, summary.Printable(cmp.Or(n.Caption, n.Node)), n.PageRank, n.Degree)
 		if n.Size > 1 {
-			fmt.Fprintf(&text, " (as are all %d members of #%d)", n.Size, n.Supernode)
+			fmt.Fprintf(&text, " (the mean of the %d members of #%d)", n.Size, n.Supernode)
 		}
 		text.WriteString("\n")
 	}
@@ -117,22 +163,32 @@ func (o *overview) askTop(args []string) (any, error) {
 			return nil, fmt.Errorf("%q is no count of nodes; give a whole number of 1 or more", args[0])
 		}
 	}
+	return o.top(k), nil
+}
+
+// top returns the k nodes of highest PageRank.
+func (o *overview) top(k int) topAnswer {
 	rank, order := o.pageRank(), upTo(len(o.supernodes))
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(rank[b], rank[a]) })
 	top := topAnswer{}
 	for _, a := range order {
-		s := o.supernodes[a]
-		for _, name := range s.members[:min(len(s.members), k-len(top))] {
-			top = append(top, rankedNode{name, rank[a], s.id, len(s.members)})
+		if len(top) == k {
+			break
+		}
+		s := &o.supernodes[a]
+		for _, named := range o.leaders(s)[:min(len(s.members), k-len(top))] {
+			top = append(top, rankedNode{named.Node, rank[a], s.id, len(s.members), s.degree(), named.Caption})
 		}
 	}
-	return top, nil
+	return top
 }
 
 type linkAnswer struct {
 	Nodes     []string `json:"nodes"`
 	Predicted bool     `json:"predicted"` // they share a community
 	Superedge bool     `json:"superedge"` // the reconstructed graph has the edge
+
+	overview *overview
 }
 
 func (a linkAnswer) String() string {
@@ -143,7 +199,7 @@ func (a linkAnswer) String() string {
 	if a.Superedge {
 		edge = "A superedge covers"
 	}
-	return fmt.Sprintf("%s and %s %s. %s the pair.\n", summary.Printable(a.Nodes[0]), summary.Printable(a.Nodes[1]), verdict, edge)
+	return fmt.Sprintf("%s and %s %s. %s the pair.\n", a.overview.name(a.Nodes[0]), a.overview.name(a.Nodes[1]), verdict, edge)
 }
 
 func (o *overview) askLink(args []string) (any, error) {
@@ -159,5 +215,6 @@ func (o *overview) askLink(args []string) (any, error) {
 		return nil, fmt.Errorf("a link needs two different nodes, not %q twice", args[0])
 	}
 	community := o.communities()
-	return linkAnswer{args, community[at[0]] == community[at[1]], slices.Contains(o.supernodes[at[0]].joined, at[1])}, nil
+	joined := slices.ContainsFunc(o.supernodes[at[0]].joined, func(t tie) bool { return t.to == at[1] })
+	return linkAnswer{args, community[at[0]] == community[at[1]], joined, o}, nil
 }

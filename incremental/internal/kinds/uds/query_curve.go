@@ -17,17 +17,19 @@ type curvePoint struct {
 	Superedges int     `json:"superedges"`
 	Reduction  float64 `json:"reduction"`
 	TopK       float64 `json:"top_k_utility"`
+	EdgesKept  float64 `json:"edges_kept"`
+	Spurious   float64 `json:"spurious_per_edge"`
 }
 
 type curve []curvePoint
 
 func (c curve) String() string {
-	const barWidth = 30
+	const barWidth = 20
 	var text strings.Builder
-	text.WriteString("threshold  utility  supernodes  superedges  top-k utility  supernodes / nodes\n")
+	text.WriteString("threshold  utility  supernodes  superedges  edges kept  spurious per edge  top-k utility  supernodes / nodes\n")
 	for _, p := range c {
-		fmt.Fprintf(&text, "%9v  %7.4f  %10d  %10d  %13.3f  %5.1f%% %s\n", p.Threshold, p.Utility, p.Supernodes, p.Superedges, p.TopK,
-			100*(1-p.Reduction), strings.Repeat("█", 1+int((barWidth-1)*(1-p.Reduction))))
+		fmt.Fprintf(&text, "%9v  %7.4f  %10d  %10d  %10.3f  %17.2f  %13.3f  %5.1f%% %s\n", p.Threshold, p.Utility, p.Supernodes, p.Superedges,
+			p.EdgesKept, p.Spurious, p.TopK, 100*(1-p.Reduction), strings.Repeat("█", 1+int((barWidth-1)*(1-p.Reduction))))
 	}
 	return text.String()
 }
@@ -54,10 +56,13 @@ func askCurve(env kind.Env, _ *summary.Document, args []string) (any, error) {
 	c := newCore(env)
 	c.scores.takeFirst(exactWork)
 	top, first := topTenth(&c.scores.rank), c.scores.sampled
+	// Each threshold is one that the user gave, so faithful is off unless it is set.
+	faithful := c.settings.Faithful != nil && *c.settings.Faithful
 	partition := c.memo.partition
 	points := make(curve, len(thresholds))
 	for i, threshold := range thresholds {
 		c.settings.Threshold = threshold
+		*c.budget = *newBudget(c.view, threshold, faithful, c.budget.caution)
 		c.scores.sampled.audits = first.audits
 		c.scores.sampled.caution = first.caution
 		newAlgorithm(env.Summary.Algorithm, c).compute()
@@ -68,6 +73,8 @@ func askCurve(env kind.Env, _ *summary.Document, args []string) (any, error) {
 			Supernodes: partition.Len(),
 			Superedges: c.memo.superedges.Len(),
 			Reduction:  c.reduction(),
+			EdgesKept:  c.edgesKept(),
+			Spurious:   c.spuriousPerEdge(),
 			TopK:       topKUtility(top, func(v int32) int { return partition.Size(partition.Of(v)) }),
 		}
 	}

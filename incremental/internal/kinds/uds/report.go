@@ -6,10 +6,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/abridge-graph/abridge/incremental/internal/topk"
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
 
-// listed is how many supernodes a report describes, and how many members it names of each.
+// A report describes so many supernodes and superedges, and names so many members or hubs in a line.
 const listed, named = 5, 3
 
 func report(doc *summary.Document) (string, error) {
@@ -19,27 +20,69 @@ func report(doc *summary.Document) (string, error) {
 	}
 	var text strings.Builder
 	fmt.Fprintf(&text, "%d supernodes and %d superedges keep %.1f%% of the utility, with %.1f%% fewer nodes.\n",
-		len(o.supernodes), o.superedges, 100*doc.Stat("utility"), 100*doc.Stat("reduction"))
-	groups := slices.DeleteFunc(slices.Clone(o.supernodes), func(s supernode) bool { return len(s.members) == 1 })
-	if len(groups) == 0 {
-		return text.String(), nil
+		len(o.supernodes), len(o.superedges), 100*doc.Stat("utility"), 100*doc.Stat("reduction"))
+	if hasCounts(&doc.Header) && doc.Stat("edges") > 0 {
+		fmt.Fprintf(&text, "They cover %.1f%% of the edges, and invent %.2f pairs for each edge.\n", 100*doc.Stat("edges_kept"), doc.Stat("spurious_per_edge"))
 	}
-	fmt.Fprintf(&text, "Nodes that stand alone: %d. The largest supernodes:\n", len(o.supernodes)-len(groups))
-	slices.SortStableFunc(groups, func(a, b supernode) int { return cmp.Compare(len(b.members), len(a.members)) })
-	for _, s := range groups[:min(listed, len(groups))] {
-		fmt.Fprintf(&text, "  #%d: %d members (%s), joined to %d of the supernodes\n", s.id, len(s.members), some(s.members, named), len(s.joined))
+	if caution := misleading(&doc.Header); caution != "" {
+		text.WriteString(caution + "\n")
 	}
+	o.describeAlone(&text)
+	o.describeGroups(&text)
+	o.describeSuperedges(&text)
 	return text.String(), nil
 }
 
-// some lists the first few names for a person.
-func some(names []string, most int) string {
-	shown := make([]string, min(most, len(names)))
-	for i := range shown {
-		shown[i] = summary.Printable(names[i])
+// describeAlone names the best connected of the nodes that stand alone.
+func (o *overview) describeAlone(text *strings.Builder) {
+	alone := slices.DeleteFunc(slices.Clone(o.supernodes), func(s supernode) bool { return len(s.members) > 1 })
+	if len(alone) == 0 {
+		return
 	}
-	if len(names) > most {
-		shown = append(shown, "…")
+	var nodes []string
+	for _, s := range topk.Of(alone, listed+1, func(a, b supernode) int { return cmp.Compare(b.ends(), a.ends()) }) {
+		nodes = append(nodes, s.members[0])
 	}
-	return strings.Join(shown, ", ")
+	fmt.Fprintf(text, "Nodes that stand alone: %d (%s).\n", len(alone), o.names(nodes, listed))
+}
+
+func (o *overview) describeGroups(text *strings.Builder) {
+	groups := slices.DeleteFunc(slices.Clone(o.supernodes), func(s supernode) bool { return len(s.members) == 1 })
+	if len(groups) == 0 {
+		return
+	}
+	text.WriteString("The largest supernodes:\n")
+	for _, s := range topk.Of(groups, listed, func(a, b supernode) int { return cmp.Compare(len(b.members), len(a.members)) }) {
+		name := o.names(s.members, named)
+		if _, profiled := o.profiles[s.id]; profiled {
+			name = o.profiles.Name(s.id)
+		}
+		fmt.Fprintf(text, "  #%d: %d members (%s), joined to %d of the supernodes\n", s.id, len(s.members), name, len(s.joined))
+	}
+}
+
+// describeSuperedges lists those with most edges under them.
+func (o *overview) describeSuperedges(text *strings.Builder) {
+	strongest := topk.Of(o.superedges, listed, func(x, y summary.Superedge) int { return cmp.Compare(y.Edges, x.Edges) })
+	if len(strongest) == 0 || strongest[0].Edges < 2 {
+		return
+	}
+	text.WriteString("The superedges with most edges:\n")
+	for _, e := range strongest {
+		if e.A == e.B {
+			fmt.Fprintf(text, "  %d within %s\n", e.Edges, o.label(e.A))
+		} else {
+			fmt.Fprintf(text, "  %d between %s and %s\n", e.Edges, o.label(e.A), o.label(e.B))
+		}
+	}
+}
+
+// label names a supernode by its id and its leading member.
+func (o *overview) label(id int) string {
+	s := &o.supernodes[slices.IndexFunc(o.supernodes, func(s supernode) bool { return s.id == id })]
+	leader := summary.Printable(o.leaders(s)[0].Name())
+	if len(s.members) == 1 {
+		return fmt.Sprintf("#%d (%s)", id, leader)
+	}
+	return fmt.Sprintf("#%d (%s and %d more)", id, leader, len(s.members)-1)
 }

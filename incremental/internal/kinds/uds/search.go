@@ -7,6 +7,7 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/profile"
 )
 
 // Work is counted in arcs and blocks read, never in time.
@@ -29,6 +30,8 @@ const (
 	quotientRounds, memoRounds = 16, 64
 	// fewestTries finds a supernode a fair partner, and more than mostTries seldom find a better one.
 	fewestTries, mostTries = 4, 64
+	// rebalanceStep is as large as it can be without the prices swinging from one sweep to the next.
+	rebalanceStep = 1.0
 	// linkWork is the work of changing a block, against 1 for reading it.
 	linkWork = 10
 )
@@ -47,9 +50,7 @@ type search struct {
 	merger   merger
 	splitter splitter
 
-	kept     int     // the number of kept nodes
-	unranked int     // changes since the kept nodes were chosen
-	waiting  []int32 // the nodes next in line to be kept
+	ranking  ranking
 	suspects []int32 // the nodes that this batch may have left in the wrong supernode
 
 	cursor                  int32 // the next node of the background sweep
@@ -57,6 +58,11 @@ type search struct {
 }
 
 func newSearch(c *core) *search {
+	switch c.scores.measure {
+	case byBetweenness, byDegree, byPageRank, byUniform:
+		c.scores.stepwise = true
+	default:
+	}
 	return &search{
 		core: c, view: c.view, scores: c.scores, memo: c.memo, partition: c.memo.partition, random: c.random,
 		mover:    c.mover,
@@ -79,16 +85,16 @@ func (s *search) compute() {
 // solve replaces the summary with one found from single nodes, under the present scores.
 // The effort is the work that it may spend on annealing.
 func (s *search) solve(effort int) {
-	kept, waiting := s.ranking(func(int32) bool { return false })
-	s.kept, s.waiting, s.unranked = len(kept), waiting, 0
-	q, r := s.core.singleNodes(kept)
-	fits := func(l *level) bool { return s.core.allows(l.damage(r)) }
-	s.merger.rate = r
+	kept, budget := s.rankAll(), s.core.budget
+	budget.streaming = false
+	q, none := s.core.singleNodes(kept)
+	s.merger.prices = budget.prices(none)
+	fits := func(l *level) bool { return budget.allows(l.damage(s.merger.prices)) }
 	q.advance(q.twins(), 0, fits)
 	for more := s.core.settings.Threshold < 1; more; {
 		more = s.merger.shrink(q, triesFor(effort/quotientRounds, len(q.level.links)), fits)
 	}
-	s.core.adopt(q.of, kept, r)
+	s.core.adopt(q.of, kept, s.merger.prices)
 	if s.core.settings.Threshold == 1 {
 		return
 	}
@@ -124,7 +130,7 @@ func (s *search) descend(effort int) {
 // mergeWhileWorthwhile makes rounds of merges. Each reads all open supernodes, so it stops when a round
 // merges hardly any, or when too little of the budget is left for that to change.
 func (s *search) mergeWhileWorthwhile(effort int) {
-	for s.core.slack() > s.core.budget()/20 {
+	for s.core.slack() > s.core.allowed()/20 {
 		made := s.mergeCheapest(s.partition.Len(), 0, triesFor(effort/memoRounds, s.linkCount()), false)
 		if made <= s.openCount()/64 {
 			return
@@ -141,7 +147,8 @@ func (s *search) anneal(effort int, kept []int32) {
 	if sweeps < 2 { // one to heat and one to cool
 		return
 	}
-	best, start := s.core.assignment(), s.mover.work
+	best, bestPrices := s.core.assignment(), s.memo.prices
+	start := s.mover.work
 	for spent := 0.0; spent < 1 && s.openCount() > 1; spent = float64(s.mover.work-start) / float64(effort) {
 		s.sweep(firstHeat * min(1, sweeps/coolingSweeps) * max(0, heatedShare-spent))
 		if !s.core.valid() {
@@ -150,27 +157,37 @@ func (s *search) anneal(effort int, kept []int32) {
 		tries := triesFor(effort/memoRounds, s.linkCount())
 		s.mergeCheapest(s.partition.Len(), 0, tries, false)
 		if s.core.valid() {
-			best = s.core.assignment()
+			best, bestPrices = s.core.assignment(), s.memo.prices
 		}
 		// With less slack than a supernode's share of the budget, no merge will fit by itself.
-		if s.core.slack() < s.core.budget()/float64(s.openCount()) {
+		if s.core.slack() < s.core.allowed()/float64(s.openCount()) {
 			s.mergeCheapest(s.partition.Len(), 0, tries, true)
 		}
 	}
 	if !s.core.valid() {
-		s.core.adopt(best, kept, s.memo.rate)
+		s.core.adopt(best, kept, bestPrices)
 	}
 }
 
 // openCount returns the number of supernodes that hold no kept node.
-func (s *search) openCount() int { return s.partition.Len() - s.kept }
+func (s *search) openCount() int { return s.partition.Len() - s.ranking.kept.Len() }
 
 // sweep visits every node, at a heat given as a share of the mean node's budget.
 func (s *search) sweep(heat float64) {
-	each := s.core.budget() / float64(s.view.NodeCount())
+	each := s.core.allowed() / float64(s.view.NodeCount())
 	t := terms{leastGain: each / 1000, founding: math.Inf(1), closing: math.Inf(-1), heat: heat * each}
 	for v := range s.view.Nodes() {
 		s.mover.visit(v, t)
+	}
+	s.rebalance()
+}
+
+// rebalance shifts a faithful summary's prices towards the limits that bind, at once.
+func (s *search) rebalance() {
+	if s.core.budget.faithful {
+		s.memo.syncSizes()
+		s.core.budget.rebalance(s.memo.damage, rebalanceStep)
+		s.core.followPrices(0, math.MaxInt)
 	}
 }
 
@@ -232,12 +249,15 @@ func (s *search) mergeCost(pair blocks.Pair, bound float64) float64 {
 // Stats returns the figures.
 func (s *search) Stats() map[string]any { return s.core.stats() }
 
+// Profiled has the engine keep the table profiles.
+func (s *search) Profiled() (partition profile.Partition, anonymous bool) {
+	return s.core.memo.partition, false
+}
+
 // State saves or loads the summary.
 func (s *search) State(c *codec.Codec) {
 	s.core.state(c)
-	codec.Slice(c, &s.waiting)
-	codec.Int(c, &s.kept)
-	codec.Int(c, &s.unranked)
+	s.ranking.state(c)
 	codec.Int(c, &s.cursor)
 	codec.Int(c, &s.moveCredit)
 	codec.Int(c, &s.mergeCredit)

@@ -1,15 +1,27 @@
 package uds
 
 import (
-	"cmp"
-	"slices"
+	"math"
 
-	"github.com/abridge-graph/abridge/incremental/internal/topk"
+	"github.com/abridge-graph/abridge/incremental/internal/codec"
+	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/minheap"
 )
 
-// incumbency is the lead in PageRank that a node needs over a kept one to take its place.
-// Without it, nodes of nearly equal rank would trade places in every batch.
-const incumbency = 1.01
+const (
+	// incumbency is the lead in PageRank that a node needs over a kept one to take its place.
+	// Without it, nodes of nearly equal rank would trade places in every batch.
+	incumbency = 1.02
+	// rankTolerance is the change in a rank that is too small beside that lead to be worth noting.
+	rankTolerance = 0.004
+	// rankWork is the arcs that one change to a large graph relaxes, which makes about three sweeps in a round.
+	rankWork = 64
+	// mostRankSweeps bounds one batch's sweeps. From warm ranks, more would hardly change their order.
+	mostRankSweeps = 8
+	// rankedDegree is the degree up to which a node's rank is solved again for each of its edges. Beyond it,
+	// one edge matters little, and the rank follows the degree.
+	rankedDegree = 24
+)
 
 // keepCount returns how many of n nodes the setting keep asks for.
 func keepCount(keep float64, n int) int {
@@ -19,91 +31,119 @@ func keepCount(keep float64, n int) int {
 	return min(int(keep), n)
 }
 
-func (s *search) wanted() int { return keepCount(s.core.settings.Keep, s.view.NodeCount()) }
-
-// ranking returns the nodes to keep, and the next in line with the best last.
-func (s *search) ranking(isKept func(v int32) bool) (top, waiting []int32) {
-	if s.core.settings.Keep == 0 {
-		return nil, nil
-	}
-	type ranked struct {
-		rank float64
-		node int32
-	}
-	// An eighth more than are wanted is enough for the growth until the next ranking.
-	best := topk.New(s.wanted()*9/8+8, func(x, y ranked) int { return cmp.Compare(y.rank, x.rank) })
-	for v := range s.view.Nodes() {
-		rank := s.scores.rank.of(v)
-		if isKept(v) {
-			rank *= incumbency
-		}
-		best.Offer(ranked{rank, v})
-	}
-	for _, r := range best.Sorted() {
-		top = append(top, r.node)
-	}
-	top, waiting = top[:s.wanted()], slices.Clone(top[s.wanted():])
-	slices.Reverse(waiting)
-	return top, waiting
+// ranking divides the nodes by PageRank into the kept and the others.
+type ranking struct {
+	kept    minheap.Heap[float64] // the weakest first
+	waiting minheap.Heap[float64] // by negated rank, so the strongest first
 }
+
+// note takes a node's new rank.
+func (r *ranking) note(v int32, rank float64) {
+	heap := &r.waiting
+	if r.kept.Has(v) {
+		heap = &r.kept
+	} else {
+		rank = -rank
+	}
+	if !heap.Has(v) || math.Abs(heap.Key(v)-rank) > rankTolerance*math.Abs(rank) {
+		heap.Set(v, rank)
+	}
+}
+
+func (r *ranking) remove(v int32) {
+	r.kept.Remove(v)
+	r.waiting.Remove(v)
+}
+
+// choose keeps so many of the top nodes, and calls changed with each that comes or goes.
+func (r *ranking) choose(wanted int, changed func(v int32, kept bool)) {
+	for {
+		switch {
+		case r.kept.Len() > wanted:
+			changed(moveFirst(&r.kept, &r.waiting), false)
+		case r.kept.Len() < wanted || r.overtaken():
+			changed(moveFirst(&r.waiting, &r.kept), true)
+		default:
+			return
+		}
+	}
+}
+
+// overtaken reports whether a node has earned a kept one's place.
+func (r *ranking) overtaken() bool {
+	return r.kept.Len() > 0 && r.waiting.Len() > 0 && -r.waiting.Key(r.waiting.First()) > incumbency*r.kept.Key(r.kept.First())
+}
+
+func moveFirst(from, to *minheap.Heap[float64]) int32 {
+	v := from.First()
+	from.Remove(v)
+	to.Set(v, -from.Key(v))
+	return v
+}
+
+func (r *ranking) state(c *codec.Codec) {
+	r.kept.State(c)
+	r.waiting.State(c)
+}
+
+func (s *search) wanted() int { return keepCount(s.core.settings.Keep, s.view.NodeCount()) }
 
 func (s *search) isKept(v int32) bool { return s.memo.closed[s.partition.Of(v)] }
 
-func (s *search) promote(v int32) {
-	if !s.isKept(v) {
-		s.mover.isolate(v)
-		s.memo.setClosed(s.partition.Of(v), true)
-		s.kept++
-	}
-}
-
-// chooseKept leaves the top nodes by PageRank alone, and lets the others go.
-func (s *search) chooseKept() {
-	var top []int32
-	top, s.waiting = s.ranking(s.isKept)
-	stays := make([]bool, s.view.NodeLimit())
-	for _, v := range top {
-		stays[v] = true
-		s.promote(v)
-	}
-	for _, a := range s.partition.Supernodes() {
-		if v := s.partition.Members(a)[0]; s.memo.closed[a] && !stays[v] {
-			s.memo.setClosed(a, false)
-			s.kept--
-			s.suspects = append(s.suspects, v)
-		}
-	}
-}
-
-// followKept chooses the kept nodes anew with each taking of the scores, and in a small graph in between too.
-func (s *search) followKept(changed int, rescored bool) {
+// rankAll chooses the kept nodes from nothing, and returns them.
+func (s *search) rankAll() (kept []int32) {
+	s.ranking = ranking{}
 	if s.core.settings.Keep == 0 {
+		return nil
+	}
+	for v := range s.view.Nodes() {
+		s.noteRank(v)
+	}
+	s.ranking.choose(s.wanted(), func(v int32, _ bool) { kept = append(kept, v) })
+	return kept
+}
+
+func (s *search) noteRank(v int32) {
+	if s.core.settings.Keep > 0 {
+		s.ranking.note(v, s.scores.rank.of(v))
+	}
+}
+
+// followRanks brings PageRank nearer to a batch, first at its edges and then by sweeps, and the kept nodes with it.
+func (s *search) followRanks(change *graph.Change, changed int) {
+	if s.core.settings.Keep == 0 && s.scores.measure != byPageRank {
 		return
 	}
-	s.unranked += changed
-	between := s.scores.rankInterval() < s.scores.interval()/2
-	if rescored || between && float64(s.unranked) > s.scores.rankInterval()*float64(s.scores.size()) {
-		s.unranked = 0
-		if !rescored {
-			s.scores.rankAgain()
-		}
-		s.chooseKept()
+	for _, v := range change.AddedNodes {
+		s.noteRank(v)
 	}
-	s.topUpKept()
+	for _, edges := range [2][]graph.Edge{change.Added, change.Removed} {
+		for _, e := range edges {
+			s.rankEnd(e.Src)
+			s.rankEnd(e.Dst)
+		}
+	}
+	size := s.scores.size()
+	s.scores.rank.step(min(changed*(rankWork+rankWork*smallGraph/size), mostRankSweeps*2*size), s.noteRank)
+	s.ranking.choose(s.wanted(), s.setKept)
 }
 
-// topUpKept makes up for kept nodes that were removed, and for a graph that grew.
-func (s *search) topUpKept() {
-	for s.kept < s.wanted() {
-		last := len(s.waiting) - 1
-		if last < 0 {
-			s.chooseKept()
-			return
-		}
-		v := s.waiting[last]
-		s.waiting = s.waiting[:last]
-		if s.view.HasNode(v) {
-			s.promote(v)
-		}
+func (s *search) rankEnd(v int32) {
+	if !s.view.HasNode(v) {
+		return
 	}
+	if len(s.view.Out(v)) <= rankedDegree {
+		s.scores.rank.relax(v)
+	}
+	s.noteRank(v)
+}
+
+// setKept leaves a node alone in a closed supernode, or opens that again.
+func (s *search) setKept(v int32, kept bool) {
+	if kept {
+		s.mover.isolate(v)
+	} else {
+		s.suspects = append(s.suspects, v)
+	}
+	s.memo.setClosed(s.partition.Of(v), kept)
 }

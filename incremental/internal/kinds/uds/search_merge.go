@@ -28,7 +28,7 @@ type merger struct {
 	out    func(a int32) []blocks.Link
 	size   sizes
 	closed []bool
-	rate   rate
+	prices prices
 	random *rand.Rand
 	work   int // links read
 
@@ -48,7 +48,7 @@ func (m *merger) lookAt(memo *memo) {
 	m.out = memo.partition.Out
 	m.size = memo.size
 	m.closed = memo.closed
-	m.rate = memo.rate
+	m.prices = memo.prices
 	m.work = 0
 }
 
@@ -70,7 +70,7 @@ func (m *merger) unload() {
 // cost returns the loss that merging the loaded supernode with b adds, or some figure above the bound.
 // No block gets cheaper by a merge, so it can stop early.
 func (m *merger) cost(b int32, bound float64) (cost float64) {
-	a, r := m.loaded, m.rate
+	a, p := m.loaded, m.prices
 	sizeA, sizeB := int64(m.size[a]), int64(m.size[b])
 	insideA, across, insideB := m.sums[a], m.sums[b], blocks.Link{}
 	m.stamp = max(1, m.stamp+1)
@@ -83,8 +83,8 @@ func (m *merger) cost(b int32, bound float64) (cost float64) {
 			continue
 		}
 		mine, size := &m.sums[link.Other], int64(m.size[link.Other])
-		cost += r.cost(link.Count+mine.count, link.Value+mine.value, (sizeA+sizeB)*size) -
-			r.cost(link.Count, link.Value, sizeB*size) - r.cost(mine.count, mine.value, sizeA*size)
+		cost += p.cost(link.Count+mine.count, link.Value+mine.value, (sizeA+sizeB)*size) -
+			p.cost(link.Count, link.Value, sizeB*size) - p.cost(mine.count, mine.value, sizeA*size)
 		mine.stamp = m.stamp
 		if cost > bound {
 			m.work += i
@@ -97,16 +97,16 @@ func (m *merger) cost(b int32, bound float64) (cost float64) {
 			continue
 		}
 		size := int64(m.size[link.Other])
-		cost += r.cost(link.Count, link.Value, (sizeA+sizeB)*size) - r.cost(link.Count, link.Value, sizeA*size)
+		cost += p.cost(link.Count, link.Value, (sizeA+sizeB)*size) - p.cost(link.Count, link.Value, sizeA*size)
 		if cost > bound {
 			m.work += i
 			return cost
 		}
 	}
 	m.work += len(m.out(a))
-	return cost + r.cost(insideA.count+insideB.Count+across.count, insideA.value+insideB.Value+across.value, pairsInside(sizeA+sizeB)) -
-		r.cost(insideA.count, insideA.value, pairsInside(sizeA)) - r.cost(insideB.Count, insideB.Value, pairsInside(sizeB)) -
-		r.cost(across.count, across.value, sizeA*sizeB)
+	return cost + p.cost(insideA.count+insideB.Count+across.count, insideA.value+insideB.Value+across.value, pairsInside(sizeA+sizeB)) -
+		p.cost(insideA.count, insideA.value, pairsInside(sizeA)) - p.cost(insideB.Count, insideB.Value, pairsInside(sizeB)) -
+		p.cost(across.count, across.value, sizeA*sizeB)
 }
 
 // step returns a neighbour of a supernode, favouring dense blocks, or the supernode itself if it has none.

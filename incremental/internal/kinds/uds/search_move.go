@@ -41,7 +41,7 @@ type mover struct {
 // costIn returns the loss that the gathered node adds to a supernode's blocks, counted from a summary without
 // it, or some figure above the bound. Blocks in which the node has edges may gain or lose their superedge.
 func (m *mover) costIn(x int32, bound float64) (cost float64) {
-	home, r := m.partition.Of(m.links.Node), m.memo.rate
+	home, p := m.partition.Of(m.links.Node), m.memo.prices
 	size := int64(m.memo.size[x])
 	// elsewhere ends as the members that x is joined to in blocks where the node has no edge: all spurious.
 	elsewhere := m.memo.reach[x]
@@ -52,7 +52,7 @@ func (m *mover) costIn(x int32, bound float64) (cost float64) {
 	for i, mine := range m.links.Out.List {
 		c := mine.Other
 		block, others := m.partition.Block(x, c), int64(m.memo.size[c])
-		if r.joins(block, m.memo.size.pairs(x, c)) {
+		if m.memo.joins(x, block) {
 			elsewhere -= others
 		}
 		// Take the node's own edges out of the block, and the node out of its supernode.
@@ -69,7 +69,7 @@ func (m *mover) costIn(x int32, bound float64) (cost float64) {
 		if c == x {
 			pairs = pairsInside(size)
 		}
-		cost += r.cost(block.Count+mine.Count, block.Value+mine.Value, pairs+others) - r.cost(block.Count, block.Value, pairs)
+		cost += p.cost(block.Count+mine.Count, block.Value+mine.Value, pairs+others) - p.cost(block.Count, block.Value, pairs)
 		if cost > bound {
 			m.work += 2 * i
 			return cost
@@ -79,7 +79,7 @@ func (m *mover) costIn(x int32, bound float64) (cost float64) {
 	if home != blocks.None && m.links.Out.To(home).Count == 0 && m.memo.joined(x, home) {
 		elsewhere--
 	}
-	return cost + float64(r)*float64(elsewhere)
+	return cost + p.pair*float64(elsewhere)
 }
 
 // costAlone is costIn for a new supernode. No other is cheaper.
@@ -90,7 +90,7 @@ func (m *mover) costAlone() (cost float64) {
 		if mine.Other == home {
 			others--
 		}
-		cost += m.memo.rate.cost(mine.Count, mine.Value, others)
+		cost += m.memo.prices.cost(mine.Count, mine.Value, others)
 	}
 	return cost
 }
@@ -103,7 +103,7 @@ func (m *mover) shortlist() []int32 {
 	first, least := blocks.None, math.Inf(1)
 	second, next := blocks.None, math.Inf(1)
 	for _, x := range m.offered {
-		cost := float64(m.memo.rate)*float64(m.memo.reach[x]) - m.covered[x]
+		cost := m.memo.prices.pair*float64(m.memo.reach[x]) - m.covered[x]
 		switch {
 		case x == home:
 		case cost < least:
@@ -137,7 +137,7 @@ func (m *mover) offer() {
 		if len(partners) > mostPartners {
 			partners = partners[m.random.IntN(len(partners)-mostPartners+1):][:mostPartners]
 		}
-		saved := float64(mine.Value) + float64(m.memo.rate)*float64(mine.Count)
+		saved := m.memo.prices.worth(mine.Count, mine.Value)
 		for _, x := range partners {
 			// This keeps x if nothing covers it yet, with no branch to mispredict.
 			offered[count] = x

@@ -2,6 +2,7 @@ package uds
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
@@ -15,14 +16,14 @@ const (
 	steadiness = 0.03
 	// changeWork is the work on moves that one change to a large graph pays for.
 	changeWork = 30
+	// repriceWork is the blocks that one change brings to new prices, so that all have them well within a round.
+	repriceWork = 64
 )
 
 // Repair follows a batch with work in proportion to it.
 func (s *search) Repair(change *graph.Change) {
 	for _, v := range change.RemovedNodes {
-		if s.isKept(v) {
-			s.kept--
-		}
+		s.ranking.remove(v)
 	}
 	s.core.apply(change)
 	changed := len(change.Added) + len(change.Removed) + len(change.Reweighted) + len(change.AddedNodes) + len(change.RemovedNodes)
@@ -39,42 +40,53 @@ func (s *search) Repair(change *graph.Change) {
 func (s *search) startOver() {
 	earlier := s.core.assignment()
 	s.scores.sampled.audits = nil
-	s.scores.spendSurplus()
 	s.scores.takeAgain()
-	s.solve(min(restartSweeps*sweepWork*s.scores.size(), restartWork))
-	var kept []int32
-	for v := range s.view.Nodes() {
-		if s.isKept(v) {
-			kept = append(kept, v)
-		}
+	if s.core.settings.Keep > 0 {
+		s.scores.rankAgain()
 	}
+	s.solve(min(restartSweeps*sweepWork*s.scores.size(), restartWork))
 	of := s.core.assignment()
 	blocks.InheritIDs(of, earlier)
-	s.core.adopt(of, kept, s.memo.rate)
+	s.core.adopt(of, s.ranking.kept.IDs(), s.memo.prices)
 }
 
+// follow mends the summary after a batch that changed a small part of the graph.
 func (s *search) follow(change *graph.Change, changed int) {
-	due := s.scores.due()
-	if due {
-		s.scores.spendSurplus()
+	s.core.budget.streaming = true
+	atOnce := s.scores.due()
+	if atOnce {
 		s.rescore()
 	}
 	s.placeAll(change.AddedNodes)
-	s.core.followRate(rateTolerance)
-	s.followKept(changed, due)
+	s.followRanks(change, changed)
 	s.suspect(change)
-
 	earned := s.earnings(changed)
 	s.revisit(earned)
-	surprised := s.core.auditDue()
+
+	s.audit(atOnce)
+	s.core.budget.rebalance(s.memo.damage, min(rebalanceStep, s.scores.earned*rebalanceStep))
+	s.core.followPrices(priceTolerance, changed*repriceWork+earned)
+	s.recover()
+	s.spendSlack(earned / 2)
+}
+
+// audit checks the scores on the summary as it stands, by as many sources as the batch has earned.
+func (s *search) audit(rescored bool) {
+	s.memo.syncSizes()
+	surprised := false
+	switch {
+	case rescored && s.core.uncertain():
+		s.core.certify()
+	case rescored:
+		surprised = s.core.auditDue()
+	case s.scores.stepwise:
+		surprised = s.scores.step(s.memo)
+	}
 	if surprised {
-		s.scores.sampled.sources /= 4
-		s.scores.train(alarmSources)
+		s.scores.watch.raiseAlarm()
 		s.rescore()
 		s.core.certify()
 	}
-	s.recover()
-	s.spendSlack(earned / 2)
 }
 
 // earnings returns the work that so many changes pay for. Small graphs get more, up to a few sweeps.
@@ -83,19 +95,21 @@ func (s *search) earnings(changed int) int {
 	return min(changed*(changeWork+changeWork*smallGraph/size), 4*sweepWork*size)
 }
 
+// rescore does a round at once.
 func (s *search) rescore() {
 	s.scores.takeAgain()
-	earlier := s.memo.decisions()
-	s.partition.Revalue(s.scores.fillValues)
-	s.memo.recount(s.core.fairRate(wholeValue), earlier)
+	for e := range s.view.Edges() {
+		s.partition.SetValue(e, s.scores.value(e))
+	}
+	s.core.followPrices(priceTolerance, math.MaxInt)
 }
 
 // terms prices a supernode at the mean loss that one saves, which is nothing in a lossless summary.
 func (s *search) terms() terms {
 	nodes := s.view.NodeCount()
-	price := s.core.budget() / float64(max(1, min(s.openCount(), nodes-s.partition.Len())))
+	price := s.core.allowed() / float64(max(1, min(s.openCount(), nodes-s.partition.Len())))
 	return terms{
-		leastGain: max(steadiness*s.core.budget()/float64(nodes), min(float64(s.memo.rate), 1)/4),
+		leastGain: max(steadiness*s.core.allowed()/float64(nodes), min(s.memo.prices.pair, 1)/4),
 		founding:  price,
 		closing:   min(price/2, max(0, s.core.slack())),
 	}
@@ -226,14 +240,14 @@ func (s *search) splitBest(among []int32) {
 // spendSlack merges supernodes when the summary is above its threshold by more than the headroom.
 func (s *search) spendSlack(earned int) {
 	s.mergeCredit = min(s.mergeCredit+earned, 4*earned)
-	if s.mergeCredit <= 0 || s.core.slack() < headroom*s.core.budget() {
+	if s.mergeCredit <= 0 || s.core.slack() < headroom*s.core.allowed() {
 		return
 	}
 	const tries = 24
 	start, open := s.mover.work, s.openCount()
 	for more := true; more && s.mover.work-start < s.mergeCredit; {
 		each := tries * (s.linkCount()/max(1, open) + 4)
-		more = s.mergeCheapest(max(64, s.mergeCredit/each), headroom*s.core.budget(), tries, false) > 0
+		more = s.mergeCheapest(max(64, s.mergeCredit/each), headroom*s.core.allowed(), tries, false) > 0
 	}
 	s.mergeCredit -= s.mover.work - start
 	s.recover() // costs are at a rate that may be slightly stale

@@ -15,8 +15,7 @@ const splitRounds = 5
 // splitter cuts a supernode in two, in the manner of 2-means: from a few starts, it alternates between
 // choosing the superedges of both halves and letting each member choose its half.
 //
-// A block's benefit is what a superedge saves: its edges' importance and their count at the spurious rate,
-// less all its pairs at that rate.
+// A block's benefit is what a superedge saves: the worth of its edges, less the price of all its pairs.
 type splitter struct {
 	view      *graph.View
 	memo      *memo
@@ -29,7 +28,7 @@ type splitter struct {
 	column  []int32 // by supernode: its place among the blocks of the one being cut
 
 	outer, inner [][]entry    // by member: its edges by column, and to other members
-	width        []float64    // by column: its size at the spurious rate
+	width        []float64    // by column: its size times the price of a pair
 	sums         [2][]float64 // by half and column: the edges in that block
 	within       [3]float64   // the edges inside half 0, across, and inside half 1
 	count        [2]int64     // by half: its members
@@ -52,7 +51,7 @@ func (s *splitter) load(a int32) {
 	s.width = s.width[:0]
 	for i, link := range s.partition.Out(a) {
 		s.column[link.Other] = int32(i)
-		s.width = append(s.width, float64(s.memo.rate)*float64(s.memo.size[link.Other]))
+		s.width = append(s.width, s.memo.prices.pair*float64(s.memo.size[link.Other]))
 	}
 	s.outer, s.inner = make([][]entry, len(s.members)), make([][]entry, len(s.members))
 	arcs := 0
@@ -65,13 +64,13 @@ func (s *splitter) load(a int32) {
 		s.mover.gather(v)
 		for _, link := range s.mover.links.Out.List {
 			if link.Other != a {
-				entries = append(entries, entry{s.column[link.Other], float64(link.Value) + float64(s.memo.rate)*float64(link.Count)})
+				entries = append(entries, entry{s.column[link.Other], s.memo.prices.worth(link.Count, link.Value)})
 			}
 		}
 		middle := len(entries)
 		for _, arc := range s.view.Out(v) {
 			if s.partition.Of(arc.Node) == a {
-				entries = append(entries, entry{s.local[arc.Node], float64(s.partition.Value(arc.Edge)) + float64(s.memo.rate)})
+				entries = append(entries, entry{s.local[arc.Node], s.memo.prices.worth(1, s.partition.Value(arc.Edge))})
 			}
 		}
 		s.outer[i], s.inner[i] = entries[start:middle], entries[middle:]
@@ -95,7 +94,7 @@ func (s *splitter) benefit(side []uint8) (benefit float64) {
 		}
 	}
 	decide := func(sum *float64, price float64) {
-		if saved := *sum - price; saved > 0 {
+		if saved := *sum - price - s.memo.prices.superedge; saved > 0 {
 			benefit += saved
 			*sum = 1
 		} else {
@@ -108,7 +107,7 @@ func (s *splitter) benefit(side []uint8) (benefit float64) {
 		}
 	}
 	for i, pairs := range [3]int64{pairsInside(s.count[0]), s.count[0] * s.count[1], pairsInside(s.count[1])} {
-		decide(&s.within[i], float64(s.memo.rate)*float64(pairs))
+		decide(&s.within[i], s.memo.prices.pair*float64(pairs))
 	}
 	return benefit
 }
@@ -116,7 +115,7 @@ func (s *splitter) benefit(side []uint8) (benefit float64) {
 // choose lets each member take the half whose superedges suit it better, and reports whether any changed.
 func (s *splitter) choose(side []uint8) (changed bool) {
 	inside := [2]float64{s.within[1] - s.within[0], s.within[2] - s.within[1]}
-	price := float64(s.memo.rate) * (inside[0]*float64(s.count[0]) + inside[1]*float64(s.count[1]))
+	price := s.memo.prices.pair * (inside[0]*float64(s.count[0]) + inside[1]*float64(s.count[1]))
 	for c, width := range s.width {
 		price += (s.sums[1][c] - s.sums[0][c]) * width
 	}
@@ -139,7 +138,7 @@ func (s *splitter) choose(side []uint8) (changed bool) {
 func (s *splitter) byCostlyBlock(a int32, side []uint8) {
 	column, soonest := int32(-1), math.Inf(1)
 	for i, link := range s.partition.Out(a) {
-		if cost := s.memo.rate.cost(link.Count, link.Value, s.memo.size.pairs(a, link.Other)); cost > 0 && link.Other != a {
+		if cost := s.memo.prices.cost(link.Count, link.Value, s.memo.size.pairs(a, link.Other)); cost > 0 && link.Other != a {
 			wait := s.random.ExpFloat64() / cost
 			if wait < soonest {
 				column, soonest = int32(i), wait

@@ -2,9 +2,12 @@ package uds
 
 import (
 	"bytes"
+	"iter"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
@@ -23,7 +26,8 @@ func trueUtility(f *fixture, c *core) float64 {
 	for pair := range recountOf(c, c.assignment()).superedges {
 		claim.Superedges = append(claim.Superedges, summary.Superedge{A: int(pair.A), B: int(pair.B)})
 	}
-	return utilityOf(claim, f.scores())
+	found, _ := damageOf(claim, f.scores())
+	return utilityOf(found, f.View)
 }
 
 func requireHonest(t *testing.T, f *fixture, c *core) {
@@ -34,7 +38,7 @@ func requireHonest(t *testing.T, f *fixture, c *core) {
 }
 
 func TestALongStreamStaysCloseToAFreshSummaryAndMovesFewMembers(t *testing.T) {
-	f := newFixture(t, "importance: degree, keep: 0")
+	f := newFixture(t, "importance: degree, keep: 0, faithful: false")
 	a, c := f.build()
 	var earlier []int32
 	var moved, events, batches int
@@ -63,7 +67,7 @@ func TestAStreamSplitsWhenUtilityFallsAndMergesWhenItReturns(t *testing.T) {
 	for first := 0; first < 300; first += 25 {
 		cliques = append(cliques, clique(first, 25)...)
 	}
-	f := load(t, "importance: uniform, keep: 0", cliques)
+	f := load(t, "importance: uniform, keep: 0, faithful: false", cliques)
 	a, c := f.build()
 	clean := c.memo.partition.Len()
 	noise := slices.DeleteFunc(randomConnected(1, 300, 500), func(e [2]int) bool { return e[0]/25 == e[1]/25 })
@@ -76,7 +80,7 @@ func TestAStreamSplitsWhenUtilityFallsAndMergesWhenItReturns(t *testing.T) {
 }
 
 func TestSampledBetweennessIsCertified(t *testing.T) {
-	for _, settings := range []string{"keep: 0", "algorithm: memoized"} {
+	for _, settings := range []string{"keep: 0, faithful: false", "algorithm: memoized"} {
 		f := load(t, settings, randomConnected(1, 700, 500))
 		c := newCore(f.Env)
 		a := newAlgorithm(f.Summary.Algorithm, c)
@@ -96,16 +100,101 @@ func TestSampledBetweennessIsCertified(t *testing.T) {
 	}
 }
 
-func TestAuditsNoticeThatPathsHaveShifted(t *testing.T) {
-	halves := randomConnected(1, 600, 1200)
-	for _, e := range randomConnected(2, 600, 1200) {
-		halves = append(halves, [2]int{e[0] + 600, e[1] + 600})
+// blob returns a well connected graph on 1,500 nodes from the first.
+func blob(first int) (all edges) {
+	for _, e := range randomConnected(uint64(first), 1500, 1500) {
+		all = append(all, [2]int{e[0] + first, e[1] + first})
 	}
-	f := load(t, "keep: 0", halves)
+	return all
+}
+
+// In each case one edge reroutes about half of all shortest paths.
+func TestAnEdgeThatReroutesManyPathsIsAuditedAtOnce(t *testing.T) {
+	bridge, longWay := edges{{1400, 2900}}, append(path(3000, 12), edges{{700, 3000}, {3011, 2200}}...)
+	for name, test := range map[string]struct {
+		between edges
+		change  iter.Seq[*event.Event]
+	}{
+		"a join":     {nil, bridge.events()},
+		"a shortcut": {longWay, bridge.events()},
+		"a cut":      {slices.Concat(longWay, bridge), deletions(bridge.events())},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := load(t, "keep: 0, threshold: 0.9", slices.Concat(blob(0), blob(1500), test.between))
+			a, c := f.build()
+			f.feed(test.change, 1, func(change *graph.Change) {
+				a.Repair(change)
+				if c.scores.age() != 0 {
+					t.Error("the scores were not taken again")
+				}
+			})
+			requireHonest(t, f, c)
+		})
+	}
+}
+
+func TestAJoinIsNoticedAfterThePartsHaveComeApart(t *testing.T) {
+	bridge := edges{{1400, 2900}}
+	f := load(t, "keep: 0, threshold: 0.9", slices.Concat(blob(0), blob(1500), bridge))
 	a, c := f.build()
-	f.feed(edges{{599, 1199}}.events(), 1, a.Repair) // half of all paths now cross this edge
-	f.feed(path(1199, 5).events(), 4, a.Repair)
+	f.feed(deletions(bridge.events()), 1, a.Repair)
+	f.feed(edges{{1300, 2800}}.events(), 1, a.Repair)
 	requireHonest(t, f, c)
+}
+
+// No batch of ordinary edges does a round at once, and yet the scores stay young and the utility honest.
+func TestRoundsAreSpreadOverSmallBatches(t *testing.T) {
+	for _, importance := range []string{"betweenness", "degree", "pagerank"} {
+		all := randomConnected(1, 800, 4000)
+		f := load(t, "threshold: 0.9, importance: "+importance, all[:3800])
+		a, c := f.build()
+		inPass, atOnce := 0, 0
+		f.feed(all[3800:].events(), 2, func(change *graph.Change) {
+			a.Repair(change)
+			if c.scores.pass.active {
+				inPass++
+			}
+			if c.scores.earned > 0 && c.scores.age() == 0 && c.scores.pass == (pass{}) {
+				atOnce++
+			}
+			if c.scores.age() > 4*c.scores.interval() {
+				t.Fatalf("%s: the scores have the age %v", importance, c.scores.age())
+			}
+		})
+		if inPass < 50 || atOnce > 5 {
+			t.Errorf("%s: of 500 batches, %d ended within a pass and %d did a round at once", importance, inPass, atOnce)
+		}
+		requireRecount(t, c)
+		requireHonest(t, f, c)
+	}
+}
+
+// A stream of papers adds cliques, in which ranks change quickly.
+func TestKeptNodesStayFreshOnAStreamOfCliques(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	var all edges
+	for paper := range 1200 {
+		authors := make([]int, 2+random.IntN(4))
+		for i := range authors {
+			authors[i] = max(0, paper+10-int(60*random.ExpFloat64()))
+			for _, other := range authors[:i] {
+				all = append(all, [2]int{other, authors[i]})
+			}
+		}
+	}
+	f := newFixture(t, "threshold: 0.9, importance: degree, keep: 0.1")
+	a, c := f.build()
+	f.feed(all.events(), 50, func(change *graph.Change) {
+		a.Repair(change)
+		if f.View.NodeCount() < 500 {
+			return
+		}
+		partition := c.memo.partition
+		utility := topKUtility(topTenth(&f.scores().rank), func(v int32) int { return partition.Size(partition.Of(v)) })
+		if utility < 0.95 {
+			t.Fatalf("at %d edges top_k_utility is %v", f.View.EdgeCount(), utility)
+		}
+	})
 }
 
 // reload returns a summary loaded from another's saved state.
@@ -122,11 +211,11 @@ func (f *fixture) reload(t *testing.T, saved algorithm) (algorithm, *core) {
 
 // On a graph this large, small batches earn too few sources for exact scores.
 func TestSampledScoresSurviveRestarts(t *testing.T) {
-	f := load(t, "keep: 0.05", randomConnected(1, 400, 1200))
+	f := load(t, "keep: 0.05", randomConnected(1, 400, 4000))
 	a, c := f.build()
 	restarted, _ := f.reload(t, a)
 	sampledStates := 0
-	for batch := range slices.Chunk(randomConnected(2, 400, 0)[300:], 2) {
+	for batch := range slices.Chunk(randomConnected(2, 400, 0)[300:], 1) {
 		f.feed(batch.events(), len(batch), func(change *graph.Change) {
 			a.Repair(change)
 			restarted.Repair(change)
@@ -135,7 +224,7 @@ func TestSampledScoresSurviveRestarts(t *testing.T) {
 			t.Fatalf("at %d edges a restarted summary has another state", f.View.EdgeCount())
 		}
 		restarted, _ = f.reload(t, restarted)
-		if c.scores.sampled.freshSources > 0 && c.scores.sampled.caution > 1 {
+		if c.scores.sampled.traversal.stage != idle && c.scores.sampled.fresh.sources > 0 {
 			sampledStates++
 		}
 	}

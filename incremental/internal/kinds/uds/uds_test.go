@@ -106,10 +106,12 @@ func TestQuestions(t *testing.T) {
 	for question, want := range map[string]string{
 		"supernode y":  "y is in supernode #3, which has 2 superedges and 3 members: x, y, z\n",
 		"neighbours b": "b has 3 neighbours in the reconstructed graph: a, c, d\n",
-		"top 2":        "  1. g: 1.397\n  2. d: 1.271\n",
+		"top 2":        "  1. g: 1.397, with 4 edges\n  2. d: 1.271, with 4 edges\n",
 		"link x z":     "x and z share a community, so a link is predicted. No superedge covers the pair.\n",
 		"link d g":     "d and g lie in different communities, so no link is predicted. A superedge covers the pair.\n",
 		"supernode q":  `the summary has no node "q"`,
+		"degree g":     "g stands alone, and has 4 edges under its superedges. Any lost ones come on top.\n",
+		"degree x":     "x is one of 3 members of #3, which have a mean of 2.0 edges under its superedges. Any lost ones come on top.\n",
 		"top many":     `"many" is no count of nodes; give a whole number of 1 or more`,
 		"link a a":     `a link needs two different nodes, not "a" twice`,
 		"curve 0.5,2":  `"2" is not a threshold; give numbers from 0 to 1, such as 0.8,0.9`,
@@ -151,7 +153,12 @@ func TestVerifyFindsFalseClaims(t *testing.T) {
 		"fresh scores give":   func(d *summary.Document, _ *config.UDS) { d.Tables["superedges"] = d.Tables["superedges"][1:] },
 		"under the threshold": func(d *summary.Document, _ *config.UDS) { d.Stats["utility"] = 0.95 },
 		"stats.reduction":     func(d *summary.Document, _ *config.UDS) { d.Stats["reduction"] = 0.9 },
-		"keep asks for 4":     func(_ *summary.Document, s *config.UDS) { s.Keep = 4 },
+		"stats.edges_kept":    func(d *summary.Document, _ *config.UDS) { d.Stats["edges_kept"] = 0.9 },
+		"claims 7 edges": func(d *summary.Document, _ *config.UDS) {
+			d.Tables["superedges"] = append([]json.RawMessage{[]byte(`{"a":0,"b":0,"edges":7}`)}, d.Tables["superedges"][1:]...)
+		},
+		"is not faithful": func(d *summary.Document, s *config.UDS) { d.Tables["superedges"], s.Faithful = nil, new(true) },
+		"keep asks for 4": func(_ *summary.Document, s *config.UDS) { s.Keep = 4 },
 	} {
 		forged := *doc
 		forged.Stats, forged.Tables = maps.Clone(doc.Stats), maps.Clone(doc.Tables)

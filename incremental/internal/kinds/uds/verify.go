@@ -34,7 +34,10 @@ func verify(env kind.Env, doc *summary.Document, verdict *summary.Verdict) {
 	random := rand.New(rand.NewPCG(env.Seed, 0x636865636b)) // other sources than the summary drew
 	scores := newImportance(view, settings, random)
 	scores.takeFirst(verifyWork)
-	utility, claimed := utilityOf(claim, scores), doc.Stat("utility")
+	found, counts := damageOf(claim, scores)
+	verifyCounts(doc, claim, counts, verdict)
+	verifyFaithful(doc, found, view, settings.IsFaithful(env.Summary.Algorithm), verdict)
+	utility, claimed := utilityOf(found, view), doc.Stat("utility")
 	verdict.Figure("utility", utility)
 	switch {
 	case claimed < settings.Threshold:
@@ -65,28 +68,63 @@ func verifyKeep(claim *blocks.Claim, wanted int, verdict *summary.Verdict) {
 	}
 }
 
-// utilityOf is Algorithm 1 on the graph that the claim reconstructs.
-func utilityOf(claim *blocks.Claim, scores *importance) float64 {
-	joined, spurious := make(map[[2]int]bool, len(claim.Superedges)), int64(0)
+// damageOf compares the graph with what the claim reconstructs. It also returns the edges under each superedge.
+func damageOf(claim *blocks.Claim, scores *importance) (d damage, counts map[[2]int]int) {
+	counts = make(map[[2]int]int, len(claim.Superedges))
 	for _, e := range claim.Superedges {
-		joined[[2]int{e.A, e.B}] = true
+		counts[[2]int{e.A, e.B}] = 0
 		if e.A == e.B {
-			spurious += pairsInside(int64(claim.Size[e.A]))
+			d.spurious += pairsInside(int64(claim.Size[e.A]))
 		} else {
-			spurious += int64(claim.Size[e.A]) * int64(claim.Size[e.B])
+			d.spurious += int64(claim.Size[e.A]) * int64(claim.Size[e.B])
 		}
 	}
-	var lost, total int64
 	for e := range scores.view.Edges() {
 		a, b, value := claim.Of[e.Src], claim.Of[e.Dst], scores.value(e)
-		total += value
-		if joined[[2]int{min(a, b), max(a, b)}] {
-			spurious--
+		block := [2]int{min(a, b), max(a, b)}
+		d.total += value
+		if _, joined := counts[block]; joined {
+			counts[block]++
+			d.spurious--
 		} else {
-			lost += value
+			d.lost += value
+			d.lostEdges++
 		}
 	}
-	return max(0, 1-float64(lost)/float64(max(1, total))-float64(spurious)/nonEdges(scores.view))
+	return d, counts
+}
+
+// utilityOf is Algorithm 1.
+func utilityOf(d damage, view *graph.View) float64 {
+	return max(0, 1-float64(d.lost)/float64(max(1, d.total))-float64(d.spurious)/nonEdges(view))
+}
+
+func verifyCounts(doc *summary.Document, claim *blocks.Claim, counts map[[2]int]int, verdict *summary.Verdict) {
+	if !hasCounts(&doc.Header) {
+		return
+	}
+	for _, e := range claim.Superedges {
+		if count := counts[[2]int{e.A, e.B}]; e.Edges != count {
+			verdict.Fault("superedge (%d, %d) claims %d edges, but the graph has %d there", e.A, e.B, e.Edges, count)
+			return
+		}
+	}
+}
+
+// verifyFaithful checks the lost edges and the spurious pairs. A document of the first release claims nothing of them.
+func verifyFaithful(doc *summary.Document, d damage, view *graph.View, faithful bool, verdict *summary.Verdict) {
+	edges := float64(max(1, view.EdgeCount()))
+	kept, spurious := 1-float64(d.lostEdges)/edges, float64(d.spurious)/edges
+	if !hasCounts(&doc.Header) {
+		verdict.Figure("edges_kept", kept)
+		verdict.Figure("spurious_per_edge", spurious)
+		return
+	}
+	verdict.Stat(doc, "edges_kept", kept)
+	verdict.Stat(doc, "spurious_per_edge", spurious)
+	if faithful && !d.faithfulTo(edges) {
+		verdict.Fault("the summary is not faithful: of %d edges it loses %d, and it invents %d pairs", view.EdgeCount(), d.lostEdges, d.spurious)
+	}
 }
 
 // topTenth returns the tenth of the nodes with the highest PageRank, and at least one.
