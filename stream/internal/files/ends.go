@@ -63,6 +63,9 @@ func (p *planner) findIDs() error {
 		p.setEnds(pair{src: src, dst: dst})
 		return nil
 	}
+	if node < 0 && p.headings[0].name == "" && p.column(0).unique() && !p.column(0).numeric() && p.column(1).numeric() && len(p.body) > 0 {
+		return p.setNode(0) // a data frame with names for its rows
+	}
 	keyed := node >= 0 || isKey && p.column(first).unique()
 	rival := p.rival(first, first+1)
 	if rival != nil && keyed {
@@ -79,7 +82,7 @@ func (p *planner) findIDs() error {
 	switch a, b := p.column(first), p.column(first+1); {
 	case node >= 0:
 		return p.setNode(node)
-	case len(p.folded) > first+1 && b.couldBeIDs() && (!a.unique() || overlap(a, b) || p.areThings(first, first+1) && !isKey || len(p.folded) == first+2 && !isKey):
+	case len(p.folded) > first+1 && b.couldBeIDs() && p.folded[first+1] != "weight" && (!a.unique() || overlap(a, b) || p.areThings(first, first+1) && !isKey || len(p.folded) == first+2 && !isKey):
 		p.setEnds(pair{src: first, dst: first + 1})
 		if len(p.folded) > first+2 && !overlap(a, b) && !p.areThings(first, first+1) {
 			p.doubtEnds()

@@ -8,6 +8,7 @@ import (
 var documentExamples = []example{
 	{text: `{"nodes":[{"name":"ash","group":1},{"name":"elm"}],"links":[{"source":1,"target":0,"value":3}]}`, events: "(ash group=1); (elm); elm>ash{value=3}", notice: "by their places"},
 	{text: `{"links":[{"source":0,"target":1}],"nodes":[{"id":"a"},{"id":"b"}],"directed":false}`, events: "a>b; (a); (b)", notice: "by their places", undirected: true},
+	{text: `{"nodes":[{"name":"a"},{"name":"b"}],"links":[{"source":"0","target":1.0}]}`, events: "(a); (b); a>b", notice: "by their places"},
 	{text: `{"graph":[],"nodes":[{"id":1},{"id":0}],"links":[{"source":0,"target":1}]}`, events: "(1); (0); 1>0", notice: "by their places"},
 	{text: `{"graph":{},"nodes":[{"id":1},{"id":0}],"links":[{"source":0,"target":1}]}`, events: "(1); (0); 0>1"},
 	{text: `{"nodes":[{"name":"x"},{"name":"x"}],"links":[{"source":0,"target":1}]}`, events: `(0 name="x"); (1 name="x"); 0>1`},
@@ -112,6 +113,9 @@ var shapeExamples = []example{
 	{text: "0.0e+00,2.5e+00,0\n2.5e+00,0.0e+00,0\n0,0,0\n", events: "1>2*2.5; 2>1*2.5; (3)"},
 	{text: "1 2 5\n2 3 1\n1 3 2\n", events: "1>2*5; 2>3*1; 1>3*2", notice: "--third"},
 	{text: ";a;b\nb;0,5;\na;;\n", events: "b>a*0.5; (a)"},
+	{text: "Who likes whom,,,\n,a,b,c\na,0,1,0\nb,0,0,#REF!\nc,1,0,0\n", events: "a>b; c>a", fault: `line 4: the matrix has "#REF!"`},
+	{text: ",a,b,c\na,0,1,0\nb,0,0,0\nc,0,0,0\nTotal,0,1,0\n", events: "a>b; (b); (c); Total>b; (a); (c)", warn: "totals"},
+	{text: ",age,height\nana,34,170\nbo,35,180\n", events: "(ana age=34 height=170); (bo age=35 height=180)"},
 	{text: "id,1,2,3\n1,0,4,0\n2,0,0,1\n3,0,0,0\n", events: "1>2*4; 2>3; (3)"},
 	{text: "a,b,c\n0,1,0\n0,0,1\n1,0,0\n", events: "a>b; b>c; c>a"},
 	{text: "\"V1\" \"V2\" \"V3\"\n\"1\" 0 1 0\n\"2\" 0 0 1\n\"3\" 1 0 0\n", events: "1>2; 2>3; 3>1"},

@@ -19,10 +19,15 @@ var (
 	typedID = regexp.MustCompile(`(?i)^~(id|from)$|:(ID|START_ID)(\(.*\))?(\{.*\})?$`)
 )
 
+var gremlinKinds = map[string]string{"~id": "id", "~from": "start_id", "~to": "end_id", "~label": "label"}
+
 func parseHeading(text string) heading {
 	text = strings.TrimSpace(text)
-	if kind, ok := map[string]string{"~id": "id", "~from": "start_id", "~to": "end_id", "~label": "label"}[strings.ToLower(text)]; ok {
+	if kind, ok := gremlinKinds[strings.ToLower(text)]; ok {
 		return heading{kind: kind}
+	}
+	if !strings.Contains(text, ":") {
+		return heading{name: text}
 	}
 	match := typedHeading.FindStringSubmatch(text)
 	switch {

@@ -163,7 +163,7 @@ func (d *document) end(v *jsonValue) string {
 	if !d.identity.places {
 		return id
 	}
-	at, err := strconv.Atoi(id)
+	at, err := strconv.Atoi(wholeNumber(id))
 	if err != nil {
 		return ""
 	}

@@ -18,7 +18,7 @@ type survey struct {
 	labels     map[string]bool
 	ends       []string // those of the first edges
 	edges      int      // in lists that are named as edges are
-	textEnds   bool     // some end is not a whole number
+	textEnds   bool     // some end is not a JSON number
 	undirected bool
 	old        bool       // NetworkX 1 wrote it, whose links are places even if the ids are numbers
 	plain      bool       // it has nothing but `id`, `source` and `target`, as D3's and NetworkX's have
@@ -131,8 +131,8 @@ func (s *survey) matches(key string) (ends int, unique bool) {
 
 // arePlaces reports whether all ends are places in the list of nodes, counted from the given number.
 func (s *survey) arePlaces(from int) bool {
-	return !s.textEnds && len(s.ends) > 0 && all(s.ends, func(end string) bool {
-		at, err := strconv.Atoi(end)
+	return len(s.ends) > 0 && all(s.ends, func(end string) bool {
+		at, err := strconv.Atoi(wholeNumber(end))
 		return err == nil && at >= from && at < from+s.nodes
 	})
 }
@@ -159,11 +159,11 @@ func (s *survey) identity(in *input) identity {
 			best, bestEnds = candidate, ends
 		}
 	}
-	if bestEnds == len(s.ends) && !(s.old && s.arePlaces(0)) {
+	if bestEnds == len(s.ends) && (!s.old || s.textEnds || !s.arePlaces(0)) {
 		return best
 	}
 	for from := range 2 {
-		if !s.arePlaces(from) || from == 1 && bestEnds > 0 {
+		if !s.arePlaces(from) || (from == 1 || s.textEnds) && bestEnds > 0 {
 			continue
 		}
 		if from == 1 || 2*bestEnds > len(s.ends) && !s.old {

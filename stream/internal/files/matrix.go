@@ -23,7 +23,8 @@ type matrixShape struct {
 	cells   [][]string // without the names
 	width   int
 	skip    int
-	square  bool // rows and columns are the same nodes
+	odd     string // a row of a square matrix that no column is named for
+	square  bool   // rows and columns are the same nodes
 }
 
 func isMatrixCell(text string) bool {
@@ -36,14 +37,19 @@ var truths = map[string]string{"TRUE": "1", "True": "1", "true": "1", "x": "1", 
 // shapeOf returns the sample's shape as a matrix, or nil if it has other cells than numbers.
 func shapeOf(s *sample) *matrixShape {
 	g := s.grid()
-	if len(g.rows) < 2 {
+	rows := g.rows
+	// Titles stand above the row of names, which is the first to be full.
+	if at := slices.IndexFunc(rows, func(r sampleRow) bool { return len(r.filled()) == g.width }); at > 0 && rows[at].fields[0] == "" {
+		rows = rows[at:]
+	}
+	if len(rows) < 2 {
 		return nil
 	}
-	m := &matrixShape{cells: fieldsOf(g.rows), skip: g.skip}
+	m := &matrixShape{cells: fieldsOf(rows), skip: g.skip}
 	first, second := m.cells[0], m.cells[1]
 	hasCorner := first[0] == "" || len(first) == len(second)-1
 	if hasCorner || !all(first[1:], isMatrixCell) || !isMatrixCell(first[0]) && isMatrixCell(second[0]) || isNumbering(first) && (len(m.cells) == len(first)+1 || !s.whole) || isYes(s.in.settings.Header) {
-		m.columns, m.cells, m.skip = first, m.cells[1:], g.rows[0].line
+		m.columns, m.cells, m.skip = first, m.cells[1:], rows[0].line
 	}
 	if hasCorner || !all(m.cells, func(row []string) bool { return isMatrixCell(row[0]) }) || m.columns != nil && m.cells[0][0] == cell(first, 1) && len(m.cells) == len(first)-1 {
 		for i, row := range m.cells {
@@ -56,14 +62,26 @@ func shapeOf(s *sample) *matrixShape {
 	m.columns = withoutPadding(m.columns)
 	m.width = len(m.columns)
 	for _, row := range m.cells {
-		if !all(row, isMatrixCell) {
-			return nil
-		}
 		m.width = max(m.width, len(withoutPadding(row)))
 	}
 	m.square = len(m.cells) == m.width || !s.whole && len(m.cells) < m.width
 	if m.columns != nil && m.rows != nil {
 		m.square = m.sameNames()
+	}
+	// Where the names show a matrix, a few stray cells are bad records and no sign of another format.
+	strays := 0
+	if m.square && m.columns != nil && m.rows != nil && m.corner == "" {
+		strays = len(m.cells) * m.width / 3
+	}
+	for _, row := range m.cells {
+		for _, text := range row {
+			if !isMatrixCell(text) {
+				strays--
+			}
+		}
+		if strays < 0 {
+			return nil
+		}
 	}
 	return m
 }
@@ -93,7 +111,10 @@ func (m *matrixShape) sameNames() bool {
 			mended++
 		}
 	}
-	same := 10*(found+mended) >= 9*len(m.rows) && len(m.rows) <= len(m.columns)
+	same := found+mended > 1 && 3*(found+mended) >= 2*len(m.rows) && 3*len(m.rows) <= 4*len(m.columns)
+	if same && found+mended < len(m.rows) {
+		m.odd = m.rows[slices.IndexFunc(m.rows, func(name string) bool { return !names[name] })]
+	}
 	switch {
 	case same && mended > 0 && len(m.rows) == len(m.columns):
 		m.columns = m.rows
@@ -136,14 +157,15 @@ func (m *matrixShape) mirrored() (symmetric, zeroDiagonal bool) {
 }
 
 func recogniseMatrix(s *sample) match {
-	if g := s.grid(); g.width <= 3 && len(g.rows) > 4 { // the usual edge list is spared the rest
+	if g := s.grid(); g.width <= 3 && len(g.rows) > 6 { // the usual edge list is spared the rest
 		return no
 	}
 	m := shapeOf(s)
 	if m == nil || m.width < 2 {
 		return no
 	}
-	if m.square && m.columns != nil && m.rows != nil && (m.width > 2 || !isInteger(m.rows[0])) {
+	// pandas numbers the rows and columns of any frame, so numbers must all agree.
+	if m.square && m.columns != nil && m.rows != nil && (!isInteger(m.rows[0]) || m.width > 2 && m.odd == "") {
 		return likely
 	}
 	zeros, ones := m.census()
@@ -198,6 +220,9 @@ func openMatrix(in *input, s *sample) (source, error) {
 	g := *s.grid()
 	g.skip = shape.skip
 	m := &matrix{in: in, shape: shape, numbers: chooseNumberStyle(in.settings.Decimal, g.separator, shape.cells), linked: make([]bool, shape.width)}
+	if shape.odd != "" {
+		in.warn("names", "the row %s is read as a node, although no column has its name; mend the name, or remove the row if it holds totals", decode.Quote(shape.odd))
+	}
 	if !shape.square && in.settings.Format == "" {
 		in.warn("bipartite", "it is read as a matrix whose rows and columns are different nodes, with an edge for each cell that is not 0; "+
 			"--input-format matrix confirms that, and --input-format table reads a row as an edge or a node")
