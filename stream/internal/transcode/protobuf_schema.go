@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/bufbuild/protocompile"
+	"github.com/bufbuild/protocompile/parser"
+	"github.com/bufbuild/protocompile/reporter"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protodesc"
 	"google.golang.org/protobuf/reflect/protoreflect"
@@ -25,7 +27,7 @@ import (
 var commonImports embed.FS
 
 // compileProto compiles a .proto file. It finds that and its imports by the resolver, or else among the common ones.
-func compileProto(name string, resolver *protocompile.SourceResolver) (protoreflect.FileDescriptor, error) {
+func compileProto(name string, resolver protocompile.Resolver) (protoreflect.FileDescriptor, error) {
 	common := &protocompile.SourceResolver{Accessor: func(path string) (io.ReadCloser, error) { return commonImports.Open("protos/" + path) }}
 	compiler := protocompile.Compiler{Resolver: protocompile.WithStandardImports(protocompile.CompositeResolver{resolver, common})}
 	files, err := compiler.Compile(context.Background(), name)
@@ -37,10 +39,11 @@ func compileProto(name string, resolver *protocompile.SourceResolver) (protorefl
 
 // protoFile is a schema of the registry's, whose records each name one of its messages.
 type protoFile struct {
-	file     protoreflect.FileDescriptor
-	messages protoMessages
-	path     []int
-	first    *protoMessage // which most records name, with a single byte; nil if there is none
+	file         protoreflect.FileDescriptor
+	messages     protoMessages
+	path         []int
+	entriesCount bool          // the text spells out the entries of maps, so they have places
+	first        *protoMessage // which most records name, with a single byte; nil if there is none
 }
 
 func compileProtobuf(d *definition) (*protoFile, error) {
@@ -49,16 +52,36 @@ func compileProtobuf(d *definition) (*protoFile, error) {
 	for _, reference := range d.references {
 		sources[reference.name] = reference.text
 	}
-	file, err := compileProto(name, &protocompile.SourceResolver{Accessor: protocompile.SourceAccessorFromMap(sources)})
+	file, err := compileProto(name, registered(sources))
 	if err != nil {
 		return nil, err
 	}
-	f := &protoFile{file: file, messages: protoMessages{}}
+	f := &protoFile{file: file, messages: protoMessages{}, entriesCount: strings.Contains(d.text, spelledOutMaps)}
 	if file.Messages().Len() > 0 {
 		f.first = f.messages.compile(file.Messages().Get(0))
 	}
 	return f, nil
 }
+
+// registered finds the texts that a registry gave. A schema that was printed from a descriptor may spell out
+// the entries of its maps, with `option map_entry = true`. The parser's own checks forbid that, and are then skipped.
+func registered(sources map[string]string) protocompile.ResolverFunc {
+	return func(path string) (protocompile.SearchResult, error) {
+		text, known := sources[path]
+		if !known {
+			return protocompile.SearchResult{}, fmt.Errorf("the schema imports %q, and has no reference of that name", path)
+		}
+		faults := reporter.NewHandler(nil)
+		tree, err := parser.Parse(path, strings.NewReader(text), faults)
+		if err != nil {
+			return protocompile.SearchResult{}, err
+		}
+		parsed, err := parser.ResultFromAST(tree, !strings.Contains(text, spelledOutMaps), faults)
+		return protocompile.SearchResult{ParseResult: parsed}, err
+	}
+}
+
+const spelledOutMaps = "map_entry"
 
 func (f *protoFile) write(out *output, body []byte) (err error) {
 	if len(body) > 0 && body[0] == 0 && f.first != nil {
@@ -70,7 +93,7 @@ func (f *protoFile) write(out *output, body []byte) (err error) {
 	var message protoreflect.MessageDescriptor
 	among := f.file.Messages()
 	for _, index := range f.path {
-		if message = declared(among, index); message == nil {
+		if message = f.declared(among, index); message == nil {
 			return fmt.Errorf("it names the message at %v, and there is none", f.path)
 		}
 		among = message.Messages()
@@ -78,10 +101,10 @@ func (f *protoFile) write(out *output, body []byte) (err error) {
 	return f.messages.compile(message).write(out, body)
 }
 
-// declared returns a message by its place in the schema's text, where the entries of maps do not appear.
-func declared(messages protoreflect.MessageDescriptors, index int) protoreflect.MessageDescriptor {
+// declared returns a message by its place in the schema's text.
+func (f *protoFile) declared(messages protoreflect.MessageDescriptors, index int) protoreflect.MessageDescriptor {
 	for i := range messages.Len() {
-		if messages.Get(i).IsMapEntry() {
+		if messages.Get(i).IsMapEntry() && !f.entriesCount {
 			continue
 		}
 		if index == 0 {

@@ -15,7 +15,7 @@ type protoSpecial func(r *protoReader, m *protoMessage, chains []protoChain) err
 
 // specialFor knows the messages by name and by their fields' types, since a schema may define those names its own way.
 func specialFor(message protoreflect.MessageDescriptor) protoSpecial {
-	if message.IsMapEntry() {
+	if message.IsMapEntry() && message.Fields().Len() == 2 {
 		return writeMapEntry
 	}
 	var kinds []string

@@ -140,6 +140,14 @@ func TestProtobufByHand(t *testing.T) {
 	}
 }
 
+func TestMapsThatAreSpelledOut(t *testing.T) {
+	s := protoSchema(`syntax = "proto3"; package a; message M { repeated .a.M.AttrsEntry attrs = 1;
+		message AttrsEntry { option map_entry = true; string key = 1; int32 value = 2; } message N { bool x = 1; } }`)
+	requireJSON(t, s, []byte("\x00\x0a\x05\x0a\x01k\x10\x07"), `{"attrs":{"k":7}}`)
+	requireJSON(t, s, []byte("\x04\x00\x02\x08\x01"), `{"x":true}`)
+	requireJSON(t, protoSchema(`syntax = "proto3"; message M { option map_entry = true; }`), []byte{0}, "{}")
+}
+
 func FuzzProtobuf(f *testing.F) {
 	s := protoSchema(protoTree)
 	f.Add(s.encode(`{"a":1,"p":[1,2],"s":[{"t":"x"}]}`))
