@@ -16,6 +16,10 @@ type Summary struct {
 	// NodeWhere and EdgeWhere are literals that must all hold for a node, or for each of several parallel edges.
 	NodeWhere []Literal `yaml:"node_where" json:",omitempty"`
 	EdgeWhere []Literal `yaml:"edge_where" json:",omitempty"`
+	// Every nets the changes of several batches into one update.
+	Every Every `yaml:"every" json:",omitzero"`
+	// Tables lists the tables that updates hold; nil means all.
+	Tables []string `yaml:"tables" json:",omitzero"`
 	// Settings points to the struct that is named after Kind, such as *UDS. In a file its keys stand beside those above.
 	Settings KindSettings `yaml:"-"`
 }
@@ -68,6 +72,7 @@ func (m *Summary) validate(s scope) {
 	for i, literal := range m.EdgeWhere {
 		s.at("edge_where").index(i).require(!strings.HasPrefix(literal.Attr, "@"), "cannot test %s; test an attribute of the edge, or weight", literal.Attr)
 	}
+	m.Every.validate(s.at("every"))
 	if s.at("algorithm").oneOf(m.Algorithm, m.Settings.algorithms()...) {
 		m.Settings.validate(s, m.Algorithm)
 	}

@@ -96,7 +96,7 @@ func TestEnvelopesReadAsWholeUpdatesDo(t *testing.T) {
 	for _, message := range messages {
 		var u summary.Update
 		enginetest.Must(t, json.Unmarshal(message, &u))
-		want := summary.Envelope{Epoch: u.Epoch, Seq: u.Seq, Snapshot: u.Type == "snapshot", Part: int64(u.Part), Parts: int64(u.Parts)}
+		want := summary.Envelope{Epoch: u.Epoch, Seq: u.Seq, Prev: u.Prev, Snapshot: u.Type == "snapshot", Part: int64(u.Part), Parts: int64(u.Parts)}
 		if got, ok := summary.ReadEnvelope(message); !ok || got != want {
 			t.Fatalf("got %+v, want %+v", got, want)
 		}

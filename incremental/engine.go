@@ -38,7 +38,7 @@ type Engine struct {
 type Output struct {
 	summary.Header
 	Snapshot bool
-	Messages [][]byte // the update's parts, in order
+	Messages [][]byte // the update's parts, in order; none while the setting every holds the changes back
 	Digest   uint64   // a hash of the update's figures and rows
 	// Failure is set, and there are no Messages, in the batch in which the summary panicked.
 	// The summary then rests until Configure.
@@ -125,6 +125,7 @@ func (e *Engine) find(name string) *maintained {
 }
 
 // Apply applies a batch, which may be empty, and returns each working summary's update in the order of the settings.
+// An empty batch makes every summary publish what it has held back.
 func (e *Engine) Apply(batch *event.Batch) []Output {
 	first := e.events == 0
 	e.seq++
@@ -135,11 +136,11 @@ func (e *Engine) Apply(batch *event.Batch) []Output {
 		e.graph.Settle()
 		clear(e.views)
 		e.attachViews()
-		return e.update(func(m *maintained) { m.build() })
+		return e.update(batch, func(m *maintained) { m.build() })
 	}
 	e.graph.Apply(batch)
 	changes := e.follow()
-	outputs := e.update(func(m *maintained) { m.repair(changes) })
+	outputs := e.update(batch, func(m *maintained) { m.repair(changes) })
 	for view := range changes {
 		view.Settle()
 	}
@@ -164,7 +165,11 @@ func (e *Engine) follow() map[*graph.View]*graph.Change {
 	return changes
 }
 
-func (e *Engine) update(step func(*maintained)) []Output {
+func (e *Engine) update(batch *event.Batch, step func(*maintained)) []Output {
+	now := moment{seq: e.seq, events: e.events, idle: batch.Len() == 0}
+	if clock, running := e.graph.Clock(); running {
+		now.clock = clock
+	}
 	working := slices.DeleteFunc(slices.Clone(e.summaries), func(m *maintained) bool { return m.failure != nil })
 	outputs := make([]Output, len(working))
 	sideBySide(working, func(m *maintained) {
@@ -175,7 +180,7 @@ func (e *Engine) update(step func(*maintained)) []Output {
 		m.guard(func() {
 			step(m)
 			m.refreshStats()
-			*out = m.publish(e.header(m), e.messageSize)
+			*out = m.publish(e.header(m), now, e.messageSize)
 		})
 		if m.failure != nil {
 			*out = Output{Header: e.header(m), Failure: m.failure}

@@ -22,6 +22,7 @@ type SummaryStatus struct {
 	summary.Header
 	Epoch       int64
 	SnapshotDue bool  // subscribers cannot follow it until the next batch
+	HeldBack    bool  // the setting every has kept its latest state from subscribers
 	Failure     error // nil while it works
 }
 
@@ -30,7 +31,12 @@ func (e *Engine) Status() Status {
 	status := Status{Graph: e.name, Seq: e.seq, Events: e.events}
 	status.Nodes, status.Edges = e.graph.Size()
 	for _, m := range e.summaries {
-		status.Summaries = append(status.Summaries, SummaryStatus{e.header(m), m.epoch, m.snapshotDue && m.failure == nil, m.failure})
+		working := m.failure == nil
+		status.Summaries = append(status.Summaries, SummaryStatus{
+			Header: e.header(m), Epoch: m.epoch, Failure: m.failure,
+			SnapshotDue: working && m.snapshotDue,
+			HeldBack:    working && !m.snapshotDue && m.schedule.holds() && m.schedule.last.seq < e.seq,
+		})
 	}
 	return status
 }
@@ -43,14 +49,14 @@ func (e *Engine) working(name string) (*maintained, error) {
 	return m, m.failure
 }
 
-// Document returns a summary's present state.
+// Document returns a summary's present state, with all its tables, whatever it has published.
 func (e *Engine) Document(name string) (*summary.Document, error) {
 	m, err := e.working(name)
 	if err != nil {
 		return nil, err
 	}
 	doc := &summary.Document{Header: e.header(m), Tables: map[string][]json.RawMessage{}}
-	for _, t := range m.tables.Snapshot() {
+	for _, t := range m.tables.Whole() {
 		rows := make([]json.RawMessage, t.Upsert.Len())
 		for i := range rows {
 			rows[i] = t.Upsert.At(i)
@@ -87,6 +93,9 @@ func (e *Engine) Warnings() []string {
 		check("edge label", edgeLabels, named.EdgeLabels)
 		check("attribute", append([]string{"@id", "@in", "@out"}, attrs...), named.Attrs)
 		check("edge attribute", append([]string{"weight"}, e.graph.EdgeAttrNames()...), named.EdgeAttrs)
+		if _, running := e.graph.Clock(); !running && m.settings.Every.Time > 0 {
+			warnings = append(warnings, fmt.Sprintf("summary %s: every is a time, but no event has a time; give it a count of events", m.settings.Name))
+		}
 		if m.kind.Warn != nil && m.failure == nil {
 			for _, warning := range m.kind.Warn(m.env(nil)) {
 				warnings = append(warnings, fmt.Sprintf("summary %s: %s", m.settings.Name, warning))

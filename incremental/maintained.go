@@ -33,6 +33,7 @@ type maintained struct {
 	stats    map[string]any
 	failure  error
 
+	schedule      schedule
 	epoch         int64
 	snapshotDue   bool
 	snapshotBytes int // of the last snapshot
@@ -44,6 +45,9 @@ type maintained struct {
 func newMaintained(cfg *config.Config, settings *config.Summary) (*maintained, error) {
 	k, err := kindNamed(settings.Kind)
 	if err != nil {
+		return nil, err
+	}
+	if err := checkTables(settings, k.Declaration.Tables); err != nil {
 		return nil, err
 	}
 	inputs := []any{cfg.Graph.Name, cfg.Seed, k.Version, settings}
@@ -87,7 +91,8 @@ func (m *maintained) env(tables *table.Set) kind.Env {
 }
 
 func (m *maintained) create() {
-	m.tables = &table.Set{}
+	m.tables = &table.Set{Only: m.settings.Tables}
+	m.schedule = schedule{every: m.settings.Every}
 	m.summary = m.kind.New(m.env(m.tables))
 }
 

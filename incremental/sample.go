@@ -49,7 +49,8 @@ func (s *Sample) Suggest(base *config.Config) (description string, settings []by
 		Timed:     s.timed,
 		Span:      s.lastTime - s.firstTime,
 	}
-	if file.Symmetric {
+	file.Mutual = sample.Mutual()
+	if file.Symmetric || file.Mutual {
 		sample = advise.New(&s.kept, false) // as the settings will have it
 	}
 	var summaries []string

@@ -86,6 +86,9 @@ func (m *maintained) state(c *codec.Codec) {
 	if m.profiles != nil {
 		m.profiles.State(c)
 	}
+	if m.schedule.holds() {
+		m.schedule.state(c, m.tables)
+	}
 	rows := m.tables.Digest()
 	savedRows := rows
 	if codec.Int(c, &savedRows); savedRows != rows {

@@ -12,15 +12,33 @@ import (
 // envelopeBytes is the most that an update adds to its header and its tables.
 const envelopeBytes = 160
 
-// publish encodes the summary's update: a snapshot if one is due, or if the deltas since the last outweigh it.
-func (m *maintained) publish(header summary.Header, messageSize int) Output {
-	out := Output{Header: header, Snapshot: m.snapshotDue || m.deltaBytes > m.snapshotBytes}
-	changes := m.tables.Delta
-	if out.Snapshot {
-		changes = m.tables.Snapshot
+// publish encodes the summary's update, unless its schedule holds the changes back. It is a snapshot if one is due, or
+// if the deltas since the last outweigh it.
+func (m *maintained) publish(header summary.Header, now moment, messageSize int) Output {
+	out := Output{Header: header}
+	head := mustMarshal(&header)
+	prev := header.Seq - 1
+	if m.schedule.holds() && !m.snapshotDue {
+		m.schedule.backlog.Add(m.tables)
+		m.tables.Mark()
+		if !m.schedule.due(now) {
+			out.Digest = xxhash.Sum64(head)
+			return out
+		}
+		prev = m.schedule.last.seq
 	}
-	tables, head := changes(), mustMarshal(&header)
+	out.Snapshot = m.snapshotDue || m.deltaBytes > m.snapshotBytes
+	var tables []table.Change
+	switch {
+	case out.Snapshot:
+		tables = m.tables.Snapshot()
+	case m.schedule.holds():
+		tables = m.schedule.backlog.Delta(m.tables)
+	default:
+		tables = m.tables.Delta()
+	}
 	m.tables.Mark()
+	m.schedule.published(now)
 
 	size, digest := len(head), xxhash.New()
 	_, _ = digest.Write(head) // a hash's Write cannot fail
@@ -39,7 +57,7 @@ func (m *maintained) publish(header summary.Header, messageSize int) Output {
 	bodies := splitTables(tables, messageSize-len(head)-envelopeBytes, size)
 	for i, body := range bodies {
 		message := make([]byte, 0, len(head)+envelopeBytes+len(body))
-		envelope := summary.Envelope{Epoch: m.epoch, Seq: header.Seq, Snapshot: out.Snapshot, Part: int64(i + 1), Parts: int64(len(bodies))}
+		envelope := summary.Envelope{Epoch: m.epoch, Seq: header.Seq, Prev: prev, Snapshot: out.Snapshot, Part: int64(i + 1), Parts: int64(len(bodies))}
 		message = envelope.AppendOpening(message)
 		message = append(message, head[1:len(head)-1]...) // the header's fields, without its braces
 		message = append(message, `,"tables":{`...)

@@ -10,6 +10,7 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/caption"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
+	"github.com/abridge-graph/abridge/incremental/internal/news"
 	"github.com/abridge-graph/abridge/incremental/internal/profile"
 	"github.com/abridge-graph/abridge/incremental/internal/table"
 	"github.com/abridge-graph/abridge/incremental/summary"
@@ -56,6 +57,9 @@ func (e *Engine) Verify(cfg *config.Config, doc *summary.Document) (*summary.Ver
 	m, err := e.attach(cfg, doc)
 	if err != nil {
 		return nil, err
+	}
+	if missing := missingTable(m.kind, doc); missing != "" {
+		return nil, fmt.Errorf("summary %s %s, so it cannot be verified; take the document from summarize, replay or the daemon's API, which have every table", summary.Printable(doc.Key()), missing)
 	}
 	verdict := &summary.Verdict{Faults: []string{}}
 	verdict.Stat(doc, "nodes", float64(m.plain.NodeCount()))
@@ -112,6 +116,10 @@ func Ask(doc *summary.Document, question string, args []string) (any, error) {
 	if q.NeedsGraph {
 		return nil, ErrNeedsGraph
 	}
+	k, _ := kindNamed(doc.Kind) // findQuestion found it
+	if missing := missingTable(k, doc); missing != "" {
+		return nil, fmt.Errorf("summary %s %s, so it cannot be asked", summary.Printable(doc.Key()), missing)
+	}
 	args, err = withIDs(&q.Question, args, nodesInDocument(doc))
 	if err != nil {
 		return nil, err
@@ -150,7 +158,7 @@ func Report(doc *summary.Document) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	body, err := k.Report(doc)
+	body, err := reportBody(k, doc)
 	if err != nil {
 		return "", err
 	}
@@ -164,4 +172,30 @@ func Report(doc *summary.Document) (string, error) {
 		report.WriteString(line)
 	}
 	return report.String(), nil
+}
+
+// reportBody gives only the figures of a document that lacks a table, which a kind's report would take for empty.
+func reportBody(k *kind.Kind, doc *summary.Document) (string, error) {
+	missing := missingTable(k, doc)
+	if missing == "" {
+		return k.Report(doc)
+	}
+	var figures []string
+	for _, stat := range k.Declaration.Stats {
+		if x, isNumber := doc.Stats[stat.Name].(float64); isNumber {
+			figures = append(figures, stat.Name+" "+news.Number(x))
+		}
+	}
+	return fmt.Sprintf("%s\nIt %s, so only its figures are shown.\n", strings.Join(figures, ", "), missing), nil
+}
+
+// missingTable says that a document lacks a table which its kind always has, or returns "". The setting tables
+// leaves such out of updates.
+func missingTable(k *kind.Kind, doc *summary.Document) string {
+	for _, t := range k.Declaration.Tables {
+		if _, has := doc.Tables[t.Name]; !has && !t.Maybe {
+			return "lacks the table " + t.Name
+		}
+	}
+	return ""
 }

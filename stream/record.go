@@ -166,7 +166,7 @@ func (r *recorder) origins(ctx context.Context) ([]pipeline.Origin, error) {
 	}
 	origins := slices.SortedFunc(maps.Values(byNumber), func(a, b pipeline.Origin) int { return cmp.Compare(a.Batch, b.Batch) })
 	if err = errors.Join(source.Err(), ctx.Err()); err == nil && (len(origins) == 0 || origins[len(origins)-1].Batch != int64(len(origins))) {
-		err = fmt.Errorf("topic %s does not hold the updates of every batch from the first, so their boundaries are unknown; record without them", topic)
+		err = fmt.Errorf("topic %s does not hold the updates of every batch from the first, so their boundaries are unknown; record without them. A batch has none if every summary held it back", topic)
 	}
 	return origins, err
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental"
 	"github.com/abridge-graph/abridge/internal/schema"
 	"github.com/abridge-graph/abridge/internal/testing/sample"
 	"github.com/abridge-graph/abridge/internal/web"
@@ -128,16 +129,43 @@ func presentSurface(t *testing.T) surface {
 	return s
 }
 
-// Lines are added to testdata/released.txt at a release, and never taken out.
+// Lines are added to testdata/released.names at a release, and never taken out.
 func TestEveryReleasedNameStillExists(t *testing.T) {
 	present := presentSurface(t)
-	released, err := os.ReadFile("testdata/released.txt")
+	released, err := os.ReadFile("testdata/released.names")
 	if err != nil || len(released) == 0 {
 		t.Fatalf("no released names: %v", err)
 	}
 	for lines := bufio.NewScanner(strings.NewReader(string(released))); lines.Scan(); {
 		if !present[lines.Text()] {
 			t.Errorf("the released %s is gone", lines.Text())
+		}
+	}
+}
+
+// The documents are the release's own, of the generated events in the store's first fixture.
+func TestReleasedDocumentsStillServe(t *testing.T) {
+	const documents, fixture = "testdata/released-documents.jsonl", "../../stream/testdata/format1/"
+	for _, args := range [][]string{
+		{"verify", "-c", fixture + "abridge.yaml", documents, fixture + "events.jsonl"},
+		{"diff", documents, documents},
+		{"export", documents, "--format", "html"},
+		{"export", documents, "--format", "graphml"},
+		{"export", documents, "--format", "csv", "-o", t.TempDir()},
+		{"query", documents, "--summary", "overview", "top"},
+	} {
+		var out strings.Builder
+		if code := run(t.Context(), args, nil, &out, &out); code != 0 {
+			t.Errorf("%q: exit code %d: %.2000s", args, code, &out)
+		}
+	}
+	docs, err := (&app{}).readDocuments(documents, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, doc := range docs {
+		if report, err := incremental.Report(doc); err != nil || strings.Contains(report, "lacks") {
+			t.Errorf("%s: %v\n%s", doc.Summary, err, report)
 		}
 	}
 }

@@ -38,7 +38,7 @@ type Table struct {
 	// Columns lists every column, in the order of a CSV file.
 	Columns []string
 	Row     any  // the zero value of the rows' type in package summary
-	Maybe   bool // some settings leave the table out
+	Maybe   bool // some settings, or documents of earlier releases, lack the table
 }
 
 // Optional reports whether a row may lack the column, as its type marks it omitempty or omitzero.

@@ -10,6 +10,7 @@ import (
 // Envelope is the part of an update that orders it among the others of its summary.
 type Envelope struct {
 	Epoch, Seq  int64
+	Prev        int64 // the Seq of the state that a delta applies to
 	Snapshot    bool
 	Part, Parts int64
 }
@@ -18,7 +19,7 @@ type Envelope struct {
 const updateVersion = 1
 
 // AppendOpening appends the start of an update: the brace, and the envelope's fields, each followed by a comma.
-// Seq is written as prev, the batch before it; the header that follows has the field seq.
+// Seq is not among them: the header that follows has it.
 func (e Envelope) AppendOpening(dst []byte) []byte {
 	number := func(name string, value int64) {
 		dst = append(dst, `"`+name+`":`...)
@@ -33,7 +34,7 @@ func (e Envelope) AppendOpening(dst []byte) []byte {
 	} else {
 		dst = append(dst, `"type":"delta",`...)
 	}
-	number("prev", e.Seq-1)
+	number("prev", e.Prev)
 	number("part", e.Part)
 	number("parts", e.Parts)
 	return dst
@@ -43,7 +44,7 @@ func (e Envelope) AppendOpening(dst []byte) []byte {
 // It reports false for anything that is no update.
 func ReadEnvelope(message []byte) (e Envelope, ok bool) {
 	var version int64
-	numbers := map[string]*int64{"v": &version, "epoch": &e.Epoch, "seq": &e.Seq, "part": &e.Part, "parts": &e.Parts}
+	numbers := map[string]*int64{"v": &version, "epoch": &e.Epoch, "seq": &e.Seq, "prev": &e.Prev, "part": &e.Part, "parts": &e.Parts}
 	typed := false
 	decoder := jsontext.NewDecoder(bytes.NewBuffer(message))
 	open, err := decoder.ReadToken()

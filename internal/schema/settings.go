@@ -106,7 +106,7 @@ func (w settingsWalk) special(v reflect.Value, s site) object {
 		return object{"anyOf": []object{{"type": "string"}, closedObject(w.fields(v, s, nil))}}
 	case config.AttrPaths:
 		return object{"type": []string{"string", "array", "object"}, "items": textSchema(), "additionalProperties": textSchema()}
-	case time.Duration, config.Size:
+	case time.Duration, config.Size, config.Every:
 		return withDefault(object{"type": []string{"string", "integer"}}, v)
 	}
 	if reflect.PointerTo(v.Type()).Implements(reflect.TypeFor[encoding.TextUnmarshaler]()) {

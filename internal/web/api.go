@@ -33,7 +33,7 @@ func (s *Server) readiness(w http.ResponseWriter, r *http.Request) error {
 func (s *Server) document(w http.ResponseWriter, r *http.Request, held *SummaryStatus) error {
 	out := &transfer{w: w}
 	defer s.outflow.release(out)
-	body, _, err := s.encodeDocument(r.Context(), out, held)
+	body, _, err := s.encodeDocument(r.Context(), out, held, nil)
 	if err != nil {
 		return err
 	}

@@ -2,11 +2,15 @@ package web
 
 import (
 	"context"
+	"encoding/json"
+	"maps"
 	"net/http"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/abridge-graph/abridge/incremental/summary"
 )
 
 const (
@@ -96,8 +100,9 @@ func (o *outflow) release(t *transfer) {
 	delete(o.transfers, t)
 }
 
-// encodeDocument returns the summary's document, once there is room for it. The caller releases the transfer.
-func (s *Server) encodeDocument(ctx context.Context, t *transfer, held *SummaryStatus) (body []byte, seq int64, err error) {
+// encodeDocument returns the summary's document, once there is room for it: only the tables named, unless that
+// is nil. The caller releases the transfer.
+func (s *Server) encodeDocument(ctx context.Context, t *transfer, held *SummaryStatus, only []string) (body []byte, seq int64, err error) {
 	var doc *keptDocument
 	err = s.outflow.admit(ctx, t, func() (int, error) {
 		doc, err = s.documents.whole(ctx, &held.Header)
@@ -109,6 +114,8 @@ func (s *Server) encodeDocument(ctx context.Context, t *transfer, held *SummaryS
 	if err != nil {
 		return nil, 0, err
 	}
-	body, err = doc.AppendJSON(make([]byte, 0, doc.bytes))
+	part := &summary.Document{Header: doc.Header, Tables: maps.Clone(doc.Tables)}
+	maps.DeleteFunc(part.Tables, func(name string, _ []json.RawMessage) bool { return only != nil && !slices.Contains(only, name) })
+	body, err = part.AppendJSON(make([]byte, 0, doc.bytes))
 	return body, doc.Seq, err
 }

@@ -7,6 +7,9 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/summary"
 )
 
 const (
@@ -36,6 +39,7 @@ type feed struct {
 
 type queuedUpdate struct {
 	seq      int64
+	prev     int64 // the state that it applies to
 	messages [][]byte
 }
 
@@ -69,12 +73,17 @@ func (fs *feeds) publish(batch Batch) {
 	defer fs.mu.Unlock()
 	for i := range batch.Summaries {
 		update := &batch.Summaries[i]
-		for _, f := range fs.byKey[summaryKey{update.Graph, update.Summary}] {
+		following := fs.byKey[summaryKey{update.Graph, update.Summary}]
+		if len(following) == 0 || len(update.Messages) == 0 {
+			continue
+		}
+		envelope, _ := summary.ReadEnvelope(update.Messages[0]) // the engine wrote it
+		for _, f := range following {
 			if f.bytes > backlogBytes {
 				f.backlog, f.bytes, f.dropped = nil, 0, true
 				fs.restarts++
 			}
-			f.backlog = append(f.backlog, queuedUpdate{update.Seq, update.Messages})
+			f.backlog = append(f.backlog, queuedUpdate{update.Seq, envelope.Prev, update.Messages})
 			for _, message := range update.Messages {
 				f.bytes += len(message)
 			}
@@ -151,7 +160,7 @@ func (s *Server) sendBacklog(r *http.Request, f *feed, stream *eventStream, seq 
 	}
 	s.outflow.hold(stream.out, size)
 	for _, update := range backlog {
-		if dropped || update.seq > seq+1 {
+		if dropped || update.seq > seq && update.prev != seq {
 			if seq, err = s.sendDocument(r, stream); err != nil {
 				return 0, err
 			}
@@ -176,11 +185,19 @@ func (s *Server) sendDocument(r *http.Request, stream *eventStream) (seq int64, 
 		return 0, err
 	}
 	defer s.outflow.release(stream.out)
-	body, seq, err := s.encodeDocument(r.Context(), stream.out, held)
+	body, seq, err := s.encodeDocument(r.Context(), stream.out, held, publishedTables(held.Settings))
 	if err != nil {
 		return 0, err
 	}
 	return seq, stream.event("document", body)
+}
+
+// publishedTables returns the tables that updates keep current, or nil for all.
+func publishedTables(settings *config.Summary) []string {
+	if settings == nil {
+		return nil
+	}
+	return settings.Tables
 }
 
 // eventStream writes server-sent events, each under its own deadline.

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -133,6 +134,32 @@ func (s *Sample) Symmetric() bool {
 		}
 	}
 	return s.View.EdgeCount() > 2
+}
+
+// mutualLabels name ties that hold both ways.
+var mutualLabels = []string{"friend", "friends", "friendof", "friendswith", "knows", "met", "meets", "contact", "coauthor", "interactswith", "sibling", "spouse"}
+
+// Mutual reports whether a directed graph seems to list each of its undirected edges once. No edge is reversed, and
+// either all labels name mutual ties, or the edges have no label, are too many for a hierarchy, and all run from a
+// lower number to a higher one, as a program writes pairs.
+func (s *Sample) Mutual() bool {
+	if !s.View.Directed() || s.View.EdgeCount() == 0 {
+		return false
+	}
+	named, rising := true, s.View.EdgeCount() > 3*s.View.NodeCount()
+	for _, label := range s.EdgeLabels(nil) {
+		named = named && slices.Contains(mutualLabels, Fold(label.Of))
+		rising = rising && label.Of == ""
+	}
+	for e := range s.View.Edges() {
+		if !named && !rising || e.Src != e.Dst && s.View.FindEdge(e.Dst, e.Label, e.Src) != graph.None {
+			return false
+		}
+		src, srcErr := strconv.Atoi(s.View.Name(e.Src))
+		dst, dstErr := strconv.Atoi(s.View.Name(e.Dst))
+		rising = rising && srcErr == nil && dstErr == nil && src <= dst
+	}
+	return named || rising
 }
 
 // Fold keeps a name's letters and digits, in lower case, so that is_a, isA and "IS A" are one word.

@@ -15,6 +15,7 @@ var settingsTemplate string
 type File struct {
 	*config.Config          // where the data is, and how it is read
 	Symmetric      bool     // every edge of a directed sample is there in both directions
+	Mutual         bool     // each edge is there once, and seems to stand for both directions
 	Repeats        bool     // edges come more than once, and none is deleted
 	Captions       []string // the attributes that name the nodes
 	Timed          bool     // some events have a time

@@ -36,12 +36,13 @@ func (k *Keeper) write(p *profile) {
 }
 
 // nameOf joins the first trait that most members share and the leading members, as in "country = US: ATL, ORD, DFW".
-// A range says less than the members' captions do, so it stands only before bare ids.
+// A number says less than the members' captions do, so it stands only before bare ids.
 func (k *Keeper) nameOf(supernode int32, top []summary.NamedNode, traits []summary.Trait) string {
 	var parts, members []string
 	captioned := len(top) > 0 && top[0].Caption != ""
 	for _, t := range traits {
-		if t.Share >= namingShare && (t.Op == "=" || t.Op == "in" || !captioned) {
+		_, numeric := t.Value.(float64)
+		if t.Share >= namingShare && !(numeric && captioned) {
 			t.Attr = k.inWords(t.Attr)
 			parts = append(parts, shortened(t.Literal()))
 			break

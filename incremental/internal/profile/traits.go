@@ -271,7 +271,7 @@ func readability(l literal) float64 {
 		return 0.3
 	case l.op == oneOf:
 		return 1 - 0.1*float64(len(l.listed()))
-	case l.op != equal:
+	case l.op != equal || l.numeric():
 		return 0.55
 	}
 	return 1

@@ -9,7 +9,7 @@ import (
 )
 
 // Profiles is the table that the engine adds to every summary that is a kind.Profiled.
-var Profiles = declaration.Table{Name: "profiles", Key: []string{"id"}, Columns: []string{"id", "name", "top", "traits"}, Row: summary.Profile{}}
+var Profiles = declaration.Table{Name: "profiles", Key: []string{"id"}, Columns: []string{"id", "name", "top", "traits"}, Row: summary.Profile{}, Maybe: true}
 
 // Names are a document's profiles, by supernode.
 type Names map[int]summary.Profile

@@ -122,6 +122,23 @@ func (t *Counts) delta() Change {
 	return change
 }
 
+func (t *Counts) empty() Change { return t.schema.change() }
+
+func (t *Counts) visitChanges(visit visitor) {
+	t.net()
+	row := func(count *int32) *int32 {
+		if *count == 0 {
+			return nil
+		}
+		return count
+	}
+	encode := t.schema.encoding(visit)
+	for i := range t.edits {
+		e := &t.edits[i]
+		encode(e.key, row(&e.before), row(&e.after))
+	}
+}
+
 func (t *Counts) snapshot() Change {
 	change := t.schema.change()
 	for key, count := range t.sorted {

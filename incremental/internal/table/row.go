@@ -100,3 +100,9 @@ func (r *Rows) At(i int) []byte {
 	}
 	return r.row.data[start : r.ends[i]-1 : r.ends[i]-1]
 }
+
+// add appends a row that is already encoded.
+func (r *Rows) add(row string) {
+	r.row.data = append(append(r.row.data, row...), ',')
+	r.ends = append(r.ends, len(r.row.data))
+}

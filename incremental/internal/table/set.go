@@ -1,13 +1,19 @@
 package table
 
+import "slices"
+
 // Set is the tables of one summary. The zero Set is ready to use.
 type Set struct {
+	// Only, unless it is nil, names the tables that Delta and Snapshot return.
+	Only     []string
 	tables   []encoder
 	tracking bool
 }
 
 type encoder interface {
+	empty() Change
 	delta() Change
+	visitChanges(visitor)
 	snapshot() Change
 	digest() uint64
 	forget()
@@ -31,21 +37,34 @@ func (s *Set) Mark() {
 // Delta returns the rows changed since Mark, sorted by key, leaving out unchanged tables.
 func (s *Set) Delta() []Change {
 	var changes []Change
-	for _, t := range s.tables {
-		if change := t.delta(); change.Upsert.Len()+change.Delete.Len() > 0 {
+	for _, t := range s.published() {
+		change := t.delta()
+		if change.Upsert.Len()+change.Delete.Len() > 0 {
 			changes = append(changes, change)
 		}
 	}
 	return changes
 }
 
-// Snapshot returns all rows of all tables, sorted by key.
-func (s *Set) Snapshot() []Change {
-	changes := make([]Change, len(s.tables))
-	for i, t := range s.tables {
+// Snapshot returns all rows of the tables that are published, sorted by key.
+func (s *Set) Snapshot() []Change { return snapshots(s.published()) }
+
+// Whole returns all rows of all tables, sorted by key.
+func (s *Set) Whole() []Change { return snapshots(s.tables) }
+
+func snapshots(tables []encoder) []Change {
+	changes := make([]Change, len(tables))
+	for i, t := range tables {
 		changes[i] = t.snapshot()
 	}
 	return changes
+}
+
+func (s *Set) published() []encoder {
+	if s.Only == nil {
+		return s.tables
+	}
+	return slices.DeleteFunc(slices.Clone(s.tables), func(t encoder) bool { return !slices.Contains(s.Only, t.empty().Name) })
 }
 
 // Digest returns a hash of all rows.

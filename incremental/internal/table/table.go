@@ -31,6 +31,24 @@ func (s *Schema[K, V]) encode(rows *Rows, key K, value *V) {
 	rows.end()
 }
 
+// encoding returns a function that encodes one changed row for the visitor.
+func (s *Schema[K, V]) encoding(visit visitor) func(key K, before, after *V) {
+	var keyRow, beforeRow, afterRow Rows
+	encoded := func(into *Rows, key K, value *V) []byte {
+		if value == nil {
+			return nil
+		}
+		into.reset()
+		s.encode(into, key, value)
+		return into.At(0)
+	}
+	return func(key K, before, after *V) {
+		keyRow.reset()
+		s.encode(&keyRow, key, nil)
+		visit(keyRow.At(0), encoded(&beforeRow, key, before), encoded(&afterRow, key, after))
+	}
+}
+
 // Table is a set of rows. Writing what is already there costs a lookup and publishes nothing, and a
 // change that is undone within the batch publishes nothing either.
 type Table[K, V comparable] struct {
@@ -108,26 +126,49 @@ func emptied[T any](list []T) []T {
 	return list[:0]
 }
 
-func (t *Table[K, V]) delta() Change {
+func (t *Table[K, V]) empty() Change { return t.schema.change() }
+
+// eachChange visits, in the order of their keys, the rows that differ from what they were at the Mark. A row that
+// did not or does not exist is nil.
+func (t *Table[K, V]) eachChange(visit func(key K, before, after *V)) {
 	slices.SortFunc(t.writes, func(a, b write[K, V]) int {
 		if a.key == b.key {
 			return cmp.Compare(a.order, b.order)
 		}
 		return t.schema.Compare(a.key, b.key)
 	})
-	change := t.schema.change()
-	for i, first := range t.writes {
+	var now V
+	for i := range t.writes {
+		first := &t.writes[i]
 		if i > 0 && t.writes[i-1].key == first.key {
 			continue
 		}
-		if now, exists := t.rows[first.key]; exists && (!first.existed || now != first.before) {
-			t.schema.encode(&change.Upsert, first.key, &now)
-		} else if !exists && first.existed {
-			t.schema.encode(&change.Delete, first.key, nil)
+		var exists bool
+		now, exists = t.rows[first.key]
+		switch {
+		case exists && !first.existed:
+			visit(first.key, nil, &now)
+		case exists && now != first.before:
+			visit(first.key, &first.before, &now)
+		case !exists && first.existed:
+			visit(first.key, &first.before, nil)
 		}
 	}
+}
+
+func (t *Table[K, V]) delta() Change {
+	change := t.schema.change()
+	t.eachChange(func(key K, _, after *V) {
+		if after == nil {
+			t.schema.encode(&change.Delete, key, nil)
+		} else {
+			t.schema.encode(&change.Upsert, key, after)
+		}
+	})
 	return change
 }
+
+func (t *Table[K, V]) visitChanges(visit visitor) { t.eachChange(t.schema.encoding(visit)) }
 
 func (t *Table[K, V]) snapshot() Change {
 	type entry struct {

@@ -50,10 +50,15 @@ export class Layout {
    */
   #settle(bodies, edges) {
     const room = Math.sqrt((this.width * this.height) / bodies.length);
-    const links = edges.map((edge) => /** @type {{source: Body, target: Body}} */ ({ source: this.bodies.get(edge.a), target: this.bodies.get(edge.b) }));
+    const strongest = d3.max(edges, (edge) => Math.abs(edge.amount)) || 1;
+    const links = edges.map((edge) => /** @type {{source: Body, target: Body, part: number}} */ (
+      { source: this.bodies.get(edge.a), target: this.bodies.get(edge.b), part: Math.abs(edge.amount) / strongest }));
+    const pulls = d3.forceLink(links).distance(({ source, target }) => source.r + target.r + Math.min(room, 130));
+    const usual = pulls.strength();
+    pulls.strength((link, i) => usual(link, i, links) * (0.3 + 1.2 * Math.sqrt(link.part))); // strong links end up short
     const clearance = Math.max(spacing, Math.min(0.16 * room, 34)); // for the names, where there are few
     const simulation = d3.forceSimulation(bodies).stop().alphaDecay(1 - 0.005 ** (1 / ticks))
-      .force("link", d3.forceLink(links).distance(({ source, target }) => source.r + target.r + Math.min(room, 130)))
+      .force("link", pulls)
       .force("charge", d3.forceManyBody().strength(-0.055 * room * room))
       .force("collide", d3.forceCollide((/** @type {Body} */ body) => body.r + clearance).iterations(2))
       .force("x", d3.forceX().strength((0.11 * this.height) / this.width))

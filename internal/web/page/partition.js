@@ -13,7 +13,7 @@ import { supergraph } from "./supergraph.js";
  * @property {[string, string]} noun what one supernode is called, and several
  * @property {(edge: Superedge, pairs: number) => number} amount how strong a superedge is
  * @property {string} unit of that amount
- * @property {boolean} [apart] each supernode has a colour of its own, and nodes that stand alone are not drawn
+ * @property {boolean} [apart] each supernode has a colour of its own, and the tiny ones are not drawn
  */
 
 const listed = 12;
@@ -64,7 +64,7 @@ function leftOut(outline, drawing, nouns) {
  */
 function drawingOf(outline, wording) {
   const { supernodes: all = [], superedges = [] } = outline.tables;
-  const supernodes = wording.apart && all.some((s) => s.size > 1) ? all.filter((s) => s.size > 1) : all;
+  const supernodes = wording.apart ? notable(all, Number(outline.stats.nodes)) : all;
   const sizes = new Map(supernodes.map((s) => [s.id, s.size]));
   const links = superedges.filter((edge) => sizes.has(edge.a) && sizes.has(edge.b)).map((edge) => {
     const [a = 0, b = 0] = [sizes.get(edge.a), sizes.get(edge.b)];
@@ -78,6 +78,17 @@ function drawingOf(outline, wording) {
     id, size, lines: linesOf(outline, id), ringed: looped.has(id) && !wording.apart, tone: colours ? colours.toneOf(id) : tone(id),
   }));
   return { circles, links, directed: outline.directed, legend: colours?.legend };
+}
+
+/**
+ * Leaves out the nodes that stand alone, and past the first dozen the supernodes too small to see.
+ * @param {Supernode[]} supernodes
+ * @param {number} nodes of the whole view
+ */
+function notable(supernodes, nodes) {
+  const leastPart = 0.005;
+  const kept = d3.sort(supernodes, (s) => -s.size).filter((s, rank) => s.size > 1 && (rank < listed || s.size >= leastPart * nodes));
+  return kept.length > 0 ? kept : supernodes;
 }
 
 /**

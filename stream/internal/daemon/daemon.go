@@ -16,6 +16,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental"
 	"github.com/abridge-graph/abridge/internal/web"
 	"github.com/abridge-graph/abridge/store"
 	"github.com/abridge-graph/abridge/stream/internal/intake"
@@ -213,7 +214,7 @@ func (d *daemon) runAlone(ctx context.Context, connect func(context.Context) err
 
 // reload takes the summaries and the seed from new settings, and reports whether they are valid.
 func (d *daemon) reload(next *config.Config) bool {
-	if err := next.Validate(); err != nil {
+	if _, err := incremental.New(next); err != nil { // it checks more than Validate can
 		d.Log.Error("keeping the old settings", "cause", err)
 		return false
 	}

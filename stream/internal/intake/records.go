@@ -139,7 +139,7 @@ func (r *Records) decode(events *event.Batch, topic string, record *kafka.Record
 		return errors.New("the key names the graph, and is not valid UTF-8")
 	}
 	timestamp := int64(0)
-	if r.cfg.Graph.TTL > 0 {
+	if r.cfg.NeedsTimes() {
 		timestamp = max(0, record.Time)
 	}
 	return r.decoders[topic].Keyed(events, key, value, timestamp)

@@ -41,7 +41,7 @@ func (p *Pipeline) applyAll(role Role, batches <-chan *Batch, pass func(*step) e
 		case batch, open := <-batches:
 			if !open {
 				p.postWarnings(p.Replay)
-				return nil
+				return p.sendHeldBack(pass)
 			}
 			err = pass(p.apply(batch))
 		case role := <-p.roles:
@@ -63,7 +63,7 @@ func (p *Pipeline) applyAll(role Role, batches <-chan *Batch, pass func(*step) e
 // keepHouse sends the snapshots, and takes the checkpoint, that no batch has brought about.
 func (p *Pipeline) keepHouse(quietFor time.Duration, pass func(*step) error) error {
 	p.requestDueSnapshots()
-	if err := p.sendDueSnapshots(nil, pass); err != nil {
+	if err := p.sendDue(nil, pass); err != nil {
 		return err
 	}
 	if p.Unit != nil && p.spent.overdue(quietFor) && p.saving.CompareAndSwap(false, true) {
@@ -90,6 +90,7 @@ func (p *Pipeline) apply(batch *Batch) *step {
 	s := &step{head: p.head, started: batch.Started, result: &Result{Position: batch.Position}, messages: p.deadLetters(batch.Rejected)}
 	headers := p.spanHeaders(batch)
 	for i, graph := range batch.Graphs {
+		p.idle.note(graph.Key, updates[i], began)
 		entry := journalEntry{Key: graph.Key, Events: graph.Events.Bytes()}
 		for _, update := range updates[i] {
 			if update.Failure != nil {

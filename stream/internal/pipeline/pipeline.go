@@ -90,6 +90,8 @@ type Pipeline struct {
 	saving       atomic.Bool
 	waiting      atomic.Int64 // messages in the outbox
 	board        board
+	exhausted    bool // the source came to the end of its input; set before its channel closes
+	idle         idleness
 }
 
 // shutdownGrace is how long a stopping pipeline waits for its sink. The outbox keeps what is left.
@@ -119,6 +121,7 @@ func (p *Pipeline) Run(ctx context.Context, role Role, source Source, sink Sink)
 	stages.Go(func() error {
 		defer close(batches)
 		err := source(reading, batches)
+		p.exhausted = err == nil && reading.Err() == nil
 		if reading.Err() == nil || !errors.Is(err, context.Canceled) {
 			sourceErr = err // the batches before it still count
 		}

@@ -33,7 +33,10 @@ func (stored Rules) admits(wanted Rules) error {
 // Open returns a pipeline that stands where the unit's last commit left it: it loads the checkpoint,
 // and applies the journal again without publishing. It writes nothing.
 func Open(ctx context.Context, opts Options) (*Pipeline, error) {
-	p := &Pipeline{Options: opts, engines: map[string]*incremental.Engine{}, roles: make(chan Role, 1)}
+	p := &Pipeline{Options: opts, engines: map[string]*incremental.Engine{}, roles: make(chan Role, 1), idle: newIdleness()}
+	if _, err := incremental.New(opts.Config); err != nil { // some settings only the engine can check
+		return nil, err
+	}
 	var head *Head
 	if p.Unit != nil {
 		var err error

@@ -71,7 +71,7 @@ func (p *Pipeline) adopt(role Role, pass func(*step) error) error {
 	if p.Replay {
 		return nil
 	}
-	return p.sendDueSnapshots(append(p.withdrawals(), p.releaseWithheld()...), pass)
+	return p.sendDue(append(p.withdrawals(), p.releaseWithheld()...), pass)
 }
 
 // configure reports whether any summary was built or began an epoch.
@@ -146,12 +146,15 @@ func (p *Pipeline) withdrawals() (messages []kafka.Message) {
 	return messages
 }
 
-// sendDueSnapshots gives an empty batch to each graph whose subscribers are waiting for a snapshot.
-func (p *Pipeline) sendDueSnapshots(extra []kafka.Message, pass func(*step) error) error {
+// sendDue gives an empty batch to each graph whose subscribers are waiting for a snapshot, or for changes that
+// a summary holds back while the input is quiet.
+func (p *Pipeline) sendDue(extra []kafka.Message, pass func(*step) error) error {
 	batch := &Batch{Position: p.head.Position}
-	awaited := func(s incremental.SummaryStatus) bool { return s.SnapshotDue && p.role.publishes(s.Summary) }
 	p.mu.Lock()
 	for _, key := range slices.Sorted(maps.Keys(p.engines)) {
+		awaited := func(s incremental.SummaryStatus) bool {
+			return p.role.publishes(s.Summary) && (s.SnapshotDue && !p.idle.ending || p.idle.overdue(key, &s, p.role.Config.Summaries))
+		}
 		if status := p.engines[key].Status(); status.Seq > 0 && slices.ContainsFunc(status.Summaries, awaited) {
 			batch.Graphs = append(batch.Graphs, GraphBatch{key, new(event.Batch)})
 		}

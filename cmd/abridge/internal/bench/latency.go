@@ -16,8 +16,6 @@ import (
 const (
 	edgesPerTick = 100
 	tick         = 10 * time.Millisecond
-	// warmUpTicks are not counted: the producer holds back its first half second to recognise the format.
-	warmUpTicks = 100
 )
 
 // latency sends more edges to the loaded daemon at a steady rate. Each tick's latency runs from when
@@ -26,7 +24,7 @@ func (d *daemon) latency(ctx context.Context) error {
 	if _, err := d.up(ctx); err != nil {
 		return err
 	}
-	ticks := warmUpTicks + max(1, int(d.LatencyFor/tick))
+	ticks := max(1, int(d.LatencyFor/tick))
 	due, arrivals := make([]time.Time, 0, ticks), newArrivals(d.events, ticks)
 	subscribed := make(chan struct{})
 	group, ctx := errgroup.WithContext(ctx)
@@ -62,8 +60,7 @@ func (d *daemon) latency(ctx context.Context) error {
 	if err := group.Wait(); err != nil {
 		return err
 	}
-	arrivals.times = arrivals.times[warmUpTicks:]
-	return d.Report(arrivals.latency(d.name, due[warmUpTicks:]))
+	return d.Report(arrivals.latency(d.name, due))
 }
 
 // arrivals holds the time at which each tick's events had reached every summary.

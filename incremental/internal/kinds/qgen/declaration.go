@@ -22,7 +22,7 @@ var declared = declaration.Kind{
 	Tables: []declaration.Table{
 		{Name: "queries", Key: []string{"id"}, Columns: queryColumnNames, Row: summary.Query{}},
 		{Name: "variables", Key: []string{"name"}, Columns: []string{"name", "values"}, Row: summary.QueryVariable{}},
-		{Name: "nearest", Key: []string{"id"}, Columns: append(slices.Clip(queryColumnNames), "excess"), Row: summary.NearestQuery{}},
+		{Name: "nearest", Key: []string{"id"}, Columns: append(slices.Clip(queryColumnNames), "excess"), Row: summary.NearestQuery{}, Maybe: true},
 	},
 	Stats: []declaration.Stat{
 		{Name: "epsilon", Type: "number", Help: "Every feasible instance that was verified is within this factor of a published query."},
