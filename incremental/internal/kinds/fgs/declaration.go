@@ -17,7 +17,7 @@ var declared = declaration.Kind{
 	Title: "The most useful nodes, fair to each group",
 	Tables: []declaration.Table{
 		{Name: "selected", Key: []string{"node"}, Columns: []string{"node", "group", "caption"}, Row: summary.Selected{}},
-		{Name: "rules", Key: []string{"group"}, Columns: []string{"group", "where", "matches", "selected", "cypher", "top", "exceptions"}, Row: summary.Rule{}},
+		{Name: "rules", Key: []string{"group"}, Columns: []string{"group", "where", "matches", "selected", "cypher", "top", "exceptions"}, Row: summary.Rule{}, Maybe: true},
 		{Name: "patterns", Key: []string{"id"}, Columns: []string{"id", "nodes", "edges", "cypher", "matches"}, Row: summary.Pattern{}},
 		{Name: "corrections", Key: edgeColumns, Columns: edgeColumns, Row: summary.NeighborhoodEdge{}},
 		{Name: "covered", Key: edgeColumns, Columns: edgeColumns, Row: summary.NeighborhoodEdge{}, Maybe: true},
