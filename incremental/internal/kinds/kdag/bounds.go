@@ -46,7 +46,7 @@ func (c *cover) estimate(bottomUp []int32) {
 func (c *cover) boundUnderPick(v int32, n *node, distance int32) int64 {
 	m := c.measure
 	if m.linear {
-		return m.mostUnderPick(n.bound, distance)
+		return linearBound(n.bound, distance, m.nodes)
 	}
 
 	own := m.worth(n.weight, 0)

@@ -11,23 +11,32 @@ import (
 // floors say which nodes are contenders. A selection looks at no others, and lowers a floor if one of them might win.
 //
 // With a linear measure one floor is not enough. Once the large roots are picked, a node under them gains about
-// 1/n of its bound, and so does the leader; but a node that they do not reach still gains all of it.
+// 1/n of its bound, and so does the leader. So from there on a node is judged by its bound given those picks.
 type floors struct {
 	all int64 // every node whose bound reaches it is a contender
 
-	unreached int64 // so is every node whose bound reaches this, unless it is under one of the first roots picks
-	roots     int32
-	checked   bool // in this selection, those picks are known to be the same set as when the nodes were listed
+	afterRoots int64   // so is every node whose boundAfterRoots reaches this
+	roots      int32   // how many of the first picks are large roots
+	nodes      float64 // the n in boundAfterRoots
+	renewed    bool    // roots was set in this selection, so its picks need not be those of the last
 }
 
 const noFloor = math.MaxInt64
 
-// rootShare is the part of the total weight, inverted, that a pick must gain to count among floors.roots. About so
-// many nodes on each level of the hierarchy are contenders, and smaller trees are contenders whole.
-const rootShare = 128
+// rootShare is the part of the total weight, inverted, that a large root gains. The nodes of a smaller tree
+// are judged by their whole bounds, and so many of them are contenders.
+const rootShare = 256
+
+func (s *selector) boundAfterRoots(n *node) int64 {
+	distance := s.cover.stacks.distanceAfter(n, s.floors.roots)
+	if distance == far {
+		return n.bound
+	}
+	return linearBound(n.bound, distance, s.floors.nodes)
+}
 
 func (s *selector) isContender(n *node) bool {
-	return n.bound >= s.floors.all || n.bound >= s.floors.unreached && s.cover.stacks.distanceAfter(n, s.floors.roots) == far
+	return n.bound >= s.floors.all || n.bound >= s.floors.afterRoots && s.boundAfterRoots(n) >= s.floors.afterRoots
 }
 
 func (s *selector) listIfContender(v int32, n *node) {
@@ -40,21 +49,48 @@ func (s *selector) listIfContender(v int32, n *node) {
 // admitEnough lowers the floors until the queue's leader beats every node outside it, or none is left.
 func (s *selector) admitEnough(after int32) {
 	f := &s.floors
+	if s.measure.linear {
+		s.admitEnoughLinear(after)
+		return
+	}
 	for f.all > 1 && !s.leaderBeats(f.all) {
-		if !s.measure.linear || f.all > s.cover.total()/rootShare || !s.leaderBeats(s.measure.mostUnderPick(f.all, s.cover.stacks.deepest)) {
-			f.all = s.nextFloor(0)
-			s.admit()
-			continue
-		}
-		if !f.checked && (f.unreached == noFloor || f.roots > after || !s.unchanged[f.roots]) {
-			f.roots, f.unreached = after, noFloor
-		}
-		f.checked = true
-		if f.unreached == 1 || s.leaderBeats(f.unreached) {
-			return
-		}
-		f.unreached = min(f.unreached, s.nextFloor(f.roots))
+		f.all = s.nextFloor(func(n *node) int64 { return n.bound })
 		s.admit()
+	}
+}
+
+func (s *selector) admitEnoughLinear(after int32) {
+	f := &s.floors
+	if after < f.roots && s.leaderBeats(f.all) {
+		return
+	}
+	if after < f.roots || after == f.roots && !f.renewed && !s.unchanged[after] {
+		f.afterRoots = noFloor // the roots are others now, so it promises nothing
+		s.setRoots(s.largeRoots())
+	}
+	// With fewer nodes than the floor was set for, the same bounds stand for larger gains.
+	for f.afterRoots > 1 && !s.leaderBeats(int64(min(0x1p62, float64(f.afterRoots)*max(1, f.nodes/s.measure.nodes)))) {
+		s.setRoots(max(f.roots, s.largeRoots()))
+		f.nodes = s.measure.nodes
+		f.afterRoots = s.nextFloor(s.boundAfterRoots)
+		s.admit()
+	}
+}
+
+// largeRoots counts them among the picks so far.
+func (s *selector) largeRoots() (count int32) {
+	least := s.cover.total() / rootShare
+	for int(count) < len(s.gains) && s.gains[count] > least {
+		count++
+	}
+	return count
+}
+
+// setRoots may lower floors.all, so admit must follow it.
+func (s *selector) setRoots(count int32) {
+	s.floors.roots, s.floors.renewed = count, true
+	if count > 0 {
+		s.floors.all = min(s.floors.all, max(1, s.gains[count-1]/2))
 	}
 }
 
@@ -66,13 +102,13 @@ func (s *selector) leaderBeats(bound int64) bool {
 	return claimed > priority(bound)
 }
 
-// nextFloor returns an eighth of the highest bound that is neither listed nor under the first so many picks.
-// It reads every node, which is why it goes so far at once.
-func (s *selector) nextFloor(picks int32) int64 {
+// nextFloor returns an eighth of the highest bound that is not listed. It reads every node, which is why it goes
+// so far at once.
+func (s *selector) nextFloor(boundOf func(*node) int64) int64 {
 	var highest int64
 	for v := range s.hierarchy.nodes {
-		if n := &s.hierarchy.nodes[v]; !n.listed && n.bound > highest && s.cover.stacks.distanceAfter(n, picks) == far {
-			highest = n.bound
+		if n := &s.hierarchy.nodes[v]; !n.listed && n.bound > highest {
+			highest = max(highest, boundOf(n))
 		}
 	}
 	return max(1, highest/8)
@@ -87,19 +123,16 @@ func (s *selector) admit() {
 	s.enter(s.contenders[known:])
 }
 
-// raiseFloors ends a selection. It raises the floors as far as leaves the last pick room to lose half of its gain.
+// raiseFloors ends a selection. It raises each floor as far as leaves its last pick room to lose half of its gain.
 func (s *selector) raiseFloors() {
 	f := &s.floors
-	if !f.checked {
-		f.unreached = noFloor
+	last := &f.all
+	if s.measure.linear {
+		last = &f.afterRoots
+		s.followRoots()
 	}
-	f.checked = false
 	if len(s.gains) == s.k {
-		room := s.gains[s.k-1] / 2
-		f.all = max(f.all, room)
-		if s.measure.linear {
-			s.raiseLinearFloors(room)
-		}
+		*last = max(*last, s.gains[s.k-1]/2)
 	}
 	s.contenders = slices.DeleteFunc(s.contenders, func(v int32) bool {
 		n := &s.hierarchy.nodes[v]
@@ -108,23 +141,21 @@ func (s *selector) raiseFloors() {
 	})
 }
 
-func (s *selector) raiseLinearFloors(room int64) {
+// followRoots ends a linear selection. More roots and more nodes only lower boundAfterRoots, so its floor still holds.
+func (s *selector) followRoots() {
 	f := &s.floors
-	// Half of the share, so that a small fall in the total does not lower it again.
-	share := s.cover.total() / (2 * rootShare)
-	raised := int64(min(float64(share), float64(room)*s.measure.nodes/float64(max(1, s.cover.stacks.deepest))))
-	if f.unreached == noFloor {
-		if raised <= f.all {
-			return
-		}
-		f.roots, f.unreached = 0, f.all // which lists the same nodes
+	if int(f.roots) == s.k && !f.renewed && !s.unchanged[s.k] {
+		f.afterRoots = noFloor // the selection ended before it came to check this
 	}
-	f.all = max(f.all, raised)
-	f.unreached = max(f.unreached, room)
-	// A pick counts as a root only well above the floor, so that one that hovers there does not come and go.
-	for int(f.roots) < s.k && s.gains[f.roots]/4 > f.all {
-		f.roots++
+	if count := s.largeRoots(); count > f.roots {
+		s.setRoots(count)
+		s.admit()
 	}
+	if f.roots > 0 {
+		f.all = max(f.all, s.gains[f.roots-1]/2)
+	}
+	f.nodes = max(f.nodes, s.measure.nodes)
+	f.renewed = false
 }
 
 // enter queues contenders. Leaves of one weight under one parent always tie, so of each such

@@ -131,11 +131,11 @@ func (m *measure) value(gain terms) int64 {
 	return gain.units - int64(math.Round(gain.steps.Float()/m.nodes))
 }
 
-// mostUnderPick bounds the linear gain of a node that is within some distance of a pick: no weight under it
+// linearBound bounds the linear gain of a node that is within some distance of a pick: no weight under it
 // comes nearer by more than that.
-func (m *measure) mostUnderPick(bound int64, distance int32) int64 {
-	share := min(1, float64(distance)/m.nodes)
-	return int64(math.Ceil(float64(bound) * share * (1 + roundingMargin)))
+func linearBound(bound int64, distance int32, nodes float64) int64 {
+	share := min(1, float64(distance)/nodes)
+	return min(bound, int64(math.Ceil(float64(bound)*share*(1+roundingMargin))))
 }
 
 // weightOf turns units back into weight, without the digits that are only rounding.

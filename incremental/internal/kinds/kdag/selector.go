@@ -32,7 +32,7 @@ type selector struct {
 
 func newSelector(c *cover, k int, order func(a, b int32) int) *selector {
 	return &selector{
-		hierarchy: c.hierarchy, measure: c.measure, cover: c, k: k, order: order, floors: floors{all: noFloor, unreached: noFloor},
+		hierarchy: c.hierarchy, measure: c.measure, cover: c, k: k, order: order, floors: floors{all: noFloor, afterRoots: noFloor, nodes: 1},
 		queue: greedy.New(func(a, b int32) bool { return order(a, b) < 0 }),
 	}
 }

@@ -9,9 +9,9 @@ func (s *selector) state(c *codec.Codec) {
 	codec.Slice(c, &s.gains)
 	c.Bool(&s.exact)
 	codec.Int(c, &s.floors.all)
-	codec.Int(c, &s.floors.unreached)
+	codec.Int(c, &s.floors.afterRoots)
 	codec.Int(c, &s.floors.roots)
-	codec.Int(c, &s.cover.stacks.deepest)
+	c.Float(&s.floors.nodes)
 	for v := range s.hierarchy.nodes {
 		codec.Int(c, &s.hierarchy.nodes[v].bound)
 		c.Bool(&s.hierarchy.nodes[v].tight)

@@ -10,7 +10,7 @@ type step struct{ rank, distance int32 }
 type stacks struct {
 	spilled []spilledStep // numbered from 1
 	free    int32         // the first unused one
-	deepest int32         // at least the distance in any step
+
 }
 
 type spilledStep struct {
@@ -38,7 +38,6 @@ func (s *stacks) distanceAfter(n *node, picks int32) int32 {
 
 // insertStep adds a step in the order of ranks. The lowest of the node's own may spill.
 func (s *stacks) insertStep(n *node, carried step) {
-	s.deepest = max(s.deepest, carried.distance)
 	for i := range n.steps {
 		if carried.rank > n.steps[i].rank {
 			carried, n.steps[i] = n.steps[i], carried
