@@ -24,7 +24,7 @@
 //
 //	objective   the sums that price a move or a merge exactly     objective.go, price.go
 //	search      moves, merges and splits, and where to try them   search.go, nearest.go, merges.go, splits.go,
-//	                                                              minsize.go; build.go and repair.go drive them
+//	                                                              minsize.go; build.go, repair.go and yield.go drive them
 //	live        the kind.Summary: weights, errors and tables      live.go
 //
 // # State

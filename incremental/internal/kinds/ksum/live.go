@@ -41,7 +41,8 @@ func (l *live) Repair(change *graph.Change) {
 		l.search.adopt(l.summary.partition.Of, l.summary.weights.valuer())
 		l.peak = 0
 	}
-	l.search.repair(change)
+	squared := l.summary.weights.squares.Float() - l.search.objective.explained()
+	l.search.repair(change, max(1, squared)/float64(max(1, l.summary.view.EdgeCount())))
 	l.finish()
 }
 

@@ -29,10 +29,12 @@ type schedule struct {
 	nextNode, nextSupernode int32
 	// Steps that earlier batches overspent.
 	visitDebt, splitDebt, priceDebt int64
+	splitYield                      yield
 }
 
-// repair follows a batch whose edges are in the blocks already.
-func (s *search) repair(change *graph.Change) {
+// repair follows a batch whose edges are in the blocks already. ErrorPerEdge is the squared error, in values,
+// over the number of edges.
+func (s *search) repair(change *graph.Change, errorPerEdge float64) {
 	s.schedule.changed = graph.Grown(s.schedule.changed, s.view.NodeLimit())
 	for _, v := range change.RemovedNodes {
 		s.partition.Gather(v, &s.links)
@@ -58,7 +60,12 @@ func (s *search) repair(change *graph.Change) {
 	s.misfits = s.misfits[:0]
 	s.spend(&s.schedule.priceDebt, count*priceSteps, s.priceMerges)
 	s.spend(&s.schedule.visitDebt, max(count*visitSteps/2, count*visitSteps-placing), s.visitNodes)
-	s.spend(&s.schedule.splitDebt, count*splitSteps, func(steps int64) { s.trySplits(len(s.misfits), steps) })
+	earned := int64(s.schedule.splitYield.effort() * float64(count*splitSteps))
+	s.spend(&s.schedule.splitDebt, earned, func(steps int64) {
+		start := s.objective.work
+		gain := s.trySplits(len(s.misfits), steps)
+		s.schedule.splitYield.add(gain/errorPerEdge, s.objective.work-start)
+	})
 }
 
 // spend gives a task its steps, less what it overspent before.
@@ -126,5 +133,7 @@ func (s *search) state(c *codec.Codec) {
 	for _, x := range []*int64{&s.objective.work, &s.schedule.visitDebt, &s.schedule.splitDebt, &s.schedule.priceDebt} {
 		codec.Int(c, x)
 	}
+	c.Float(&s.schedule.splitYield.gained)
+	c.Float(&s.schedule.splitYield.spent)
 	c.Rand(s.source)
 }
