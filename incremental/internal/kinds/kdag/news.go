@@ -9,13 +9,6 @@ import (
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
 
-// namedPick is a row of the table picks, as the news names it.
-type namedPick struct {
-	summary.NamedNode
-	OwnName string `json:"name"`
-	Rank    int    `json:"rank"`
-}
-
 // whatChanged tells which picks are new and which are gone, and of a new first pick. Other changes of rank are noise.
 func whatChanged(before, after *summary.Document) ([]summary.Change, error) {
 	was, wasErr := namesByRank(before)
@@ -36,10 +29,9 @@ func whatChanged(before, after *summary.Document) ([]summary.Change, error) {
 }
 
 func namesByRank(doc *summary.Document) (nodes []summary.NamedNode, err error) {
-	picks, err := summary.Rows[namedPick](doc, "picks")
-	slices.SortFunc(picks, func(a, b namedPick) int { return a.Rank - b.Rank })
+	picks, err := rankedPicks(doc)
 	for _, pick := range picks {
-		nodes = append(nodes, summary.NamedNode{Node: pick.Node, Caption: cmp.Or(pick.OwnName, pick.Caption)})
+		nodes = append(nodes, summary.NamedNode{Node: pick.Node, Caption: cmp.Or(pick.Name, pick.Caption)})
 	}
 	return nodes, err
 }

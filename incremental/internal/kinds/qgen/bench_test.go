@@ -99,6 +99,23 @@ func BenchmarkBatch(b *testing.B) {
 	}
 }
 
+// BenchmarkNumberChanges gives one person a new salary, which is under diversity, in each batch.
+func BenchmarkNumberChanges(b *testing.B) {
+	engine := loaded(b, slices.Collect(synth.Batches(network(0), 10_000)))
+	salary := func(person int, amount float64) event.Event {
+		return event.Event{Op: event.SetNode, Node: fmt.Sprint("p", person), Attrs: []event.Attr{{Name: "salary", Value: event.Number(amount)}}}
+	}
+	var distinct []event.Event
+	for person := range *benchNodes {
+		distinct = append(distinct, salary(person, 40_000+140_000*float64(person)/float64(*benchNodes)))
+	}
+	engine.Apply(enginetest.Batch(distinct...))
+	build(b, engine, networkSettings("online", talentSearch, 100, "k: 5"))
+	for i := 0; b.Loop(); i++ {
+		engine.Apply(enginetest.Batch(salary(i*7919%*benchNodes, 50_000+float64(i)/3)))
+	}
+}
+
 // BenchmarkSearch runs each batch algorithm on a loaded graph, and counts the instances that it verifies.
 func BenchmarkSearch(b *testing.B) {
 	engine := loaded(b, slices.Collect(synth.Batches(network(0), 10_000)))

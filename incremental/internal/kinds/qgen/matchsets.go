@@ -3,6 +3,7 @@ package qgen
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
@@ -69,8 +70,13 @@ func newMatchSets(p *problem, sample []lattice.Instance, admitted int32) *matchS
 	if sample == nil {
 		m.instances = p.lattice.All()
 	}
+	var wait sync.WaitGroup
+	wait.Go(func() { m.population = newPopulation(p, admitted) })
 	m.index = frontier.New(p.env.View, p.lattice, m.instances, admitted)
-	m.recount()
+	wait.Wait()
+	if p.live() {
+		m.board = newScoreboard(m)
+	}
 	m.readsDegrees = m.population.groups.UsesDegree() ||
 		slices.ContainsFunc(p.settings.Diversity, lattice.IsDegree) || lattice.IsDegree(p.settings.Relevance)
 	return m

@@ -41,3 +41,11 @@ func TestNewValuesAndSamplesArePreparedOverSeveralBatches(t *testing.T) {
 		})
 	}
 }
+
+// A graph this large is searched by two goroutines. Verify finds each published query's matches by plain backtracking.
+func TestALargerGraphIsSolvedExactly(t *testing.T) {
+	engine := enginetest.Run(t, networkSettings("online", talentSearch, 40, "k: 5"), smallNetwork(2500, 100_000), nil)
+	if doc := documentOf(t, engine); doc.Stat("queries") < 3 {
+		t.Errorf("the stats are %v", doc.Stats)
+	}
+}

@@ -57,6 +57,14 @@ func (s *Sets) resize(slots int) {
 	}
 }
 
+// clone returns sets with the same names, which then go their own way.
+func (s *Sets) clone() *Sets {
+	return &Sets{
+		width: s.width, words: slices.Clone(s.words), slots: slices.Clone(s.slots), memos: slices.Clone(s.memos),
+		scratch: make([]uint64, s.width),
+	}
+}
+
 // Count is above every set's name.
 func (s *Sets) Count() int { return len(s.words) / s.width }
 
@@ -91,15 +99,15 @@ func (s *Sets) Of(positions []int) Set {
 
 // And returns the intersection.
 func (s *Sets) And(a, b Set) Set {
-	if a == Empty || b == Empty {
-		return Empty
+	if a == Empty || b == Empty || a == b {
+		return min(a, b)
 	}
 	return s.apply(and, a, b)
 }
 
 // Or returns the union.
 func (s *Sets) Or(a, b Set) Set {
-	if a == Empty || b == Empty {
+	if a == Empty || b == Empty || a == b {
 		return a | b
 	}
 	return s.apply(or, a, b)
@@ -109,6 +117,9 @@ func (s *Sets) Or(a, b Set) Set {
 func (s *Sets) Minus(a, b Set) Set {
 	if a == Empty || b == Empty {
 		return a
+	}
+	if a == b {
+		return Empty
 	}
 	return s.apply(minus, a, b)
 }
