@@ -44,8 +44,12 @@ func TestNewValuesAndSamplesArePreparedOverSeveralBatches(t *testing.T) {
 
 // A graph this large is searched by two goroutines. Verify finds each published query's matches by plain backtracking.
 func TestALargerGraphIsSolvedExactly(t *testing.T) {
-	engine := enginetest.Run(t, networkSettings("online", talentSearch, 40, "k: 5"), smallNetwork(2500, 100_000), nil)
-	if doc := documentOf(t, engine); doc.Stat("queries") < 3 {
-		t.Errorf("the stats are %v", doc.Stats)
+	engine, settings := loaded(t, smallNetwork(2500, 100_000)), networkSettings("online", talentSearch, 150, "k: 5")
+	stats := build(t, engine, settings)
+	_, cfg := enginetest.NewEngine(t, settings)
+	verdict, err := engine.Verify(cfg, documentOf(t, engine))
+	enginetest.Must(t, err)
+	if len(verdict.Faults) > 0 || stats["queries"].(float64) < 3 {
+		t.Errorf("the stats are %v, with the faults %q", stats, verdict.Faults)
 	}
 }
