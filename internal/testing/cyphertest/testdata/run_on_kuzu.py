@@ -22,6 +22,7 @@ class Edge(TypedDict):
     src: str
     label: str
     dst: str
+    weight: float
 
 
 class Case(TypedDict):
@@ -44,7 +45,7 @@ def load(connection: kuzu.Connection, case: Case) -> None:
         connection.execute(f"CREATE NODE TABLE {label} ({columns}, PRIMARY KEY (id))")
     ends = ", ".join(f"FROM {src} TO {dst}" for src in labels for dst in labels)
     for label in case["edge_labels"]:
-        connection.execute(f"CREATE REL TABLE {quoted(label)} ({ends})")
+        connection.execute(f"CREATE REL TABLE {quoted(label)} ({ends}, weight DOUBLE)")
 
     for node in case["nodes"]:
         properties = ", ".join(f"{quoted(name)}: $p{i}" for i, name in enumerate(node["properties"]))
@@ -54,8 +55,8 @@ def load(connection: kuzu.Connection, case: Case) -> None:
     for edge in case["edges"]:
         connection.execute(
             f"MATCH (a:{label_of[edge['src']]} {{id: $src}}), (b:{label_of[edge['dst']]} {{id: $dst}}) "
-            f"CREATE (a)-[:{quoted(edge['label'])}]->(b)",
-            {"src": edge["src"], "dst": edge["dst"]},
+            f"CREATE (a)-[:{quoted(edge['label'])} {{weight: $weight}}]->(b)",
+            {"src": edge["src"], "dst": edge["dst"], "weight": edge["weight"]},
         )
 
 
