@@ -4,12 +4,14 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"github.com/abridge-graph/abridge/incremental"
+	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/incremental/summary"
 	"github.com/abridge-graph/abridge/internal/testing/enginetest"
 )
@@ -136,6 +138,40 @@ func checkRebuilt(t enginetest.T, doc *summary.Document, r reference, radius int
 		if want := r.neighborhood([]string{id}, radius); len(got) != len(want) || !maps.Equal(edgesOf(got), want) {
 			t.Fatalf("seq %d: the neighborhood of %q is rebuilt as %v, want %v", doc.Seq, id, got, want)
 		}
+	}
+}
+
+// Small batches on sparse graphs are mended, and often change whether the other arms have room. Run checks
+// each state with the general matcher.
+func TestLongArmsAreMendedEdgeByEdge(t *testing.T) {
+	for seed := range uint64(12) {
+		random := rand.New(rand.NewPCG(seed, 3))
+		nodes, labels := 12+2*int(seed), []string{"knows", "knows", "likes"}[:2+seed%3/2]
+		edge := func() event.Event {
+			return event.Event{Src: fmt.Sprint("a", random.IntN(nodes)), Dst: fmt.Sprint("a", random.IntN(nodes)), Label: labels[random.IntN(len(labels))]}
+		}
+		var live []event.Event
+		for range nodes * (3 + int(seed%2)*2) / 2 {
+			live = append(live, edge())
+		}
+		batches := [][]event.Event{slices.Concat(crowd("a", nodes, 100), live)}
+		for range 60 {
+			var batch []event.Event
+			for range 1 + random.IntN(3) {
+				at := random.IntN(len(live))
+				if random.IntN(2) == 0 {
+					live[at].Op = event.DeleteEdge
+					batch = append(batch, live[at])
+					live = slices.Delete(live, at, at+1)
+				} else {
+					live = append(live, edge())
+					batch = append(batch, live[len(live)-1])
+				}
+			}
+			batches = append(batches, batch)
+		}
+		documents(t, settings(seed%2 == 1, "n: 3, r: %d, group_by: group, describe: [%s], witnesses: true, edge_labels: [knows, likes], %s",
+			3+seed%4/2, []string{"score", "", "score"}[seed%3], byScore), batches...)
 	}
 }
 

@@ -11,7 +11,7 @@ import (
 var Kind = &kind.Kind{
 	Declaration: declared,
 	Suggest:     suggest,
-	Version:     3,
+	Version:     4,
 	New:         newSummary,
 	Verify:      verify,
 	Report:      report,

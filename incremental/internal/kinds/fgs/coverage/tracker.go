@@ -12,14 +12,14 @@ import (
 // and reports both to the Union. An edge's verdict follows from a few bits about its two ends, so a
 // batch costs its own edges, and those of the nodes whose bits it flips.
 type Tracker struct {
-	view   *graph.View
-	union  *Union
-	ball   ball
-	arms   []trackedArm
-	survey shape.Survey
+	view  *graph.View
+	union *Union
+	ball  ball
+	arms  []trackedArm
+	trace *shape.Trace // covers what the short arms do not by themselves
 
-	roomy        intset.Bits // survey.Roomy
-	searched     intset.Bits // survey.Searched
+	roomyList    []int32     // the trace's, as of the last Update
+	roomy        intset.Bits // the same
 	scope        intset.Bits // the edges of the neighborhood
 	covered      intset.Bits
 	size, missed int // the edges in scope, and those of them not covered
@@ -50,9 +50,9 @@ func (b *Batch) Set(change *graph.Change, relabelled []int32) {
 	b.relabelled = relabelled
 }
 
-// NewTracker returns a tracker of the arms that has no members yet.
-func NewTracker(view *graph.View, union *Union, r int, arms []shape.Arm) *Tracker {
-	t := &Tracker{view: view, union: union, ball: newBall(view, r)}
+// NewTracker returns a tracker of the arms and their trace that has no members yet.
+func NewTracker(view *graph.View, union *Union, r int, arms []shape.Arm, trace *shape.Trace) *Tracker {
+	t := &Tracker{view: view, union: union, trace: trace, ball: newBall(view, r)}
 	for _, a := range arms {
 		if a.Short() {
 			tracked := trackedArm{first: &a.Hops[0]}
@@ -84,13 +84,13 @@ func (t *Tracker) Close() {
 	}
 }
 
-// Update follows the batch, and moves to the pattern's present members and their survey.
-func (t *Tracker) Update(b *Batch, members []int32, now shape.Survey) {
+// Update follows the batch, as the trace has, and moves to the pattern's present members.
+func (t *Tracker) Update(b *Batch, members []int32) {
 	defer b.rescan.Reset()
 	defer b.review.Reset()
 	b.rescan.AddAll(t.ball.update(b.change, members, &b.scratch))
 	t.noteEdges(b)
-	t.noteNodes(b, now.Roomy)
+	t.noteNodes(b, t.trace.Roomy())
 	for _, v := range b.review.List() {
 		flipped := t.learn(v)
 		if flipped {
@@ -100,8 +100,9 @@ func (t *Tracker) Update(b *Batch, members []int32, now shape.Survey) {
 	for i := range b.change.Removed {
 		t.record(b.change.Removed[i].ID, false, false)
 	}
-	t.noteSearched(now.Searched, &b.scratch)
-	t.survey = now
+	for _, e := range t.trace.Flipped {
+		t.judgeIfThere(e)
+	}
 	for i := range b.change.Added {
 		t.judge(b.change.Added[i].ID, b.change.Added[i].Src, b.change.Added[i].Dst)
 	}
@@ -162,10 +163,11 @@ func (t *Tracker) noteNodes(b *Batch, roomy []int32) {
 		b.review.Add(v)
 		addNeighbours(&b.review, t.view, v)
 	}
-	for v := range intset.Differences(t.survey.Roomy, roomy) {
+	for v := range intset.Differences(t.roomyList, roomy) {
 		t.roomy.Flip(v)
 		note(v)
 	}
+	t.roomyList = roomy
 	edited := b.relabelled
 	hasLiterals := func(a trackedArm) bool { return a.first.Test != nil || a.second != nil && a.second.Test != nil }
 	if slices.ContainsFunc(t.arms, hasLiterals) {
@@ -173,21 +175,6 @@ func (t *Tracker) noteNodes(b *Batch, roomy []int32) {
 	}
 	for _, v := range edited {
 		note(v)
-	}
-}
-
-// noteSearched judges the edges that the survey has newly found, or found no more.
-func (t *Tracker) noteSearched(edges []int32, now *intset.Marks) {
-	defer now.Reset()
-	now.AddAll(edges)
-	for _, list := range [2][]int32{t.survey.Searched, edges} {
-		for _, e := range list {
-			changed := t.searched.Set(e, now.Has(e))
-			if changed && t.view.HasEdge(e) {
-				src, dst := t.view.Ends(e)
-				t.judge(e, src, dst)
-			}
-		}
 	}
 }
 
@@ -273,6 +260,13 @@ func (t *Tracker) judgeLinks(v int32) {
 	}
 }
 
+func (t *Tracker) judgeIfThere(e int32) {
+	if t.view.HasEdge(e) {
+		src, dst := t.view.Ends(e)
+		t.judge(e, src, dst)
+	}
+}
+
 // judge records whether an edge is in the neighborhood, and whether it is covered.
 func (t *Tracker) judge(e, src, dst int32) {
 	near := t.ball.nodes()
@@ -281,7 +275,7 @@ func (t *Tracker) judge(e, src, dst int32) {
 		t.record(e, false, false)
 		return
 	}
-	covered := t.searched.Has(e)
+	covered := t.trace.Covers(e)
 	if !covered && src != dst {
 		covered = fromSrc && t.leads(e, src, dst, true) || fromDst && t.leads(e, dst, src, !t.view.Directed())
 	}

@@ -17,12 +17,12 @@ const (
 	coveredElsewhere = 0.5
 )
 
-var noChange = &graph.Change{}
+var noBatch = Batch{Change: &graph.Change{}}
 
 // fitArms surveys a pattern, and mines new arms for it if its own no longer fit or leave much uncovered.
 // It reports false if even its trait is beyond the budget.
-func (d *Describer) fitArms(p *Pattern) bool {
-	fits := d.survey(p)
+func (d *Describer) fitArms(p *Pattern, b Batch) bool {
+	fits := d.survey(p, b)
 	if fits && !d.stale(p) {
 		return true
 	}
@@ -33,17 +33,16 @@ func (d *Describer) fitArms(p *Pattern) bool {
 		return true
 	}
 	p.setArms(arms)
-	fits = d.survey(p)
+	fits = d.survey(p, b)
 	if fits {
 		return true
 	}
 	p.setArms(p.Trait())
-	return d.survey(p)
+	return d.survey(p, b)
 }
 
-func (d *Describer) survey(p *Pattern) (fits bool) {
-	p.survey, fits = d.gen.Surveyor.Survey(p.Arms, p.Members, d.gen.Budget)
-	return fits
+func (d *Describer) survey(p *Pattern, b Batch) (fits bool) {
+	return d.gen.Surveyor.Follow(p.trace, p.Arms, p.Members, b.Change, b.Relabelled, d.gen.Budget)
 }
 
 // stale reports whether it is time to look for better arms.
@@ -75,21 +74,21 @@ func (d *Describer) importance(p *Pattern) func(e int32) float64 {
 }
 
 // track brings the coverage up to the patterns, and gives new patterns their ids.
-func (d *Describer) track(change *graph.Change, relabelled []int32) {
+func (d *Describer) track(b Batch) {
 	d.closeIdleTrackers()
 	for _, p := range d.All() {
 		if p.ID == 0 {
 			d.lastID++
 			p.ID = d.lastID
 		}
-		d.batch.Set(change, relabelled)
+		d.batch.Set(b.Change, b.Relabelled)
 		if p.tracker == nil {
-			p.tracker = coverage.NewTracker(d.view, d.union, d.settings.R, p.Arms)
+			p.tracker = coverage.NewTracker(d.view, d.union, d.settings.R, p.Arms, p.trace)
 			d.trackers = append(d.trackers, p.tracker)
-			d.batch.Set(noChange, nil) // it reads the view as it is now
+			d.batch.Set(noBatch.Change, nil) // it reads the view as it is now
 		}
 		p.Changed = p.Changed || !slices.Equal(p.Members, p.tracker.Members())
-		p.tracker.Update(&d.batch, p.Members, p.survey)
+		p.tracker.Update(&d.batch, p.Members)
 	}
 	d.union.Publish()
 }

@@ -82,8 +82,8 @@ func (d *Describer) Build(s *selection.Selection, seed uint64) {
 	d.credit.Fill(d.view.NodeCount())
 	d.closeIdleTrackers()
 	d.mine(nil, fromScratch, func(int32) bool { return true })
-	d.complete()
-	d.track(noChange, nil)
+	d.complete(noBatch)
+	d.track(noBatch)
 }
 
 // Batch is a change that the selection has followed.
@@ -106,8 +106,8 @@ func (d *Describer) Repair(b Batch, local bool) {
 	if len(broken) > 0 || due || slices.ContainsFunc(orphans, d.isUnlisted) {
 		d.mine(broken, inRepair, func(v int32) bool { return !local || d.isUnlisted(v) })
 	}
-	d.complete()
-	d.track(b.Change, b.Relabelled)
+	d.complete(b)
+	d.track(b)
 }
 
 // isUnlisted reports whether a node was not listed by id in the last state.
@@ -137,11 +137,11 @@ func (d *Describer) places() int {
 }
 
 // complete gives every pattern arms, keeps within k, and lists the nodes that no pattern describes.
-func (d *Describer) complete() {
+func (d *Describer) complete(b Batch) {
 	d.prune()
 	fitting := d.patterns[:0]
 	for _, p := range d.patterns {
-		fits := d.fitArms(p)
+		fits := d.fitArms(p, b)
 		if fits {
 			fitting = append(fitting, p)
 		}
@@ -153,10 +153,10 @@ func (d *Describer) complete() {
 		return
 	}
 	if d.listed == nil {
-		d.listed = &Pattern{}
+		d.listed = newPattern()
 	}
 	d.listed.Members = orphans
-	d.fitArms(d.listed)
+	d.fitArms(d.listed, b)
 }
 
 // prune drops the patterns that describe no node of their own, and then the weakest if the ids need its place.

@@ -111,7 +111,7 @@ func (d *Describer) rivals() (nodes []int32, partial bool) {
 func (d *Describer) adopt(c *cover) (broken []*Pattern, refuted bool) {
 	d.patterns = nil
 	for _, draft := range c.drafts {
-		p := cmp.Or(draft.pattern, &Pattern{})
+		p := cmp.Or(draft.pattern, newPattern())
 		sound := draft.stands()
 		if !sound {
 			d.rewrite(p, c.miner.phrase(draft), draft.trait)

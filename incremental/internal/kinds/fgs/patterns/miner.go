@@ -199,8 +199,8 @@ func (m *miner) better(other, d *draft) *draft {
 	if m.worth(d) <= m.worth(other)+noise {
 		return other
 	}
-	survey, fits := m.gen.Surveyor.Survey(d.trait.arms, m.members(d), m.gen.Budget/2)
-	m.steps -= survey.Steps
+	steps, fits := m.gen.Surveyor.Survey(d.trait.arms, m.members(d), m.gen.Budget/2)
+	m.steps -= steps
 	if !fits {
 		return other
 	}

@@ -23,7 +23,7 @@ type Pattern struct {
 
 	test     match.Where // Where, compiled
 	minMerit float64     // no node with less merit meets the literals
-	survey   shape.Survey
+	trace    *shape.Trace
 	tracker  *coverage.Tracker // nil if the arms are new
 }
 
@@ -33,8 +33,11 @@ func (p *Pattern) Trait() []shape.Arm { return p.Arms[:p.traitArms] }
 // Missed returns the number of edges around the members that the pattern does not cover.
 func (p *Pattern) Missed() int { return p.tracker.Missed() }
 
+func newPattern() *Pattern { return &Pattern{trace: &shape.Trace{}} }
+
 func (p *Pattern) setArms(arms []shape.Arm) {
 	p.Arms = arms
+	p.trace = &shape.Trace{}
 	p.tracker = nil
 	p.Changed = true
 }

@@ -1,8 +1,6 @@
 package patterns
 
 import (
-	"math"
-
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/literals"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/selection"
@@ -29,13 +27,13 @@ func (d *Describer) State(c *codec.Codec, s *selection.Selection) {
 	}
 	if c.Loading() {
 		d.union.Grow()
-		d.track(noChange, nil)
+		d.track(noBatch)
 	}
 }
 
 func (d *Describer) patternState(c *codec.Codec, place **Pattern) {
 	if c.Loading() {
-		*place = &Pattern{}
+		*place = newPattern()
 	}
 	p := *place
 	codec.Int(c, &p.ID)
@@ -48,15 +46,10 @@ func (d *Describer) patternState(c *codec.Codec, place **Pattern) {
 	codec.Slice(c, &p.passing)
 	codec.Slice(c, &p.Members)
 	codec.Int(c, &p.fittedAt)
-	if !c.Loading() {
-		return
+	p.trace.State(c)
+	if c.Loading() {
+		d.setWhere(p, p.Where)
 	}
-	d.setWhere(p, p.Where)
-	survey, fits := d.gen.Surveyor.Survey(p.Arms, p.Members, math.MaxInt32/2)
-	if !fits {
-		panic("a pattern does not match its nodes")
-	}
-	p.survey = survey
 }
 
 func (d *Describer) hopState(c *codec.Codec, h *shape.Hop) {

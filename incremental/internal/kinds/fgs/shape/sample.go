@@ -144,8 +144,8 @@ func (s *Sample) Fit(given []Arm, budget int) []Arm {
 		}
 		c := candidates[best]
 		candidates = slices.Delete(candidates, best, best+1)
-		survey, fits := s.gen.Surveyor.Survey(append(arms, c.arm), s.members, budget/2)
-		spent += survey.Steps
+		steps, fits := s.gen.Surveyor.Survey(append(arms, c.arm), s.members, budget/2)
+		spent += steps
 		if !fits {
 			continue
 		}

@@ -43,7 +43,8 @@ func (s *Search) extend(a *Arm, i int, at int32, rest []Arm) bool {
 	if a.closesAt(i) {
 		return h.edge(s.view, at, s.used[0]) != graph.None && s.embed(rest)
 	}
-	for _, arc := range h.ArcsFrom(s.view, at) {
+	// The newest edges come last, and will outlive the others in a window, so room found on them lasts.
+	for _, arc := range slices.Backward(h.ArcsFrom(s.view, at)) {
 		s.steps--
 		if s.exhausted() {
 			return false

@@ -7,16 +7,19 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/intset"
 )
 
-// Survey says how a pattern's arms lie around its matches.
+// foci sorts a pattern's members by the room around them.
 //
 // A focus is roomy if the arms fit around it three times over with no node in common. A short arm
 // takes two nodes at most, so wherever it lies, one of the three leaves room for the other arms: it
-// covers what it would cover alone, which a tracker follows change by change. All else is searched
-// afresh in each batch, within a budget.
-type Survey struct {
-	Roomy    []int32 // sorted
-	Searched []int32 // the edges covered by long arms, and around the foci that are not roomy
-	Steps    int     // what it took from the budget
+// covers what it would cover alone, which a tracker follows with no search.
+type foci struct{ members, roomy, cramped []int32 }
+
+// of returns the members around which an arm must be searched.
+func (f *foci) of(a *Arm) []int32 {
+	if a.Short() {
+		return f.cramped
+	}
+	return f.members
 }
 
 const (
@@ -25,49 +28,79 @@ const (
 	stepsPerMember = 64
 	// roomSteps bounds the search for copies at one focus. To give up is safe: the focus is then searched.
 	roomSteps = 2000
+	// maxVital keeps the look through the vital nodes quicker than the search that it saves.
+	maxVital = 16
 )
 
-// Surveyor makes surveys, and keeps its scratch space between them.
+// Surveyor finds the edges that arms cover, and keeps its scratch space between patterns.
 type Surveyor struct {
 	search Search
-	found  intset.Marks
+	probe  Search // for findVital
+	mender mender
+
+	found    intset.Marks // covered edges
+	blocked  intset.Marks // see Trace
+	support  intset.Marks // see Trace
+	refusals int          // how often restFits has said no
 
 	arm     *Arm                  // the one being traced
 	rest    []Arm                 // the others
 	witness []int32               // the nodes of the latest embedding of rest
+	vital   []placement           // nodes without which rest has no room around a focus
 	pending map[int32][]graph.Arc // by the node before the arm's last hop: the arcs not yet covered
 }
 
-// NewSurveyor returns a surveyor of the view.
-func NewSurveyor(view *graph.View) *Surveyor { return &Surveyor{search: Search{view: view}} }
+type placement struct{ focus, node int32 }
 
-// Survey reports false if the arms do not fit around every member, or the budget does not suffice.
-func (s *Surveyor) Survey(arms []Arm, members []int32, budget int) (result Survey, ok bool) {
-	defer func() { result.Steps = max(0, budget-s.search.steps) }()
-	defer s.found.Reset()
+// NewSurveyor returns a surveyor of the view.
+func NewSurveyor(view *graph.View) *Surveyor {
+	return &Surveyor{search: Search{view: view}, probe: Search{view: view}}
+}
+
+// Survey tries arms out. It reports false if they do not fit around every member, or if the budget does
+// not suffice to find all that they cover.
+func (s *Surveyor) Survey(arms []Arm, members []int32, budget int) (steps int, ok bool) {
+	defer s.forget()
+	f, ok := s.findRoom(arms, members, budget)
+	if ok {
+		s.traceAll(arms, f)
+	}
+	return max(0, budget-s.search.steps), ok && !s.search.exhausted()
+}
+
+// findRoom starts on the budget. It reports false if the arms do not fit around every member.
+func (s *Surveyor) findRoom(arms []Arm, members []int32, budget int) (f foci, ok bool) {
 	s.search.steps = budget + stepsPerMember*len(members)
-	var cramped []int32
+	needsRoom := len(arms) > 1 && slices.ContainsFunc(arms, Arm.Short)
+	f.members = members
 	for _, v := range members {
 		s.search.start(v)
 		if !s.search.embed(arms) {
-			return result, false
+			return f, false
 		}
-		if len(arms) <= 1 || s.hasRoom(arms) {
-			result.Roomy = append(result.Roomy, v)
+		if !needsRoom || s.hasRoom(arms) {
+			f.roomy = append(f.roomy, v)
 		} else {
-			cramped = append(cramped, v)
+			f.cramped = append(f.cramped, v)
 		}
 	}
-	for i := range arms {
-		if arms[i].Short() {
-			s.traceArm(arms, i, cramped)
-		} else {
-			s.traceArm(arms, i, members)
-		}
-	}
-	result.Searched = slices.Clone(s.found.List())
-	return result, !s.search.exhausted()
+	return f, true
 }
+
+func (s *Surveyor) traceAll(arms []Arm, f foci) {
+	for i := range arms {
+		s.traceArm(arms, i, f.of(&arms[i]))
+	}
+}
+
+func (s *Surveyor) forget() {
+	s.found.Reset()
+	s.blocked.Reset()
+	s.support.Reset()
+}
+
+// forgetWitness makes the witness one that never serves, as the focus is always used.
+func (s *Surveyor) forgetWitness() { s.witness = append(s.witness[:0], s.search.used[0]) }
 
 // hasRoom looks for further copies of the arms beside the one in use.
 func (s *Surveyor) hasRoom(arms []Arm) bool {
@@ -82,17 +115,23 @@ func (s *Surveyor) hasRoom(arms []Arm) bool {
 	return true
 }
 
+// takeUp makes the i-th arm the one in hand.
+func (s *Surveyor) takeUp(arms []Arm, i int) {
+	s.arm = &arms[i]
+	s.rest = slices.Concat(arms[:i], arms[i+1:])
+	s.vital = s.vital[:0]
+}
+
 // traceArm finds the edges that the i-th arm covers around the foci.
 func (s *Surveyor) traceArm(arms []Arm, i int, foci []int32) {
 	if len(foci) == 0 {
 		return
 	}
-	s.arm = &arms[i]
-	s.rest = slices.Concat(arms[:i], arms[i+1:])
+	s.takeUp(arms, i)
 	s.pending = map[int32][]graph.Arc{}
 	for _, v := range foci {
 		s.search.start(v)
-		s.witness = append(s.witness[:0], v) // holds a used node, so it is not taken for an embedding
+		s.forgetWitness()
 		s.trace(0, v)
 	}
 }
@@ -106,11 +145,11 @@ func (s *Surveyor) trace(i int, at int32) bool {
 	h := &s.arm.Hops[i]
 	if s.arm.closesAt(i) {
 		e := h.edge(s.search.view, at, s.search.used[0])
-		completes := e != graph.None && s.restFits()
-		if completes {
-			s.found.Add(e)
+		if e == graph.None {
+			return false
 		}
-		return completes
+		refusals := s.refusals
+		return s.note(e, s.restFits(), refusals)
 	}
 	if i == len(s.arm.Hops)-1 && !s.arm.Short() {
 		return s.traceEnd(i, at)
@@ -133,10 +172,18 @@ func (s *Surveyor) traceArc(i int, arc graph.Arc) bool {
 		return false
 	}
 	s.search.take(arc.Node)
+	refusals := s.refusals
 	completes := s.trace(i+1, arc.Node)
 	s.search.release()
+	return s.note(arc.Edge, completes, refusals)
+}
+
+// note records and returns whether the ways across an edge completed, given the refusals before they were tried.
+func (s *Surveyor) note(e int32, completes bool, refusals int) bool {
 	if completes {
-		s.found.Add(arc.Edge)
+		s.found.Add(e)
+	} else if s.refusals > refusals {
+		s.blocked.Add(e)
 	}
 	return completes
 }
@@ -192,10 +239,58 @@ func (s *Surveyor) restFits() bool {
 		return true
 	}
 	taken := len(s.search.used)
+	if s.takesVital() {
+		s.refusals++
+		return false
+	}
 	if !s.search.embed(s.rest) {
+		s.refusals++
+		s.findVital()
 		return false
 	}
 	s.witness = append(s.witness[:0], s.search.used[taken:]...)
 	s.search.used = s.search.used[:taken]
+	s.noteSupport()
 	return true
+}
+
+func (s *Surveyor) takesVital() bool {
+	used := s.search.used
+	return slices.ContainsFunc(s.vital, func(p placement) bool { return p.focus == used[0] && slices.Contains(used, p.node) })
+}
+
+// findVital looks for one used node that by itself leaves the other arms no room, such as the only neighbour
+// with some attribute. Every other way through it is then refused with no search.
+func (s *Surveyor) findVital() {
+	if len(s.vital) == maxVital {
+		s.vital = slices.Delete(s.vital, 0, 1)
+	}
+	focus := s.search.used[0]
+	for _, v := range s.search.used[1:] {
+		s.probe.steps = s.search.steps
+		s.probe.start(focus)
+		s.probe.take(v)
+		fits := s.probe.embed(s.rest)
+		s.search.steps = s.probe.steps
+		if !fits {
+			s.vital = append(s.vital, placement{focus, v})
+			return
+		}
+	}
+}
+
+// noteSupport records the edges of the witness.
+func (s *Surveyor) noteSupport() {
+	focus, nodes := s.search.used[0], s.witness
+	for _, a := range s.rest {
+		from := focus
+		for i := range a.Hops {
+			to := focus
+			if !a.closesAt(i) {
+				to, nodes = nodes[0], nodes[1:]
+			}
+			s.support.Add(a.Hops[i].edge(s.search.view, from, to))
+			from = to
+		}
+	}
 }
