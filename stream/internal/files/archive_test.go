@@ -128,6 +128,15 @@ func TestPackedAndBinaryFiles(t *testing.T) {
 	}
 }
 
+func TestABombIsStoppedAtItsStart(t *testing.T) {
+	const parts = 1000
+	bomb := strings.NewReader(strings.Repeat(gzipped(strings.Repeat("x", 4<<20)), parts))
+	got := drain([]string{"-"}, Options{Stdin: bomb, RecordLimit: 1 << 10})
+	if !strings.Contains(got.faults, "limit of 256 MiB") || int64(bomb.Len()) < bomb.Size()/2 {
+		t.Errorf("got %q with %d of %d bytes left", got.faults, bomb.Len(), bomb.Size())
+	}
+}
+
 // A format that looks ahead reads a file twice, and a long pipe from a copy.
 func TestLookingAheadPastTheSample(t *testing.T) {
 	text := `{"links":[{"source":0,"target":1}],"notes":"` + strings.Repeat("x", spoolInMemory) + `","nodes":[{"id":"a"},{"id":"b"}],"directed":false}`

@@ -34,19 +34,26 @@ func openGEXF(in *input, _ *sample) (source, error) {
 	}
 	g := &gexf{in: in, xml: newXML(in, in.text), attributes: map[string]*declarations{"node": {}, "edge": {}}, edgeType: "undirected"}
 	in.listsNodes = true
-	// Gephi may give a default, and then the other type to every edge. So the first edge decides.
-	for ahead := newXML(in, text); ; {
+	return g, g.findDirection(newXML(in, text))
+}
+
+// findDirection lets the first edge decide, since Gephi may give a default and then the other type to every edge.
+func (g *gexf) findDirection(ahead *xmlReader) error {
+	for {
 		token, err := ahead.token()
-		if err != nil && !errors.Is(err, io.EOF) {
-			return nil, err
+		if errors.Is(err, io.EOF) {
+			return nil
 		}
-		start, _ := token.(xml.StartElement)
-		if start.Name.Local == "graph" {
+		if err != nil {
+			return err
+		}
+		switch start, _ := token.(xml.StartElement); start.Name.Local {
+		case "graph":
 			g.edgeType = cmp.Or(xmlAttr(&start, "defaultedgetype"), g.edgeType)
-		}
-		if start.Name.Local == "edge" || err != nil {
-			in.undirected = cmp.Or(xmlAttr(&start, "type"), g.edgeType) == "undirected"
-			return g, nil
+			g.in.undirected = g.edgeType == "undirected"
+		case "edge":
+			g.in.undirected = cmp.Or(xmlAttr(&start, "type"), g.edgeType) == "undirected"
+			return nil
 		}
 	}
 }

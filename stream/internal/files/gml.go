@@ -32,19 +32,22 @@ func openGML(in *input, _ *sample) (source, error) {
 	if err != nil {
 		return nil, err
 	}
-	in.undirected, in.listsNodes = true, true
-	// `directed` may stand anywhere in the graph. A fault is reported when reading reaches it.
-	for ahead := (&gml{in: in, scanner: newScanner(in, text)}); ; {
-		p, _, err := ahead.pair()
+	ahead := &gml{in: in, scanner: newScanner(in, text)}
+	in.undirected, in.listsNodes = !ahead.isDirected(), true
+	return &gml{in: in, scanner: newScanner(in, in.text)}, nil
+}
+
+// isDirected looks for `directed`, which may stand anywhere in the graph. A fault is reported when reading reaches it.
+func (g *gml) isDirected() bool {
+	for {
+		p, _, err := g.pair()
 		if err != nil {
-			break
+			return false
 		}
-		if p.name == "directed" && ahead.depth == 1 {
-			in.undirected = p.text == "0" || strings.EqualFold(p.text, "false")
-			break
+		if p.name == "directed" && g.depth == 1 {
+			return p.text != "0" && !strings.EqualFold(p.text, "false")
 		}
 	}
-	return &gml{in: in, scanner: newScanner(in, in.text)}, nil
 }
 
 // pair reads a key and its value. If that is a list, it steps into it. At a list's end it returns no name.

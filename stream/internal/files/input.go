@@ -66,7 +66,7 @@ func (r *Reader) fileInput(path string) *input {
 	if path == "-" {
 		in.name = "standard input"
 		in.bytes = func() (io.Reader, error) {
-			return counter{cmp.Or[io.Reader](r.opts.Stdin, strings.NewReader("")), &in.budget.packed}, nil
+			return in.budget.earning(cmp.Or[io.Reader](r.opts.Stdin, strings.NewReader(""))), nil
 		}
 	}
 	return in
@@ -85,12 +85,11 @@ func (in *input) openFile() (io.Reader, error) {
 	case info.IsDir():
 		return nil, fmt.Errorf("%s is a directory; name the files in it", in.path)
 	case !info.Mode().IsRegular():
-		return counter{file, &in.budget.packed}, nil
+		return in.budget.earning(file), nil
 	}
 	in.regular, in.size = true, info.Size()
-	in.budget.packed.Store(in.size)
 	in.file = io.NewSectionReader(file, 0, in.size)
-	return file, nil
+	return in.budget.earning(file), nil
 }
 
 func (in *input) open() error {

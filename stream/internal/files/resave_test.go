@@ -2,6 +2,7 @@ package files
 
 import (
 	"encoding/csv"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -51,7 +52,7 @@ func TestSavedAgainByASpreadsheet(t *testing.T) {
 		for _, form := range [][2]string{{",", ""}, {";", ""}, {"\t", ""}, {",", `"`}} {
 			var out strings.Builder
 			for _, row := range append(rows, nil) { // and an empty row at the end
-				padded := append(row[:len(row):len(row)], make([]string, width-len(row))...)
+				padded := slices.Concat(row, make([]string, width-len(row)))
 				out.WriteString(form[1] + strings.Join(padded, form[1]+form[0]+form[1]) + form[1] + "\r\n")
 			}
 			saved = append(saved, out.String())

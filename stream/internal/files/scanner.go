@@ -75,17 +75,23 @@ func (s *scanner) skipSpace() {
 		case c == ' ' || c == '\t' || c == '\n' || c == 0x1a:
 			s.take()
 		case c == '#' || c == '/' && s.peek(1) == '/':
-			for s.err == nil && s.take() != '\n' {
-			}
+			s.skipPast("\n")
 		case c == '/' && s.peek(1) == '*':
 			s.take()
 			s.take()
-			for s.err == nil && (s.take() != '*' || s.peek(0) != '/') {
-			}
-			s.take()
+			s.skipPast("*/")
 		default:
 			return
 		}
+	}
+}
+
+func (s *scanner) skipPast(end string) {
+	for s.err == nil && (s.peek(0) != end[0] || s.peek(len(end)-1) != end[len(end)-1]) {
+		s.take()
+	}
+	for range end {
+		s.take()
 	}
 }
 

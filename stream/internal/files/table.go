@@ -153,7 +153,7 @@ func (t *table) isComment(line string) bool {
 	fields, _ := t.splitter.Split(line, t.separator)
 	setting := t.in.settings.Comments
 	switch {
-	case len(fields) != t.width && !(t.plan.ragged && len(fields) > 2), isYes(setting):
+	case len(fields) != t.width && (!t.plan.ragged || len(fields) <= 2), isYes(setting):
 		return true
 	case line[0] != '#' || t.hashtags || isNo(setting):
 		return false

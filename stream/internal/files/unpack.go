@@ -23,7 +23,7 @@ var errUnpackLimit = errors.New("it unpacks to more than the limit")
 // budget is what a file and all that is packed in it may unpack to.
 type budget struct {
 	limit  int64        // the user's, or 0
-	packed atomic.Int64 // the file's size, or what a pipe has given so far
+	packed atomic.Int64 // how much of the file has been read, so that a bomb is stopped at its start
 	used   atomic.Int64
 }
 
@@ -32,6 +32,22 @@ func (b *budget) allowed() int64 {
 		return b.limit
 	}
 	return max(leastUnpacked, mostExpansion*b.packed.Load())
+}
+
+// earning returns the file's own bytes. Reading them for the first time raises what is allowed.
+func (b *budget) earning(file io.Reader) io.Reader { return &earner{file: file, budget: b} }
+
+type earner struct {
+	file   io.Reader
+	budget *budget
+	read   int64
+}
+
+func (e *earner) Read(p []byte) (int, error) {
+	n, err := e.file.Read(p)
+	e.read += int64(n)
+	e.budget.packed.Store(max(e.read, e.budget.packed.Load()))
+	return n, err
 }
 
 func (b *budget) spend(bytes int64) error {
@@ -64,6 +80,7 @@ func (m *meter) Read(p []byte) (int, error) {
 // anywhere returns the plain bytes for a format that reads them out of order.
 func (in *input) anywhere(plain io.Reader) (*io.SectionReader, error) {
 	if in.file != nil {
+		in.budget.packed.Store(in.file.Size())
 		return in.file, nil
 	}
 	return in.spool(plain)

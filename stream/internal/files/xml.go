@@ -90,9 +90,10 @@ func (x *xmlReader) content(inner string) (own, within string, err error) {
 				texts[1].Reset()
 			}
 		case xml.CharData:
-			if x.depth == depth {
+			switch x.depth {
+			case depth:
 				texts[0].Write(token)
-			} else if x.depth == innerDepth {
+			case innerDepth:
 				texts[1].Write(token)
 			}
 		}
