@@ -3,6 +3,7 @@ package decode
 import (
 	"encoding/base64"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -131,4 +132,23 @@ func (d *Decoder) asDate(v value) value {
 		d.Notice(fmt.Sprintf("the time %d is read as a DATE in days, %s; time_format changes that", days, date))
 	}
 	return textValue(date)
+}
+
+// noticeDefaults tells of an edge's end that may be NULL in the database. Unless it is told otherwise, Kafka Connect
+// puts the column's default there.
+func (d *Decoder) noticeDefaults(schema value, c *rowChange) {
+	if c.envelope != nil {
+		schema = schema.at("fields.0") // before, whose columns are those of after
+	}
+	for _, column := range schema.get("fields").members() {
+		name, standIn := column.get("field").text(), column.get("default")
+		if standIn.missing() || !column.get("optional").is('t') || c.after.get(name).text() != standIn.text() {
+			continue
+		}
+		isEnd := slices.ContainsFunc(d.rules, func(r rule) bool { return r.src.reads(name) || r.dst.reads(name) })
+		if isEnd && d.firstTime("default "+name) {
+			d.Notice(fmt.Sprintf("column %s has its default, %s, which Kafka Connect also sends for NULL unless the converter has "+
+				"replace.null.with.default=false", Quote(name), Quote(standIn.text())))
+		}
+	}
 }

@@ -41,6 +41,8 @@ func (d *Decoder) debeziumChange(record value) (rowChange, error) {
 		decodeVariableDecimals(c.before)
 		decodeVariableDecimals(c.after)
 		decodeVariableDecimals(d.key)
+	} else {
+		d.noticeDefaults(record.get("schema"), &c)
 	}
 	c.primaryKey = d.primaryKey(c.after.or(c.before))
 	return c, nil

@@ -161,6 +161,11 @@ func TestConnectsLogicalTypes(t *testing.T) {
 		{typed(id, `{"id":"AQA="}`) + " => ", "-(256) alone"},
 		{typed(id, `{"id":"no base64"}`), `!the decimal "id"`},
 	})
+	const nullable = `{"field":"before","fields":[{"field":"b","optional":true,"default":2}]}`
+	run(t, "{preset: debezium, src: a, dst: b}", []example{
+		{typed(nullable, `{"op":"c","after":{"a":1,"b":2}}`), "1>2 ~ replace.null.with.default"},
+		{typed(nullable, `{"op":"c","after":{"a":1,"b":3}}`), "1>3"},
+	})
 	run(t, "{node: payload.id, attrs: [payload.born]}", []example{{typed(fields, row), `(256 born="2024-03-01")`}})
 }
 
