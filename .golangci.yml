@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [kafka, browser, cypher, deploy]
+  build-tags: [kafka, browser, cypher, deploy, postgres]
   allow-parallel-runners: true
 linters:
   default: standard
