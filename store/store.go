@@ -101,14 +101,15 @@ func makeDurableDir(files vfs.FS, dir string) error {
 func pebbleOptions(opts Options, lock *pebble.Lock, dir string) *pebble.Options {
 	log := logger{opts.Log, dir}
 	o := &pebble.Options{
-		FS:                          opts.FS,
-		Lock:                        lock,
-		Logger:                      log,
-		FormatMajorVersion:          pebble.FormatTableFormatV6,
-		MemTableSize:                32 << 20,
+		FS:                 opts.FS,
+		Lock:               lock,
+		Logger:             log,
+		FormatMajorVersion: pebble.FormatTableFormatV6,
+		// Pebble reserves a little more than this on disk for each log, and keeps up to six for reuse.
+		MemTableSize:                16 << 20,
 		MemTableStopWritesThreshold: 4,
 		// Most values are deleted within seconds and never read, so compacting early is wasted work.
-		L0CompactionThreshold: 16,
+		L0CompactionThreshold: 32,
 		L0StopWritesThreshold: 1000,
 		EventListener: &pebble.EventListener{
 			DataCorruption: func(pebble.DataCorruptionInfo) {}, // the read that met it returns an error

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/compress"
 	"github.com/segmentio/kafka-go/protocol"
 	"github.com/segmentio/kafka-go/protocol/fetch"
 )
@@ -151,6 +152,7 @@ type unpacker struct {
 // memory. What precedes a damaged batch is returned along with the error.
 func (u *unpacker) chunk() (chunk Fetched, size int, err error) {
 	chunk = Fetched{Partition: u.Partition, Next: u.wanted.Start, End: u.end}
+	chunk.Records = make([]Record, 0, u.expected())
 	for size < u.chunkBytes && chunk.Next < u.wanted.End {
 		b, rest, err := cutBatch(u.batches)
 		if b == nil {
@@ -171,6 +173,20 @@ func (u *unpacker) chunk() (chunk Fetched, size int, err error) {
 		u.batches, u.wanted.Start = rest, chunk.Next
 	}
 	return chunk, size, nil
+}
+
+// expected estimates the next chunk's records from the batches' headers, to spare growing the slice.
+func (u *unpacker) expected() (count int) {
+	for at := 0; at < u.chunkBytes && at+atRecords <= len(u.batches); {
+		b := batch(u.batches[at:])
+		size := atLeaderEpoch + int(b.int32At(atLength))
+		if size < atRecords || size > len(b) || b.attributes().Compression() != compress.None {
+			break // a compressed batch's size says little about where the chunk will close
+		}
+		count += max(0, min(int(b.int32At(atCount)), size/leastRecord))
+		at += size
+	}
+	return count
 }
 
 // committed reports whether the batch holds data that a reader should see. It must be shown every

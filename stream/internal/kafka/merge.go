@@ -1,113 +1,9 @@
 package kafka
 
 import (
-	"cmp"
-	"container/heap"
 	"context"
-	"slices"
 	"time"
 )
-
-// MergeOrder orders the records of different partitions: by timestamp, then by rank, then by topic and number.
-type MergeOrder struct {
-	// Rank may be nil. It is called only for a record whose timestamp equals another partition's, and once.
-	Rank func(Partition, *Record) Rank
-	// Prepare may be nil. A Merger calls it, from Peek, before it looks at a chunk's records. An error ends the merge.
-	Prepare func(*Fetched) error
-}
-
-// Rank is a record's place in the log that it was copied from. The zero Rank says that it has none.
-type Rank struct {
-	Source   string
-	Position [2]uint64
-}
-
-func (a Rank) compare(b Rank) int {
-	return cmp.Or(cmp.Compare(a.Source, b.Source), slices.Compare(a.Position[:], b.Position[:]))
-}
-
-// queue is one partition's records that wait in a merge. Only the merging goroutine touches it.
-type queue struct {
-	Partition
-	records []Record // what is left of the oldest chunk
-	next    int64    // the offset after that chunk
-	cursor  *cursor  // nil in MergeChunks
-
-	rank   Rank // of records[0], if ranked
-	ranked bool
-
-	round, stretch int       // the round in which it last gave a record, and its place in Merger.taken then
-	taken          int64     // the offset after what has been taken
-	awaitedSince   time.Time // zero unless the merge is waiting, or has given up waiting, for it
-	overdue        bool
-}
-
-// heads is a heap of the queues that hold records.
-type heads struct {
-	order  MergeOrder
-	queues []*queue
-}
-
-func (h *heads) Len() int      { return len(h.queues) }
-func (h *heads) Swap(i, j int) { h.queues[i], h.queues[j] = h.queues[j], h.queues[i] }
-func (h *heads) Push(q any)    { h.queues = append(h.queues, q.(*queue)) }
-
-func (h *heads) Pop() any {
-	last := h.queues[len(h.queues)-1]
-	h.queues = h.queues[:len(h.queues)-1]
-	return last
-}
-
-func (h *heads) Less(i, j int) bool {
-	a, b := h.queues[i], h.queues[j]
-	if a.records[0].Time != b.records[0].Time {
-		return a.records[0].Time < b.records[0].Time
-	}
-	if h.order.Rank != nil {
-		if order := h.rank(a).compare(h.rank(b)); order != 0 {
-			return order < 0
-		}
-	}
-	return a.Compare(b.Partition) < 0
-}
-
-func (h *heads) rank(q *queue) Rank {
-	if !q.ranked {
-		q.rank, q.ranked = h.order.Rank(q.Partition, &q.records[0]), true
-	}
-	return q.rank
-}
-
-// advance drops the first record, and reports whether its queue has run out and left the heap.
-func (h *heads) advance() (emptied bool) {
-	q := h.queues[0]
-	q.records, q.ranked = q.records[1:], false
-	if len(q.records) == 0 {
-		heap.Pop(h)
-		return true
-	}
-	if len(h.queues) > 1 {
-		heap.Fix(h, 0)
-	}
-	return false
-}
-
-// MergeChunks visits the records of the chunks, each of another partition, in the order that a Merger gives them.
-func MergeChunks(order MergeOrder, chunks []Fetched, visit func(Partition, *Record) error) error {
-	h := &heads{order: order}
-	for _, chunk := range chunks {
-		if len(chunk.Records) > 0 {
-			heap.Push(h, &queue{Partition: chunk.Partition, records: chunk.Records})
-		}
-	}
-	for h.Len() > 0 {
-		if err := visit(h.queues[0].Partition, &h.queues[0].records[0]); err != nil {
-			return err
-		}
-		h.advance()
-	}
-	return nil
-}
 
 // Stretch is what a Merger gave of one partition in one round. A round lasts while no partition gains
 // records, so MergeChunks over a round's stretches repeats its order.
@@ -174,18 +70,18 @@ func (m *Merger) Ended() (bool, error) {
 // Peek returns the next record, or nil if there is none to take now.
 func (m *Merger) Peek() (*Partition, *Record) {
 	if !m.settled {
-		m.settled = m.fault == nil && m.collect() && m.heads.Len() > 0
+		m.settled = m.fault == nil && m.collect() && len(m.heads.heap) > 0
 		if !m.settled {
 			return nil, nil
 		}
 	}
-	q := m.heads.queues[0]
+	q := m.heads.first()
 	return &q.Partition, &q.records[0]
 }
 
 // Take moves past the record that Peek returned.
 func (m *Merger) Take() {
-	q := m.heads.queues[0]
+	q := m.heads.first()
 	record := &q.records[0]
 	to := record.Offset + 1
 	if m.heads.advance() {
@@ -252,10 +148,10 @@ func (m *Merger) collect() (proceed bool) {
 			s.signal()
 			return false
 		}
-		heap.Push(&m.heads, q)
+		m.heads.push(q)
 		m.endRound()
 	}
-	if len(awaited) == 0 || m.heads.Len() == 0 {
+	if len(awaited) == 0 || len(m.heads.heap) == 0 {
 		return true
 	}
 	return s.follows() && m.waitedEnough(awaited, now)
