@@ -40,6 +40,7 @@ type viewDependent interface {
 var kinds = map[string]func() KindSettings{
 	"communities": defaultCommunities,
 	"groupby":     defaultGroupBy,
+	"lossless":    defaultLossless,
 	"fgs":         defaultFGS,
 	"qgen":        defaultQGen,
 	"uds":         defaultUDS,

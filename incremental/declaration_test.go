@@ -28,7 +28,7 @@ func lacks(k *kind.Kind) (missing []string) {
 		content, err := os.ReadFile("../" + path)
 		return err == nil && strings.Contains(string(content), text)
 	}
-	optional := []string{"Shape", "Names", "Warn", "ReadsHierarchy"}
+	optional := []string{"Shape", "Names", "Warn", "ReadsHierarchy", "Restore"}
 	for _, declared := range []any{*k, k.Declaration} {
 		for field, value := range reflect.ValueOf(declared).Fields() {
 			need(!value.IsZero() || slices.Contains(optional, field.Name), "the field %s", field.Name)

@@ -11,6 +11,7 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/groupby"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/kdag"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/ksum"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/lossless"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/uds"
 )
@@ -24,6 +25,7 @@ var kinds = []*kind.Kind{
 	qgen.Kind,
 	kdag.Kind,
 	groupby.Kind,
+	lossless.Kind,
 }
 
 func kindNamed(name string) (*kind.Kind, error) {

@@ -21,7 +21,7 @@ type exportFlags struct {
 	csv                  export.CSV
 }
 
-var exportExtensions = map[string]string{".dot": "dot", ".gv": "dot", ".graphml": "graphml", ".csv": "csv", ".cypher": "cypher", ".cql": "cypher", ".html": "html", ".htm": "html"}
+var exportExtensions = map[string]string{".dot": "dot", ".gv": "dot", ".graphml": "graphml", ".csv": "csv", ".cypher": "cypher", ".cql": "cypher", ".html": "html", ".htm": "html", ".jsonl": "edges"}
 
 func (a *app) exportCommand() *cobra.Command {
 	var f exportFlags
@@ -29,7 +29,8 @@ func (a *app) exportCommand() *cobra.Command {
 		Use:   "export DOCUMENTS...",
 		Short: "Write saved summaries as DOT, GraphML, CSV, Cypher or an HTML report",
 		Long: `Write saved documents or updates in another tool's format. Without --format, the
-extension of --output chooses it. CSV holds one table, or every table if --output is a folder.`,
+extension of --output chooses it. CSV holds one table, or every table if --output is a folder.
+The format edges, or the CSV table edges, writes back the edges of a lossless summary.`,
 		Example: `  abridge export summaries.json -o report.html
   abridge export summaries.json --summary overview --format dot | sfdp -Tsvg > overview.svg
   abridge export summaries.json --format csv -o tables/`,
@@ -46,7 +47,7 @@ extension of --output chooses it. CSV holds one table, or every table if --outpu
 		},
 	}
 	flags := command.Flags()
-	choiceFlag(command, flags, &f.format, "format", "what to write", "", "dot", "graphml", "csv", "cypher", "html")
+	choiceFlag(command, flags, &f.format, "format", "what to write", "", "dot", "graphml", "csv", "cypher", "html", "edges")
 	flags.StringVarP(&f.output, "output", "o", "-", "write to this `PATH`; - is standard output")
 	flags.StringVar(&f.only, "summary", "", "export only the summary with this `NAME` or GRAPH/NAME")
 	flags.BoolVar(&f.members, "members", false, "include supernodes' members and corrections (the default for graphml and cypher)")
@@ -62,10 +63,10 @@ func (f *exportFlags) settle(command *cobra.Command) error {
 	}
 	switch membersGiven := command.Flags().Changed("members"); {
 	case f.format == "":
-		return usagef("choose dot, graphml, csv, cypher or html with --format, or by the extension of --output")
+		return usagef("choose dot, graphml, csv, cypher, html or edges with --format, or by the extension of --output")
 	case f.format != "csv" && f.csv != export.CSV{}:
 		return usagef("--table and --raw apply to csv only")
-	case membersGiven && (f.format == "csv" || f.format == "html"):
+	case membersGiven && (f.format == "csv" || f.format == "html" || f.format == "edges"):
 		return usagef("--members applies to dot, graphml and cypher only")
 	case !membersGiven:
 		f.members = f.format != "dot"
@@ -100,6 +101,11 @@ func (a *app) writeExport(w io.Writer, f *exportFlags, docs []*summary.Document)
 			return err
 		}
 		return web.WriteReport(w, a.savedBackend(cfg, docs))
+	case "edges":
+		if len(docs) > 1 {
+			return usagef("choose one of %s with --summary", documentNames(docs))
+		}
+		return export.WriteEdges(w, docs[0])
 	case "csv":
 		if len(docs) > 1 {
 			return usagef("choose one of %s with --summary, or write them all to a folder with --output FOLDER/", documentNames(docs))

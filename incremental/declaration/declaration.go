@@ -4,6 +4,7 @@
 package declaration
 
 import (
+	"iter"
 	"reflect"
 	"strings"
 
@@ -24,6 +25,8 @@ type Kind struct {
 	Outline func(doc *summary.Document) (Outline, error)
 	// Picture draws a document as a property graph. With members it includes the rows that grow with the graph.
 	Picture func(doc *summary.Document, members bool) (Picture, error)
+	// Restore lists the graph's edges by their ends' ids, each once. It is nil for a kind that does not keep them all.
+	Restore func(doc *summary.Document) (iter.Seq2[string, string], error)
 
 	// Benchmarks are the kind's standard rows in `abridge bench`.
 	Benchmarks []Benchmark

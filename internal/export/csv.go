@@ -28,6 +28,9 @@ type CSV struct {
 // Write writes one table of the document.
 func (c CSV) Write(w io.Writer, doc *summary.Document) error {
 	table := c.Table
+	if table == edgesTable {
+		return c.writeEdges(w, doc)
+	}
 	declared, known := incremental.KindNamed(doc.Kind)
 	if table == "" && known {
 		table = declared.Tables[0].Name

@@ -146,8 +146,8 @@ func TestGraphFormatsHoldEveryRowAndKeepIDsAsText(t *testing.T) {
 				if doc.Kind == "qgen" {
 					wanted = []string{sample.AwkwardGroup}
 				}
-				if doc.Kind == "groupby" { // it names no node, and its keys are JSON
-					wanted = []string{`{"weight":1}`}
+				if doc.Kind == "groupby" { // it names groups, and no node
+					wanted = []string{"person: F, 20 ≤ years < 40"}
 				}
 				for _, text := range wanted {
 					if !slices.Contains(found.texts, text) {
@@ -184,7 +184,7 @@ func expectedSize(doc *summary.Document) (nodes, edges int) {
 		}
 		return nodes + groups + len(named), edges + count("selected") + count("corrections")
 	}
-	return count("supernodes") + count("members"), count("superedges") + count("members")
+	return count("supernodes") + count("members"), count("superedges") + count("members") + count("corrections")
 }
 
 func document(text string) *summary.Document {

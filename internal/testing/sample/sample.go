@@ -45,6 +45,7 @@ summaries:
   - {name: kdag, kind: kdag, k: 12, reverse: true}
   - {name: communities, kind: communities}
   - {name: groupby, kind: groupby, by: [gender, years/20], edge_by: [weight], aggregate: {nodes: [avg(salary)], edges: [max(weight)]}}
+  - {name: lossless, kind: lossless, effort: 0.3}
 `
 
 const people = 150

@@ -42,3 +42,4 @@ summaries:
   - {name: blocks, kind: ksum, node_labels: [person], k: 8}
   - {name: skills, kind: kdag, edge_labels: [is_a, has_skill], weight_edges: has_skill, reverse: true, k: 8}
   - {name: industries, kind: groupby, node_labels: [person], by: [industry], aggregate: {nodes: [avg(salary)]}}
+  - {name: exact, kind: lossless, effort: 0.3}

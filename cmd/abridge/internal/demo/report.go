@@ -20,6 +20,7 @@ var questions = map[string]string{
 	"blocks":         "Which 8 blocks of people describe the network best? (k-summary)",
 	"skills":         "Which 8 skills sum up what these people can do? (top-k of a hierarchy)",
 	"industries":     "Which industries recommend which, and what do they pay? (group-by)",
+	"exact":          "In how few rows can every edge be written down exactly? (lossless)",
 }
 
 // Report describes the result to a person.
