@@ -53,7 +53,11 @@ func BenchmarkRecord(b *testing.B) {
 				for b.ReportAllocs(); b.Loop(); batch.Reset() {
 					text := data
 					if r != nil {
-						text = must(r.Value(must(data, r.Await(ctx, data, nil))))
+						awaitErr := r.Await(ctx, data, nil)
+						var err error
+						if text, err = r.Value(data); err != nil || awaitErr != nil {
+							b.Fatal(err, awaitErr)
+						}
 					}
 					if err := decoder.Record(batch, text, 0); err != nil || batch.Len() != 1 {
 						b.Fatal(err, batch.Len())

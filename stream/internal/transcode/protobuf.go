@@ -53,22 +53,20 @@ func (r *protoReader) message(m *protoMessage, body []byte) error {
 
 func (r *protoReader) scan(m *protoMessage, body []byte, chains []protoChain) error {
 	for len(body) > 0 {
-		number, wire, size := protowire.Number(body[0]>>3), protowire.Type(body[0]&7), 1
-		if number == 0 || body[0] >= 0x80 { // all but the usual tag, of one byte
-			number, wire, size = protowire.ConsumeTag(body)
-		}
-		if size < 0 {
-			return protowire.ParseError(size)
-		}
-		body = body[size:]
 		at := int32(len(r.values))
 		r.values = append(r.values, protoValue{})
 		value := &r.values[at]
-		size = value.read(number, wire, body)
-		if size < 0 {
-			return protowire.ParseError(size)
+		number, wire := protowire.Number(body[0]>>3), protowire.Type(body[0]&7)
+		// Most fields are short text with a small number: a byte for the tag, and one for the length.
+		if len(body) > 1 && body[0]|body[1] < 0x80 && wire == protowire.BytesType && number > 0 && int(body[1])+2 <= len(body) {
+			end := 2 + int(body[1])
+			value.data, body = body[2:end], body[end:]
+		} else {
+			var err error
+			if number, wire, body, err = value.readField(body); err != nil {
+				return err
+			}
 		}
-		body = body[size:]
 		place := m.place(number)
 		if place < 0 {
 			continue // a field of a later schema
@@ -90,6 +88,19 @@ func (r *protoReader) scan(m *protoMessage, body []byte, chains []protoChain) er
 		chain.last = at
 	}
 	return nil
+}
+
+// readField takes a tag and its value from the start of body.
+func (v *protoValue) readField(body []byte) (number protowire.Number, wire protowire.Type, rest []byte, err error) {
+	number, wire, size := protowire.ConsumeTag(body)
+	if size > 0 {
+		body = body[size:]
+		size = v.read(number, wire, body)
+	}
+	if size < 0 {
+		return 0, 0, nil, protowire.ParseError(size)
+	}
+	return number, wire, body[size:], nil
 }
 
 // read takes the value from the start of body, and returns its size in bytes or a negative error code.
@@ -120,7 +131,13 @@ func (r *protoReader) object(m *protoMessage, chains []protoChain) error {
 	for i := range m.fields {
 		field := &m.fields[i]
 		r.out.raw(field.prefix)
-		if err := r.field(field, chains[i]); err != nil {
+		var err error
+		if last := chains[i].last; last != 0 && field.kind == protoreflect.StringKind && !field.repeated {
+			err = r.out.string(r.values[last].data) // the usual case, without two calls on the way
+		} else {
+			err = r.field(field, chains[i])
+		}
+		if err != nil {
 			return inField(field.name, err)
 		}
 		r.out.comma()
@@ -145,8 +162,6 @@ func (r *protoReader) field(f *protoField, chain protoChain) error {
 			whole = append(whole, r.values[at].data...)
 		}
 		return r.message(f.message, whole)
-	case f.kind == protoreflect.StringKind:
-		return r.out.string(r.values[chain.last].data)
 	default:
 		return r.single(f, &r.values[chain.last])
 	}

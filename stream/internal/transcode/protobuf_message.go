@@ -43,7 +43,7 @@ func (all protoMessages) compile(descriptor protoreflect.MessageDescriptor) *pro
 	for i := range m.fields {
 		m.fields[i] = all.compileField(fields.Get(i))
 		number := fields.Get(i).Number()
-		if number >= denseNumbers {
+		if number < 0 || number >= denseNumbers {
 			m.sparse[number] = int32(i) + 1
 			continue
 		}

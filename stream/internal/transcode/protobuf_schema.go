@@ -3,6 +3,7 @@ package transcode
 import (
 	"context"
 	"embed"
+	"encoding/base64"
 	"errors"
 	"fmt"
 	"io"
@@ -42,7 +43,7 @@ type protoFile struct {
 	file         protoreflect.FileDescriptor
 	messages     protoMessages
 	path         []int
-	entriesCount bool          // the text spells out the entries of maps, so they have places
+	entriesCount bool          // the schema spells out the entries of maps, so they have places
 	first        *protoMessage // which most records name, with a single byte; nil if there is none
 }
 
@@ -56,7 +57,8 @@ func compileProtobuf(d *definition) (*protoFile, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &protoFile{file: file, messages: protoMessages{}, entriesCount: strings.Contains(d.text, spelledOutMaps)}
+	f := &protoFile{file: file, messages: protoMessages{}}
+	f.entriesCount = strings.Contains(d.text, spelledOutMaps) || asDescriptor(d.text) != nil
 	if file.Messages().Len() > 0 {
 		f.first = f.messages.compile(file.Messages().Get(0))
 	}
@@ -71,6 +73,10 @@ func registered(sources map[string]string) protocompile.ResolverFunc {
 		if !known {
 			return protocompile.SearchResult{}, fmt.Errorf("the schema imports %q, and has no reference of that name", path)
 		}
+		if file := asDescriptor(text); file != nil {
+			file.Name = &path
+			return protocompile.SearchResult{Proto: file}, nil
+		}
 		faults := reporter.NewHandler(nil)
 		tree, err := parser.Parse(path, strings.NewReader(text), faults)
 		if err != nil {
@@ -82,6 +88,28 @@ func registered(sources map[string]string) protocompile.ResolverFunc {
 }
 
 const spelledOutMaps = "map_entry"
+
+// asDescriptor reads a schema that is a descriptor in base64, and returns nil for text. Confluent's serializer for
+// Python registers those, and Apicurio hands them back unchanged.
+func asDescriptor(text string) *descriptorpb.FileDescriptorProto {
+	file := &descriptorpb.FileDescriptorProto{}
+	data, err := base64.StdEncoding.DecodeString(text)
+	if err != nil || proto.Unmarshal(data, file) != nil {
+		return nil
+	}
+	nameForJSON(file.GetMessageType())
+	return file
+}
+
+// nameForJSON fills in what generated code leaves out of a descriptor, and the compiler needs.
+func nameForJSON(messages []*descriptorpb.DescriptorProto) {
+	for _, message := range messages {
+		for _, field := range message.GetField() {
+			field.JsonName = field.Name
+		}
+		nameForJSON(message.GetNestedType())
+	}
+}
 
 func (f *protoFile) write(out *output, body []byte) (err error) {
 	if len(body) > 0 && body[0] == 0 && f.first != nil {

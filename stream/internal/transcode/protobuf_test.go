@@ -1,6 +1,7 @@
 package transcode
 
 import (
+	"encoding/base64"
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
@@ -146,6 +147,22 @@ func TestMapsThatAreSpelledOut(t *testing.T) {
 	requireJSON(t, s, []byte("\x00\x0a\x05\x0a\x01k\x10\x07"), `{"attrs":{"k":7}}`)
 	requireJSON(t, s, []byte("\x04\x00\x02\x08\x01"), `{"x":true}`)
 	requireJSON(t, protoSchema(`syntax = "proto3"; message M { option map_entry = true; }`), []byte{0}, "{}")
+}
+
+func TestSchemasThatAreDescriptors(t *testing.T) {
+	encode := func(file protoreflect.FileDescriptor) string {
+		descriptor := protodesc.ToFileDescriptorProto(file)
+		for _, field := range descriptor.GetMessageType()[0].GetField() {
+			field.JsonName = nil // as in Python's generated code
+		}
+		return base64.StdEncoding.EncodeToString(must(proto.Marshal(descriptor)))
+	}
+	file := protoSchema(`syntax = "proto3"; import "google/protobuf/timestamp.proto";
+		message M { map<string, google.protobuf.Timestamp> m = 1; message N { bool x = 1; } }`).file
+	imported := file.Imports().Get(0)
+	s := must(compileProtobuf(&definition{text: encode(file), references: []source{{imported.Path(), encode(imported)}}}))
+	requireJSON(t, s, s.encode(`{"m":{"k":"2024-03-01T12:00:00Z"}}`), `{"m":{"k":"2024-03-01T12:00:00Z"}}`)
+	requireJSON(t, s, []byte("\x04\x00\x02\x08\x01"), `{"x":true}`)
 }
 
 func FuzzProtobuf(f *testing.F) {
