@@ -44,7 +44,7 @@ func openAvro(in *input, r *bufio.Reader) (source, error) {
 		size += len(record)
 	}
 	a.records = newRecords(in, a.ahead)
-	return a, nil
+	return a, nil //nolint:nilerr // read returns a.err after the records before it
 }
 
 func (a *avroFile) read() ([]byte, error) {
