@@ -24,7 +24,12 @@ const (
 )
 
 // leastWeight keeps a limit with room to spare in the loss, so that its weight can soon grow again.
-const leastWeight = 0.01
+const leastWeight = 0.04
+
+// superedgePrice is a superedge's price on a stream, as a multiple of each edge's share of the importance that
+// may be lost. Near 1 it drops the superedges that barely pay, for a few more supernodes. At several times that,
+// the edges that it drops would use up the whole threshold.
+const superedgePrice = 1.25
 
 // budget weighs damage against a summary's limits.
 //
@@ -107,9 +112,7 @@ func (b *budget) prices(d damage) prices {
 		edge: b.weights[lostLimit] * perEdge / mostLost,
 	}
 	if b.streaming {
-		// This is each edge's share of the importance that may be lost. So even if every edge that is worth
-		// less lost its superedge for it, that alone would stay within the threshold.
-		p.superedge = (1 - b.threshold) * b.whole(d) / b.edges()
+		p.superedge = superedgePrice * (1 - b.threshold) * b.whole(d) / b.edges()
 	}
 	return p
 }

@@ -20,7 +20,8 @@
 //	Equation 18, top-k queries           topKUtility
 //	Equation 19, link prediction         linkPredictionUtility
 //
-// The paper has no streams, deletions, limits but the utility, kept nodes, moves of single nodes or splits.
+// The paper has no streams, deletions, limits but the utility, kept nodes, moves of single
+// nodes, clusters or splits.
 //
 // # State
 //

@@ -46,15 +46,16 @@ type search struct {
 	partition *blocks.Partition
 	random    *rand.Rand
 
-	mover    *mover
-	merger   merger
-	splitter splitter
+	mover     *mover
+	merger    merger
+	splitter  splitter
+	regrouper regrouper
 
 	ranking  ranking
 	suspects []int32 // the nodes that this batch may have left in the wrong supernode
 
-	cursor                  int32 // the next node of the background sweep
-	moveCredit, mergeCredit int   // work that the stream has earned
+	cursor                                              int32 // the next node of the background sweep
+	moveCredit, mergeCredit, regroupCredit, splitCredit int   // work that the stream has earned
 }
 
 func newSearch(c *core) *search {
@@ -65,9 +66,10 @@ func newSearch(c *core) *search {
 	}
 	return &search{
 		core: c, view: c.view, scores: c.scores, memo: c.memo, partition: c.memo.partition, random: c.random,
-		mover:    c.mover,
-		merger:   merger{random: c.random},
-		splitter: splitter{view: c.view, memo: c.memo, partition: c.memo.partition, mover: c.mover, random: c.random},
+		mover:     c.mover,
+		merger:    merger{random: c.random},
+		splitter:  splitter{view: c.view, memo: c.memo, partition: c.memo.partition, mover: c.mover, random: c.random},
+		regrouper: regrouper{view: c.view, memo: c.memo, partition: c.memo.partition, mover: c.mover},
 	}
 }
 
@@ -109,6 +111,7 @@ func (s *search) solve(effort int) {
 		s.core.certify()
 	}
 	s.recover()
+	s.splitCredit = 0
 }
 
 // triesFor returns how many merges each supernode can try for the work, given the number of links.
@@ -131,7 +134,7 @@ func (s *search) descend(effort int) {
 // merges hardly any, or when too little of the budget is left for that to change.
 func (s *search) mergeWhileWorthwhile(effort int) {
 	for s.core.slack() > s.core.allowed()/20 {
-		made := s.mergeCheapest(s.partition.Len(), 0, triesFor(effort/memoRounds, s.linkCount()), false)
+		made := s.mergeCheapest(s.partition.Len(), 0, triesFor(effort/memoRounds, s.linkCount(s.openSupernodes())), false)
 		if made <= s.openCount()/64 {
 			return
 		}
@@ -154,7 +157,7 @@ func (s *search) anneal(effort int, kept []int32) {
 		if !s.core.valid() {
 			continue
 		}
-		tries := triesFor(effort/memoRounds, s.linkCount())
+		tries := triesFor(effort/memoRounds, s.linkCount(s.openSupernodes()))
 		s.mergeCheapest(s.partition.Len(), 0, tries, false)
 		if s.core.valid() {
 			best, bestPrices = s.core.assignment(), s.memo.prices
@@ -191,13 +194,31 @@ func (s *search) rebalance() {
 	}
 }
 
-func (s *search) linkCount() (links int) {
-	for _, a := range s.partition.Supernodes() {
-		if !s.memo.closed[a] {
-			links += len(s.partition.Out(a))
-		}
+// linkCount returns the number of some supernodes' blocks.
+func (s *search) linkCount(supernodes []int32) (links int) {
+	for _, a := range supernodes {
+		links += len(s.partition.Out(a))
 	}
 	return links
+}
+
+// someOpen returns the open supernodes in random order, or a sample of about so many if they are far more.
+func (s *search) someOpen(most int) (open []int32) {
+	if s.openCount() <= 4*most {
+		open = s.openSupernodes()
+		s.mover.work += s.partition.Len()
+		s.random.Shuffle(len(open), func(i, j int) { open[i], open[j] = open[j], open[i] })
+		return open
+	}
+	all := s.partition.Supernodes()
+	for len(open) < most {
+		a := all[s.random.IntN(len(all))]
+		if !s.memo.closed[a] {
+			open = append(open, a)
+		}
+		s.mover.work++
+	}
+	return open
 }
 
 func (s *search) openSupernodes() (open []int32) {
@@ -214,11 +235,7 @@ func (s *search) openSupernodes() (open []int32) {
 func (s *search) mergeCheapest(most int, headroom float64, tries int, overshoot bool) (made int) {
 	s.memo.syncSizes()
 	s.merger.lookAt(s.memo)
-	open := s.openSupernodes()
-	s.mover.work += s.partition.Len()
-	if most < len(open) {
-		s.random.Shuffle(len(open), func(i, j int) { open[i], open[j] = open[j], open[i] })
-	}
+	open := s.someOpen(most)
 	proposals := s.merger.propose(open[:min(most, len(open))], open, tries)
 	for i, best := range proposals {
 		// Beyond the cheapest third, the next round is likely to find something better.
@@ -261,4 +278,6 @@ func (s *search) State(c *codec.Codec) {
 	codec.Int(c, &s.cursor)
 	codec.Int(c, &s.moveCredit)
 	codec.Int(c, &s.mergeCredit)
+	codec.Int(c, &s.splitCredit)
+	codec.Int(c, &s.regroupCredit)
 }

@@ -14,8 +14,14 @@ const (
 	headroom = 0.03
 	// steadiness is the least gain for which a stream moves a node, as a share of the mean node's budget.
 	steadiness = 0.03
-	// changeWork is the work on moves that one change to a large graph pays for.
-	changeWork = 30
+	// changeWork is the work on moves that one change to a large graph pays for. A graph of the size
+	// smallGraph gets smallWork more, and a smaller one more in proportion.
+	changeWork, smallWork = 24, 60
+	// roundRebalances is the number of steps by which a faithful summary's prices move in a round of scores.
+	roundRebalances = 3
+	// Splitting a supernode reads all its members. One of over smallSupernode is split only while the stream has
+	// paid for that, or when smaller ones have not been enough for patientRounds.
+	smallSupernode, patientRounds = 64, 6
 	// repriceWork is the blocks that one change brings to new prices, so that all have them well within a round.
 	repriceWork = 64
 )
@@ -62,10 +68,12 @@ func (s *search) follow(change *graph.Change, changed int) {
 	s.suspect(change)
 	earned := s.earnings(changed)
 	s.revisit(earned)
+	s.regroup(earned)
 
 	s.audit(atOnce)
-	s.core.budget.rebalance(s.memo.damage, min(rebalanceStep, s.scores.earned*rebalanceStep))
+	s.core.budget.rebalance(s.memo.damage, rebalanceStep*min(1, roundRebalances*s.scores.earned))
 	s.core.followPrices(priceTolerance, changed*repriceWork+earned)
+	s.splitCredit = min(s.splitCredit, 0) + earned/2
 	s.recover()
 	s.spendSlack(earned / 2)
 }
@@ -92,7 +100,7 @@ func (s *search) audit(rescored bool) {
 // earnings returns the work that so many changes pay for. Small graphs get more, up to a few sweeps.
 func (s *search) earnings(changed int) int {
 	size := s.scores.size()
-	return min(changed*(changeWork+changeWork*smallGraph/size), 4*sweepWork*size)
+	return min(changed*(changeWork+smallWork*smallGraph/size), 4*sweepWork*size)
 }
 
 // rescore does a round at once.
@@ -174,21 +182,29 @@ func (s *search) revisit(earned int) {
 	s.moveCredit = min(0, s.moveCredit-(s.mover.work-start))
 }
 
-// recover splits supernodes until the summary meets its threshold. It ends, since each round with a loss
-// splits one, and single nodes lose nothing.
+// recover splits supernodes until the summary is within its limits. It ends, since each round past patientRounds
+// that finds a loss splits one, and single nodes lose nothing.
 func (s *search) recover() {
-	for sample := 16; !s.core.valid(); sample = min(2*sample, s.partition.Len()) {
-		lossy := s.lossiest(sample)
+	sample := 16 // supernodes, of which half are split in each round
+	for round := 0; !s.core.valid(); round++ {
+		lossy := s.lossiest(sample, round)
 		for pair := range slices.Chunk(lossy[:min(len(lossy), 2+len(lossy)/2)], 2) {
-			if !s.core.valid() {
-				s.splitBest(pair)
+			if s.core.valid() {
+				return
+			}
+			large := max(s.partition.Size(pair[0]), s.partition.Size(pair[len(pair)-1])) > smallSupernode
+			start := s.mover.work
+			s.splitBest(pair)
+			if large {
+				s.splitCredit -= s.mover.work - start
 			}
 		}
+		sample = min(2*sample, s.partition.Len())
 	}
 }
 
 // lossiest returns those of a sample of supernodes that have a loss and can be split, the worst first.
-func (s *search) lossiest(sample int) []int32 {
+func (s *search) lossiest(sample, round int) []int32 {
 	var some []int32
 	if s.openCount() <= 4*sample {
 		some = s.openSupernodes()
@@ -200,9 +216,13 @@ func (s *search) lossiest(sample int) []int32 {
 			some = append(some, s.partition.Supernodes()[s.random.IntN(s.partition.Len())])
 		}
 	}
+	largest := smallSupernode
+	if s.splitCredit > 0 || round >= patientRounds || !s.core.budget.streaming {
+		largest = math.MaxInt
+	}
 	loss := map[int32]float64{}
 	some = slices.DeleteFunc(some, func(a int32) bool {
-		if _, seen := loss[a]; seen || s.partition.Size(a) < 2 {
+		if _, seen := loss[a]; seen || s.partition.Size(a) < 2 || s.partition.Size(a) > largest {
 			return true
 		}
 		loss[a] = s.memo.lossOf(a)
@@ -219,6 +239,10 @@ func (s *search) splitBest(among []int32) {
 	for _, a := range among {
 		if s.partition.Size(a) < 2 || s.memo.lossOf(a) == 0 { // an earlier split saw to it
 			continue
+		}
+		if connected := s.connectedFew(a); connected != nil {
+			s.splitter.split(connected)
+			return
 		}
 		part, gain := s.splitter.plan(a)
 		if leaving == nil || gain > most {
@@ -237,17 +261,38 @@ func (s *search) splitBest(among []int32) {
 	}
 }
 
+// connectedFew returns the members that have edges, if they are the smaller part of a very large supernode. That
+// arises when nodes are declared before their edges, and halving it again and again would take far longer.
+func (s *search) connectedFew(a int32) (connected []int32) {
+	if s.partition.Size(a) <= 16*smallSupernode {
+		return nil
+	}
+	for _, v := range s.partition.Members(a) {
+		if len(s.view.Out(v)) > 0 {
+			connected = append(connected, v)
+		}
+	}
+	if 2*len(connected) > s.partition.Size(a) {
+		return nil
+	}
+	return connected
+}
+
 // spendSlack merges supernodes when the summary is above its threshold by more than the headroom.
 func (s *search) spendSlack(earned int) {
+	// Much slack means that merges lag far behind the moves, so it raises what they earn.
+	const boost = 20
+	earned += int(boost * float64(earned) * min(0.25, max(0, s.core.slack()/max(1, s.core.allowed())-2*headroom)))
 	s.mergeCredit = min(s.mergeCredit+earned, 4*earned)
 	if s.mergeCredit <= 0 || s.core.slack() < headroom*s.core.allowed() {
 		return
 	}
-	const tries = 24
-	start, open := s.mover.work, s.openCount()
+	// Only the cheapest third of the merges found are made, so too few would not be cheap.
+	const tries, fewestMerges = 24, 64
+	start, some := s.mover.work, s.someOpen(fewestMerges)
+	each := tries * (s.linkCount(some)/max(1, len(some)) + 4)
 	for more := true; more && s.mover.work-start < s.mergeCredit; {
-		each := tries * (s.linkCount()/max(1, open) + 4)
-		more = s.mergeCheapest(max(64, s.mergeCredit/each), headroom*s.core.allowed(), tries, false) > 0
+		more = s.mergeCheapest(max(fewestMerges, s.mergeCredit/each), headroom*s.core.allowed(), tries, false) > 0
 	}
 	s.mergeCredit -= s.mover.work - start
 	s.recover() // costs are at a rate that may be slightly stale

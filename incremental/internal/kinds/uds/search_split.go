@@ -219,7 +219,7 @@ func (s *splitter) plan(a int32) (leaving []int32, gain float64) {
 	return halves[1], gain
 }
 
-// split moves some of a supernode's members to a new one.
+// split moves some nodes to a new supernode.
 func (s *splitter) split(leaving []int32) {
 	to := blocks.None
 	for _, v := range leaving {

@@ -169,6 +169,31 @@ func TestRoundsAreSpreadOverSmallBatches(t *testing.T) {
 	}
 }
 
+// The generated network has communities, which show only once it is dense. The supernodes that formed while it
+// was sparse must give way to them.
+func TestAGrowingGraphFindsItsCommunities(t *testing.T) {
+	f := newFixture(t, "threshold: 0.9, importance: degree")
+	a, c := f.build()
+	f.feed(synth.Network{Nodes: 6000, Edges: 60_000, Seed: 1}.Events(), 1000, a.Repair)
+	requireRecount(t, c)
+	_, fresh := f.build()
+	if got, want := c.memo.superedges.Len(), fresh.memo.superedges.Len(); got > 2*want {
+		t.Errorf("the stream ends at %d superedges, and a fresh summary at %d", got, want)
+	}
+}
+
+func TestAClusterStaysWithinACommunity(t *testing.T) {
+	a, _ := load(t, "keep: 0, threshold: 0", slices.Concat(clique(0, 8), clique(8, 8), edges{{0, 8}, {1, 9}})).build()
+	s := a.(*search)
+	for seed := range int32(8) {
+		cluster := s.regrouper.grow(seed, 8)
+		slices.Sort(cluster)
+		if !slices.Equal(cluster, upTo(8)) {
+			t.Errorf("the cluster around node %d is %v", seed, cluster)
+		}
+	}
+}
+
 // A stream of papers adds cliques, in which ranks change quickly.
 func TestKeptNodesStayFreshOnAStreamOfCliques(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
