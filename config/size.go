@@ -1,6 +1,7 @@
 package config
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 
@@ -18,6 +19,14 @@ func (s *Size) UnmarshalText(text []byte) error {
 	}
 	*s = Size(n)
 	return nil
+}
+
+// UnmarshalJSON reads the number that encoding/json writes for a size, as well as text.
+func (s *Size) UnmarshalJSON(data []byte) error {
+	if string(data) == "null" {
+		return nil
+	}
+	return s.UnmarshalText(bytes.Trim(data, `"`))
 }
 
 func (s Size) String() string { return humanize.IBytes(uint64(s)) }
