@@ -19,9 +19,13 @@ func report(doc *summary.Document) (string, error) {
 		return "", err
 	}
 	var out strings.Builder
+	subject := fmt.Sprint(len(picks), " picks score")
+	if len(picks) == 1 {
+		subject = "1 pick scores"
+	}
 	percent := func(weight float64) float64 { return 100 * weight / cmp.Or(doc.Stat("weight"), 1) }
-	fmt.Fprintf(&out, "%d picks score %.6g of a total weight of %.6g; %.1f%% of the weight is within one step of a pick, and %.1f%% under none.\n",
-		len(picks), doc.Stat("score"), doc.Stat("weight"), percent(doc.Stat("coverage")), percent(doc.Stat("unreached")))
+	fmt.Fprintf(&out, "%s %.6g of a total weight of %.6g; %.1f%% of the weight is within one step of a pick, and %.1f%% under none.\n",
+		subject, doc.Stat("score"), doc.Stat("weight"), percent(doc.Stat("coverage")), percent(doc.Stat("unreached")))
 	if at, ok := doc.Stats["cycle_at"].(string); ok {
 		fmt.Fprintf(&out, "This is not a strict hierarchy: %.0f nodes lie on cycles, such as %s.\n", doc.Stat("cyclic"), summary.Printable(at))
 	}

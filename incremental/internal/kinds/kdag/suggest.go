@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/incremental/internal/advise"
 	"github.com/abridge-graph/abridge/incremental/internal/caption"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
@@ -24,10 +25,16 @@ const suggestion = `
 {{- with .Weight}}
     weight: {{q .}}
 {{- end}}
+{{- with .Name}}
+    name_attr: {{q .}}  # what to call the picks
+{{- end}}
     k: {{.K}}
 `
 
 const noHierarchy = "  # kdag needs a hierarchy, and the sample's edges form none that a few nodes could stand for."
+
+// fewestPicks is what edges that are not named like a hierarchy must give. Any small graph may lack cycles by chance.
+const fewestPicks = 3
 
 var (
 	hierarchyLabels = []string{"isa", "parent", "parentof", "child", "childof", "partof", "subclassof", "reportsto", "contains", "broader"}
@@ -53,20 +60,22 @@ func suggest(sample *advise.Sample) string {
 		fields := map[string]any{
 			"Edge": label.Of, "Reverse": s.sinks < s.sources, "Weight": suggestedWeight(sample), "K": max(1, min(20, s.nodes/4)),
 		}
-		if k := usefulPicks(sample, label.Of, advise.Write(suggestion, fields)); k > 0 {
-			fields["K"] = k
+		picks := usefulPicks(sample, label.Of, advise.Write(suggestion, fields))
+		if named && len(picks) > 0 || len(picks) >= fewestPicks {
+			fields["K"] = len(picks)
+			fields["Name"] = suggestedName(sample, picks)
 			return advise.Write(suggestion, fields)
 		}
 	}
 	return noHierarchy
 }
 
-// usefulPicks runs a summary's settings on the sample, and returns how many of its picks are worth reading. That is
-// none if they leave over half of the weight under no pick, as in a graph that merely has no cycle.
-func usefulPicks(sample *advise.Sample, label, entry string) int {
+// usefulPicks runs a summary's settings on the sample, and returns those of its picks that are worth reading.
+// There are none if they leave over half of the weight under no pick, as in a graph that merely has no cycle.
+func usefulPicks(sample *advise.Sample, label, entry string) []int32 {
 	cfg, err := config.Parse([]byte("summaries:\n" + entry))
 	if err != nil {
-		return 0
+		return nil
 	}
 	view := sample.Graph.NewView(graph.Spec{EdgeLabels: []string{label}})
 	t := newTopK(kind.Env{Summary: &cfg.Summaries[0], View: view, Tables: new(table.Set), Captions: caption.New(view, nil)}).(*topK)
@@ -82,9 +91,25 @@ func usefulPicks(sample *advise.Sample, label, entry string) int {
 		}
 	}
 	if reached := t.cover.total() - t.cover.byRank[0]; reached < linked/2 {
-		return 0
+		return nil
 	}
-	return telling(picks)
+	return t.cover.picks[:telling(picks)]
+}
+
+// suggestedName returns the first of the usual attributes for a name that all the picks have, unless that is the
+// default. The graph's caption suits its commonest nodes, and may be a mere code for those at the top.
+func suggestedName(sample *advise.Sample, picks []int32) string {
+	for _, name := range caption.Defaults {
+		column := sample.View.FindColumn(name)
+		if slices.ContainsFunc(picks, func(v int32) bool { return sample.View.Attr(v, column).Type != event.TypeText }) {
+			continue
+		}
+		if name != "name" {
+			return name
+		}
+		break
+	}
+	return ""
 }
 
 func suggestedWeight(sample *advise.Sample) string {

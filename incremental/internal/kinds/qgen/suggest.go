@@ -124,6 +124,9 @@ func (s *suggestedSearch) chooseAttributes() (literals []string) {
 			s.Diversity = append(s.Diversity, a.Name)
 		}
 	}
+	if s.Diversity == nil {
+		s.Diversity = []string{"@in", "@out"}
+	}
 	if literals == nil {
 		return []string{""}
 	}
@@ -131,10 +134,10 @@ func (s *suggestedSearch) chooseAttributes() (literals []string) {
 }
 
 // chooseMins asks for a list that one can read: up to 20 of each group, and at most an eighth of the smallest, since
-// the live graph may hold fewer edges than the sample ever had.
+// the live graph may hold fewer edges than the sample ever had. Of a tiny group it asks for up to 3.
 func (s *suggestedSearch) chooseMins(proportional bool) {
 	smallest := s.People.SmallestGroup()
-	each := max(1, min(20, smallest/8))
+	each := max(1, min(3, smallest/3), min(20, smallest/8))
 	s.Proportional = proportional
 	s.Mins = nil
 	for _, g := range s.People.Groups {
