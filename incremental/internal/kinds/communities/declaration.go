@@ -72,23 +72,4 @@ const suggestion = `
     resolution: 1  # higher gives more and smaller communities
 `
 
-// suggest keeps to one label if most edges lie among its nodes. The others are then likely categories, such as
-// countries beside airports, and would pull their members together.
-func suggest(sample *advise.Sample) string {
-	labels := sample.NodeLabels()
-	if len(labels) < 2 {
-		return advise.Write(suggestion, "")
-	}
-	within := map[string]int{}
-	for e := range sample.View.Edges() {
-		if sample.View.NodeLabel(e.Src) == sample.View.NodeLabel(e.Dst) {
-			within[sample.NodeLabel(e.Src)]++
-		}
-	}
-	for _, label := range labels {
-		if 2*within[label.Of] > sample.View.EdgeCount() {
-			return advise.Write(suggestion, label.Of)
-		}
-	}
-	return advise.Write(suggestion, "")
-}
+func suggest(sample *advise.Sample) string { return advise.Write(suggestion, sample.MainLabel()) }

@@ -60,10 +60,13 @@ const suggestion = `
   # The graph as k blocks of nodes, and how densely each pair of blocks is linked.
   - name: blocks
     kind: ksum
-    k: {{.}}
+{{- with .Label}}
+    node_labels: [{{q .}}]  # most edges join two of these; leave it out to group all nodes
+{{- end}}
+    k: {{.K}}
 `
 
 // suggest offers as many blocks as one reads at a glance, of four nodes or more on average.
 func suggest(sample *advise.Sample) string {
-	return advise.Write(suggestion, max(1, min(20, sample.View.NodeCount()/4)))
+	return advise.Write(suggestion, map[string]any{"Label": sample.MainLabel(), "K": max(1, min(20, sample.View.NodeCount()/4))})
 }
