@@ -10,7 +10,7 @@ import (
 
 // checkSchemas reads the Protobuf files and tests the registry, which a topic with no records would not.
 func (c *checker) checkSchemas(ctx context.Context) error {
-	if _, err := intake.NewRecords(c.cfg, c.Log, new(intake.Tally)); err != nil {
+	if _, err := intake.NewRecords(c.cfg, c.Log, new(intake.Counters)); err != nil {
 		return err
 	}
 	if c.cfg.Kafka.Registry == nil {

@@ -100,7 +100,7 @@ func (p *producer) prepareTopics(ctx context.Context, client *kafka.Client) (par
 }
 
 func (p *producer) readAll(ctx context.Context) error {
-	source := &intake.Files{Config: p.cfg, Reader: p.reader, Log: p.log, Tally: new(intake.Tally)}
+	source := &intake.Files{Config: p.cfg, Reader: p.reader, Log: p.log, Counters: new(intake.Counters)}
 	var pending []outgoing
 	for events := new(event.Batch); ; events.Reset() {
 		letters, err := source.Next(events)

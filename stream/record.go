@@ -46,7 +46,7 @@ func Record(ctx context.Context, cfg *config.Config, out io.Writer, opts RecordO
 	defer client.Close()
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	records, err := intake.NewRecords(cfg, log, new(intake.Tally))
+	records, err := intake.NewRecords(cfg, log, new(intake.Counters))
 	if err != nil {
 		return 0, err
 	}

@@ -88,7 +88,7 @@ type replay struct {
 	opts     ReplayOptions
 	cfg      *config.Config
 	log      *slog.Logger
-	tally    intake.Tally
+	counters intake.Counters
 	reader   *files.Reader
 	topics   *intake.Topics
 	unit     *store.Unit
@@ -132,7 +132,7 @@ func (r *replay) openInput(ctx context.Context) (err error) {
 		return err
 	}
 	r.closers = append(r.closers, func() error { client.Close(); return nil })
-	r.topics = &intake.Topics{Config: r.cfg, Client: client, Log: r.log, Tally: &r.tally}
+	r.topics = &intake.Topics{Config: r.cfg, Client: client, Log: r.log, Counters: &r.counters}
 	r.topics.Position.Offsets, r.topics.Until, err = r.opts.Range.resolve(ctx, client, r.cfg)
 	return err
 }
@@ -140,7 +140,7 @@ func (r *replay) openInput(ctx context.Context) (err error) {
 func (r *replay) source(ctx context.Context, p *pipeline.Pipeline) (pipeline.Source, error) {
 	position := p.Head().Position
 	if r.topics == nil {
-		source := &intake.Files{Config: r.cfg, Reader: r.reader, Log: r.log, Tally: &r.tally, Position: position, KeepBoundaries: r.opts.BatchSize == 0}
+		source := &intake.Files{Config: r.cfg, Reader: r.reader, Log: r.log, Counters: &r.counters, Position: position, KeepBoundaries: r.opts.BatchSize == 0}
 		return source.Read, nil
 	}
 	if position.Offsets != nil {
@@ -172,7 +172,7 @@ func (r *replay) run(ctx context.Context) (*Replayed, error) {
 		return nil, err
 	}
 	r.log.Debug("replayed", "events", r.progress.Events, "took", time.Since(began))
-	return &Replayed{Config: r.cfg, Engines: p.Engines(), Rejected: r.tally.Counts().Rejected}, nil
+	return &Replayed{Config: r.cfg, Engines: p.Engines(), Rejected: r.counters.Counts().Rejected}, nil
 }
 
 // outputs returns the file that stands in for each topic.

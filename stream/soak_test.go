@@ -96,7 +96,7 @@ var mishaps = map[string]func(*soak){
 		for partition, offset := range s.oldEnds {
 			s.broker.Trim(s.topics.Input, partition, offset)
 		}
-		s.trimmed = true
+		s.trimmed = s.trimmed || len(s.oldEnds) > 0
 	},
 	"the state topic deleted": func(s *soak) { s.broker.DeleteTopicOnce(s.cfg.Cluster.Topic()) },
 	"the output cut": func(s *soak) {

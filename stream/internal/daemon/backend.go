@@ -24,7 +24,7 @@ func (d *daemon) sortedUnits() []*unit {
 
 // Status implements web.Backend.
 func (d *daemon) Status() web.Status {
-	counts := d.tally.Counts()
+	counts := d.counters.Counts()
 	status := web.Status{
 		Version: d.Version, Events: d.events.Load(), Rejected: counts.Rejected, Ignored: counts.Ignored,
 		StoreBytes: d.store.Size(), Recovery: 1, Late: counts.Late, Warnings: counts.Warnings,

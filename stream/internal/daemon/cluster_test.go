@@ -1,12 +1,15 @@
 package daemon_test
 
 import (
+	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/internal/testing/daemontest"
 	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
 	"github.com/abridge-graph/abridge/stream"
 )
@@ -109,6 +112,23 @@ func TestACluster(t *testing.T) {
 			d = r.startAcceptingLoss()
 			r.awaitEvents(1)
 			d.RequireExact(r.events[500:501])
+		},
+		"counts the shipments that fail, and tries again": func(r *rig) {
+			r.clustered()
+			r.CreateTopic(r.cfg.Cluster.Topic(), 1, "cleanup.policy=compact", "max.message.bytes=200")
+			r.send(100)
+			d := r.start()
+			d.awaitLog("could not ship the state")
+			kafkatest.Eventually(r.t, func() error {
+				page, err := daemontest.Get(d.URL + "/metrics")
+				if strings.Contains(page, "abridge_ship_failures_total 0\n") || strings.Contains(page, "abridge_shipped_checkpoint_age_seconds 0\n") {
+					return errors.New("the metrics do not show the failure")
+				}
+				return err
+			})
+			r.SetTopic(r.cfg.Cluster.Topic(), "max.message.bytes", "1000000")
+			d.awaitPage("/metrics", "abridge_shipped_checkpoint_age_seconds 0\n")
+			r.awaitShipment()
 		},
 		"starts all members at one latest offset": func(r *rig) {
 			r.clustered()

@@ -43,10 +43,10 @@ type Options struct {
 
 type daemon struct {
 	Options
-	store  *store.Store
-	client *kafka.Client
-	server *web.Server
-	tally  intake.Tally
+	store    *store.Store
+	client   *kafka.Client
+	server   *web.Server
+	counters intake.Counters
 
 	writer  string // this process's name in the output topic
 	output  outputWatch

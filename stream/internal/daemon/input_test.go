@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -62,6 +63,13 @@ func TestTheInput(t *testing.T) {
 			must(r.t, d.Stop())
 			r.offsets(mend)
 			r.start().awaitPage("/metrics", "abridge_graph_edges 2\n")
+		},
+		"goes quiet with a journal far larger than the graph": func(r *rig) {
+			edge := fmt.Sprintf(`{"src":%q,"dst":"hub"}`, strings.Repeat("x", 2000))
+			r.Produce(r.cfg.Kafka.Input, 0, slices.Repeat([]string{edge}, 600)...)
+			d := r.start()
+			d.awaitPage("/metrics", "abridge_events_total 600\n")
+			d.awaitPage("/metrics", "abridge_checkpoint_age_seconds 0\n")
 		},
 		"has a record that an operator steps over": func(r *rig) {
 			r.cfg.OnError = config.OnErrorStop

@@ -87,7 +87,7 @@ func (u *unit) open(ctx context.Context, cfg *config.Config) (*pipeline.Pipeline
 
 func (u *unit) newTopics(position pipeline.Position, acceptLoss bool) *intake.Topics {
 	d := u.daemon
-	return &intake.Topics{Config: d.config(), Client: d.client, Log: d.Log, Tally: &d.tally, Position: position, Only: u.only, AcceptLoss: acceptLoss}
+	return &intake.Topics{Config: d.config(), Client: d.client, Log: d.Log, Counters: &d.counters, Position: position, Only: u.only, AcceptLoss: acceptLoss}
 }
 
 // confirm makes sure that the input goes on from where the opened pipeline stands.

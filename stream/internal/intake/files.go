@@ -20,10 +20,10 @@ import (
 
 // Files is a source that reads event logs and graph files, in batches of Config.Batch.Size.
 type Files struct {
-	Config *config.Config
-	Reader *files.Reader
-	Log    *slog.Logger
-	Tally  *Tally
+	Config   *config.Config
+	Reader   *files.Reader
+	Log      *slog.Logger
+	Counters *Counters
 
 	Position       pipeline.Position // the records to pass over, when resuming
 	KeepBoundaries bool              // a log that starts with a boundary is cut where its boundaries are
@@ -43,7 +43,7 @@ const memoryCheckEvery = 1 << 16
 
 // Read is a pipeline.Source.
 func (f *Files) Read(ctx context.Context, batches chan<- *pipeline.Batch) error {
-	f.window = newWindow(f.Config, f.Log, f.Tally)
+	f.window = newWindow(f.Config, f.Log, f.Counters)
 	if err := f.skip(ctx); err != nil {
 		return err
 	}
@@ -99,7 +99,7 @@ func (f *Files) Next(events *event.Batch) ([]kafka.Message, error) {
 	if future, isFuture := errors.AsType[futureRecord](err); isFuture {
 		place = future.place
 	}
-	f.Tally.reject(f.Log, place, bad.Cause, bad.Raw)
+	f.Counters.reject(f.Log, place, bad.Cause, bad.Raw)
 	if f.Config.OnError == config.OnErrorSkip {
 		return nil, nil
 	}

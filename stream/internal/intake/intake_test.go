@@ -49,16 +49,16 @@ func TestTheWindowJudgesEachRecord(t *testing.T) {
 		"a wrong year first":                {times: []time.Duration{3650 * day, 0}, late: 1, logged: "abridge offsets --clock"},
 	} {
 		var log strings.Builder
-		cfg, tally, events := config.Default(), new(Tally), new(event.Batch)
+		cfg, counters, events := config.Default(), new(Counters), new(event.Batch)
 		cfg.Graph.TTL = time.Hour
-		records, err := NewRecords(cfg, slog.New(slog.NewTextHandler(&log, nil)), tally)
+		records, err := NewRecords(cfg, slog.New(slog.NewTextHandler(&log, nil)), counters)
 		must(t, err)
 		for i, offset := range test.times {
 			record := &kafka.Record{Offset: int64(i), Time: now.Add(test.stamped).UnixMilli(), Value: []byte(edgeAt(now.Add(offset)))}
 			_, err := records.Decode(events, kafka.Partition{Topic: "edges"}, record)
 			must(t, err)
 		}
-		counts := tally.Counts()
+		counts := counters.Counts()
 		if counts.Rejected != test.rejected || counts.Late != test.late || events.Len() != len(test.times)-int(test.rejected) {
 			t.Errorf("%s: %d events, with %+v", name, events.Len(), counts)
 		}
@@ -90,7 +90,7 @@ func TestAFileWithAnEventInTheFutureStopsOrSkipsAndResumes(t *testing.T) {
 		reader, err := files.Open([]string{"-"}, files.Options{Stdin: strings.NewReader(strings.Join(lines, "\n")), RecordLimit: 1 << 10})
 		must(t, err)
 		defer reader.Close()
-		return drain(t.Context(), (&Files{Config: cfg, Reader: reader, Log: slog.New(slog.DiscardHandler), Tally: new(Tally), Position: from}).Read)
+		return drain(t.Context(), (&Files{Config: cfg, Reader: reader, Log: slog.New(slog.DiscardHandler), Counters: new(Counters), Position: from}).Read)
 	}
 	if _, err := read(pipeline.Position{}); err == nil || !strings.Contains(err.Error(), "record 2: its time") {
 		t.Fatalf("got %v", err)
@@ -130,7 +130,7 @@ func TestTopicsAreReadAsOneStreamInTimeOrder(t *testing.T) {
 	client, err := kafka.NewClient(cfg.Kafka, nil)
 	must(t, err)
 	defer client.Close()
-	topics := &Topics{Config: cfg, Client: client, Log: slog.New(slog.DiscardHandler), Tally: new(Tally), Until: until}
+	topics := &Topics{Config: cfg, Client: client, Log: slog.New(slog.DiscardHandler), Counters: new(Counters), Until: until}
 	must(t, topics.Confirm(t.Context()))
 	batches, err := drain(t.Context(), topics.Read)
 	must(t, err)
@@ -150,7 +150,7 @@ func TestTopicsAreReadAsOneStreamInTimeOrder(t *testing.T) {
 	if !slices.Equal(got, want) {
 		t.Errorf("the order is %v", got)
 	}
-	if warnings := topics.Tally.Counts().Warnings; !slices.Equal(warnings, []string{nodeDeletesUnordered}) {
+	if warnings := topics.Counters.Counts().Warnings; !slices.Equal(warnings, []string{nodeDeletesUnordered}) {
 		t.Errorf("the warnings are %q", warnings)
 	}
 }

@@ -20,7 +20,7 @@ import (
 type Records struct {
 	cfg      *config.Config
 	log      *slog.Logger
-	tally    *Tally
+	counters *Counters
 	decoders map[string]*decode.Decoder
 	readers  map[string]*transcode.Reader // of the topics that may have schemas
 	window   *window                      // nil without graph.ttl
@@ -28,8 +28,8 @@ type Records struct {
 }
 
 // NewRecords returns a decoder for each input topic's mapping.
-func NewRecords(cfg *config.Config, log *slog.Logger, tally *Tally) (*Records, error) {
-	r := &Records{cfg: cfg, log: log, tally: tally, decoders: map[string]*decode.Decoder{}, window: newWindow(cfg, log, tally)}
+func NewRecords(cfg *config.Config, log *slog.Logger, counters *Counters) (*Records, error) {
+	r := &Records{cfg: cfg, log: log, counters: counters, decoders: map[string]*decode.Decoder{}, window: newWindow(cfg, log, counters)}
 	for _, in := range cfg.InputTopics() {
 		r.decoders[in.Topic] = Decoder(cfg, in, log)
 	}
@@ -87,7 +87,7 @@ func (r *Records) Decode(events *event.Batch, from kafka.Partition, record *kafk
 	cause := r.admit(events, from, record)
 	if cause == nil {
 		if events.Len() == before {
-			r.tally.ignore()
+			r.counters.ignore()
 		}
 		return nil, nil
 	}
@@ -95,7 +95,7 @@ func (r *Records) Decode(events *event.Batch, from kafka.Partition, record *kafk
 	if r.cfg.OnError == config.OnErrorStop {
 		return nil, fmt.Errorf("%s: %w; set on_error to dead-letter or skip to go past it", place, cause)
 	}
-	if r.tally.reject(r.log, place, cause, record.Value); r.cfg.OnError == config.OnErrorSkip {
+	if r.counters.reject(r.log, place, cause, record.Value); r.cfg.OnError == config.OnErrorSkip {
 		return nil, nil
 	}
 	return deadLetters(r.cfg.Kafka.DeadLetters, int(r.cfg.Limits.Message), record.Key, record.Value, cause, header("topic", from.Topic),

@@ -16,10 +16,10 @@ import (
 
 // Topics is a source that reads the input topics, merged by their records' timestamps.
 type Topics struct {
-	Config *config.Config
-	Client *kafka.Client
-	Log    *slog.Logger
-	Tally  *Tally
+	Config   *config.Config
+	Client   *kafka.Client
+	Log      *slog.Logger
+	Counters *Counters
 
 	Position   pipeline.Position          // where to start; Confirm completes it
 	Clocks     map[string]int64           // each graph's clock at that position, by key; may be nil
@@ -72,7 +72,7 @@ func (t *Topics) Halted() error {
 
 // Read is a pipeline.Source.
 func (t *Topics) Read(ctx context.Context, batches chan<- *pipeline.Batch) error {
-	records, err := NewRecords(t.Config, t.Log, t.Tally)
+	records, err := NewRecords(t.Config, t.Log, t.Counters)
 	if err != nil {
 		return err
 	}
@@ -262,7 +262,7 @@ func (t *Topics) warnOfOrder() {
 		for e := range graph.Events.All() {
 			if e.Op == event.DeleteNode && !e.KeepEdges {
 				t.warnedOfOrder = true
-				t.Tally.warn(t.Log, nodeDeletesUnordered)
+				t.Counters.warn(t.Log, nodeDeletesUnordered)
 				return
 			}
 		}

@@ -15,15 +15,15 @@ type window struct {
 	ttl, maxAhead int64
 	clocks        map[string]int64 // the latest event time, by graph key
 	log           *slog.Logger
-	tally         *Tally
+	counters      *Counters
 }
 
 // newWindow returns nil if edges never expire.
-func newWindow(cfg *config.Config, log *slog.Logger, tally *Tally) *window {
+func newWindow(cfg *config.Config, log *slog.Logger, counters *Counters) *window {
 	if cfg.Graph.TTL == 0 {
 		return nil
 	}
-	return &window{ttl: cfg.Graph.TTL.Milliseconds(), maxAhead: cfg.Graph.MaxAhead.Milliseconds(), clocks: map[string]int64{}, log: log, tally: tally}
+	return &window{ttl: cfg.Graph.TTL.Milliseconds(), maxAhead: cfg.Graph.MaxAhead.Milliseconds(), clocks: map[string]int64{}, log: log, counters: counters}
 }
 
 // admit takes one record's events, all or none. stamped is the record's timestamp, or 0.
@@ -50,7 +50,7 @@ func (w *window) admit(graph string, events *event.Batch, stamped int64, place f
 	if running && (!started || clock != before) {
 		w.clocks[graph] = clock
 	}
-	if jumped && w.tally.mayLog(&w.tally.jumps) {
+	if jumped && w.counters.mayLog(&w.counters.jumps) {
 		w.log.Warn("an event is a whole graph.ttl ahead of all before it, so every earlier edge has expired", "at", place(), "clock", FormatClock(clock))
 	}
 	if late > 0 {
@@ -63,13 +63,13 @@ const clockIsAhead = "the window's clock stands in the future, so events of the 
 	"if a wrong date put it there, stop the daemon and run `abridge offsets --clock now`"
 
 func (w *window) noteLate(count, clock int64, place func() string) {
-	total := w.tally.countLate(count)
-	if !w.tally.mayLog(&w.tally.lates) {
+	total := w.counters.countLate(count)
+	if !w.counters.mayLog(&w.counters.lates) {
 		return
 	}
 	w.log.Warn("an event is older than the window, and expires at once", "at", place(), "clock", FormatClock(clock), "so_far", total)
 	if clock-present(0) > w.maxAhead {
-		w.tally.warn(w.log, clockIsAhead)
+		w.counters.warn(w.log, clockIsAhead)
 	}
 }
 

@@ -83,7 +83,7 @@ func (p *Pipeline) apply(batch *Batch) *step {
 		p.head.Batches++
 	}
 	for _, graph := range batch.Graphs {
-		p.board.post(graph.Key, p.engines[graph.Key].Status())
+		p.cache.post(graph.Key, p.engines[graph.Key].Status())
 	}
 	p.mu.Unlock()
 

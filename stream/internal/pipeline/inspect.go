@@ -11,15 +11,15 @@ import (
 	"github.com/abridge-graph/abridge/incremental"
 )
 
-// board holds each graph's latest status, so that readers never wait for a batch.
-type board struct {
+// statusCache holds each graph's latest status, so that readers never wait for a batch.
+type statusCache struct {
 	mu       sync.Mutex
 	statuses map[string]incremental.Status // by key
 	warnings []string
 	logged   map[string]bool
 }
 
-func (b *board) post(key string, status incremental.Status) {
+func (b *statusCache) post(key string, status incremental.Status) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if b.statuses == nil {
@@ -30,16 +30,16 @@ func (b *board) post(key string, status incremental.Status) {
 
 // Statuses returns the state of each graph, sorted by name. It does not wait for the batch under way.
 func (p *Pipeline) Statuses() []incremental.Status {
-	p.board.mu.Lock()
-	defer p.board.mu.Unlock()
-	return slices.SortedFunc(maps.Values(p.board.statuses), func(a, b incremental.Status) int { return cmp.Compare(a.Graph, b.Graph) })
+	p.cache.mu.Lock()
+	defer p.cache.mu.Unlock()
+	return slices.SortedFunc(maps.Values(p.cache.statuses), func(a, b incremental.Status) int { return cmp.Compare(a.Graph, b.Graph) })
 }
 
 // Warnings lists the labels and attributes that the settings name and that no graph has.
 func (p *Pipeline) Warnings() []string {
-	p.board.mu.Lock()
-	defer p.board.mu.Unlock()
-	return p.board.warnings
+	p.cache.mu.Lock()
+	defer p.cache.mu.Unlock()
+	return p.cache.warnings
 }
 
 // postWarnings refreshes the warnings. It logs new ones only when the input has run dry, since the
@@ -58,7 +58,7 @@ func (p *Pipeline) postWarnings(dry bool) {
 	}
 	p.mu.Unlock()
 
-	b := &p.board
+	b := &p.cache
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if b.warnings = common; b.logged == nil {

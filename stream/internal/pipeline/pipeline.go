@@ -89,7 +89,7 @@ type Pipeline struct {
 	withheld     []withheldLetter
 	saving       atomic.Bool
 	waiting      atomic.Int64 // messages in the outbox
-	board        board
+	cache        statusCache
 	exhausted    bool // the source came to the end of its input; set before its channel closes
 	idle         idleness
 }

@@ -66,7 +66,7 @@ func Open(ctx context.Context, opts Options) (*Pipeline, error) {
 		return nil, err
 	}
 	for key, engine := range p.engines {
-		p.board.post(key, engine.Status())
+		p.cache.post(key, engine.Status())
 	}
 	return p, nil
 }

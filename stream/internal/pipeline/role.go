@@ -113,7 +113,7 @@ func (p *Pipeline) configure(role Role) (changed bool, err error) {
 		p.engineFor("")
 	}
 	for key, engine := range p.engines {
-		p.board.post(key, engine.Status())
+		p.cache.post(key, engine.Status())
 	}
 	return changed, nil
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/abridge-graph/abridge/stream/internal/pipeline"
 )
 
-// Tally counts the records that gave no events, and the events that came too late. It is safe for concurrent use.
-type Tally struct {
+// Counters count the records that gave no events, and the events that came too late. They are safe for concurrent use.
+type Counters struct {
 	mu     sync.Mutex
 	counts Counts
 
@@ -26,7 +26,7 @@ type logQuota struct {
 	used  int
 }
 
-// Counts is what a Tally has seen.
+// Counts is what the Counters have seen.
 type Counts struct {
 	Rejected, Ignored int64
 	Late              int64 // events older than the window
@@ -47,35 +47,35 @@ const (
 )
 
 // Counts returns the totals so far.
-func (t *Tally) Counts() Counts {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	counts := t.counts
+func (c *Counters) Counts() Counts {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	counts := c.counts
 	counts.Latest = slices.Clone(counts.Latest)
 	counts.Warnings = slices.Clone(counts.Warnings)
 	return counts
 }
 
-func (t *Tally) countLate(events int64) (total int64) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.counts.Late += events
-	return t.counts.Late
+func (c *Counters) countLate(events int64) (total int64) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.counts.Late += events
+	return c.counts.Late
 }
 
 // warn logs a warning once, and keeps it for the status.
-func (t *Tally) warn(log *slog.Logger, warning string) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if !slices.Contains(t.counts.Warnings, warning) {
-		t.counts.Warnings = append(t.counts.Warnings, warning)
+func (c *Counters) warn(log *slog.Logger, warning string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if !slices.Contains(c.counts.Warnings, warning) {
+		c.counts.Warnings = append(c.counts.Warnings, warning)
 		log.Warn(warning)
 	}
 }
 
-func (t *Tally) mayLog(quota *logQuota) bool {
-	t.mu.Lock()
-	defer t.mu.Unlock()
+func (c *Counters) mayLog(quota *logQuota) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	return quota.take()
 }
 
@@ -87,22 +87,22 @@ func (q *logQuota) take() bool {
 	return q.used <= logsPerMinute
 }
 
-func (t *Tally) ignore() {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.counts.Ignored++
+func (c *Counters) ignore() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.counts.Ignored++
 }
 
 // reject counts a bad record, and logs it unless many have been logged lately.
-func (t *Tally) reject(log *slog.Logger, place string, cause error, raw []byte) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	c, now := &t.counts, time.Now()
-	c.Rejected++
-	c.Latest = append(c.Latest[max(0, len(c.Latest)+1-keptRejections):],
+func (c *Counters) reject(log *slog.Logger, place string, cause error, raw []byte) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	counts, now := &c.counts, time.Now()
+	counts.Rejected++
+	counts.Latest = append(counts.Latest[max(0, len(counts.Latest)+1-keptRejections):],
 		Rejection{now, place, cause.Error(), strings.ToValidUTF8(string(raw[:min(len(raw), sampleBytes)]), "\uFFFD")})
-	if t.rejections.take() {
-		log.Warn("rejected a record", "at", place, "reason", cause, "so_far", c.Rejected)
+	if c.rejections.take() {
+		log.Warn("rejected a record", "at", place, "reason", cause, "so_far", counts.Rejected)
 	}
 }
 
