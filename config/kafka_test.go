@@ -32,7 +32,10 @@ func TestSecretsAreReadAndNeverShown(t *testing.T) {
 		}
 		var shown bytes.Buffer
 		login := *c.Kafka.SASL
-		fmt.Fprintf(&shown, "%v %+[1]v %#[1]v %[1]s %[1]q %#v", any(login), any(struct{ unexported SASL }{login}))
+		for _, verb := range []string{"%v", "%+v", "%#v", "%s", "%q"} {
+			fmt.Fprintf(&shown, verb, login)
+		}
+		fmt.Fprintf(&shown, "%#v", struct{ unexported SASL }{login})
 		slog.New(slog.NewTextHandler(&shown, nil)).Info("", "login", login, "password", login.Password)
 		slog.New(slog.NewJSONHandler(&shown, nil)).Info("", "login", login, "password", login.Password)
 		if json.NewEncoder(&shown).Encode(c.Kafka) != nil || yaml.NewEncoder(&shown).Encode(c.Kafka) != nil ||
