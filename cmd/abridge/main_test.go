@@ -11,7 +11,7 @@ import (
 	"github.com/abridge-graph/abridge/internal/testing/kafkatest"
 )
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"abridge": main}) }
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"abridge": main, "curl": curl}) }
 
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{

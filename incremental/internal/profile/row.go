@@ -2,6 +2,7 @@ package profile
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/abridge-graph/abridge/incremental/internal/table"
@@ -49,7 +50,9 @@ func (k *Keeper) nameOf(supernode int32, top []summary.NamedNode, traits []summa
 		}
 	}
 	for _, member := range top {
-		members = append(members, shortened(member.Name()))
+		if name := shortened(member.Name()); !slices.Contains(members, name) {
+			members = append(members, name)
+		}
 	}
 	if len(members) > 0 {
 		parts = append(parts, strings.Join(members, ", "))

@@ -238,7 +238,8 @@ func (c *chooser) score(l literal, incumbent bool, toBeat float64) float64 {
 	holders := c.holders(l)
 	share := float64(holders) / float64(len(c.sample))
 	// The members are nodes of the view too, which a sampled baseline may have missed.
-	overall := max(c.baseline.share(l), share*float64(c.size)/float64(c.baseline.view.NodeCount()))
+	nodes := float64(c.baseline.view.NodeCount())
+	overall := max(c.baseline.share(l), share*float64(c.size)/nodes)
 	lift := share - overall
 	score := lift * readability(l)
 	if incumbent {
@@ -257,7 +258,7 @@ func (c *chooser) score(l literal, incumbent bool, toBeat float64) float64 {
 	if incumbent {
 		allowed *= 4
 	}
-	if tried*binomialTail(len(c.sample), holders, overall) > allowed {
+	if tried*hypergeometricTail(len(c.sample), holders, nodes, math.Round(overall*nodes)) > allowed {
 		return 0
 	}
 	return score
@@ -277,20 +278,21 @@ func readability(l literal) float64 {
 	return 1
 }
 
-// binomialTail returns the chance that at least k of n draws hold, if each does with the chance p, which is below k/n.
-func binomialTail(n, k int, p float64) float64 {
+// hypergeometricTail returns the chance that at least k of n nodes, drawn at random from so many, are among the holders.
+func hypergeometricTail(n, k int, nodes, holders float64) float64 {
+	others := nodes - holders
 	term := 1.0 // becomes the chance of exactly k
 	for i := range n {
 		if i < k {
-			term *= p * float64(n-i) / float64(k-i)
+			term *= max(0, holders-float64(i)) / (nodes - float64(i)) * float64(n-i) / float64(k-i)
 		} else {
-			term *= 1 - p
+			term *= max(1, others-float64(i-k)) / (nodes - float64(i))
 		}
 	}
 	tail := 0.0
-	for ; k <= n; k++ {
+	for ; k <= n && term > 0; k++ {
 		tail += term
-		term = float64(term * (p / (1 - p) * float64(n-k) / float64(k+1)))
+		term = float64(term * ((holders - float64(k)) * float64(n-k) / float64(k+1) / max(1, others-float64(n-k-1))))
 	}
 	return tail
 }

@@ -72,6 +72,29 @@ var views = []struct {
 		update()
 		b.await(`one(".chip.tone1")`)
 	}},
+	{"communities", func(b *tab, update func()) {
+		b.click(".ranked button")
+		b.await(`one(".body.chosen") && one(".links .chosen") && all(".chip").length > 3`)
+		update()
+		b.await(`one(".body.chosen")`)
+		b.click("button.back")
+		b.await(`!one(".body.chosen") && all(".supergraph text").length > 3`)
+		findEachAwkwardNode(b)
+	}},
+	{"groupby", func(b *tab, update func()) {
+		b.await(`all(".body").length > 1 && all("tbody tr").length > 1 && one(".links .head")`)
+		all := json.RawMessage(b.value(`all("tbody tr").length`))
+		b.click(".ranked li:nth-child(2) button")
+		b.await(`one(".body.chosen") && all("tbody tr").length < %s`, all)
+		update()
+		b.await(`one(".body.chosen")`)
+	}},
+	{"lossless", func(b *tab, update func()) {
+		b.await(`all(".stacked i").length === 3 && one(".body")`)
+		b.awaitText(".key", "superedges")
+		findEachAwkwardNode(b)
+		update()
+	}},
 	{"kdag", func(b *tab, update func()) {
 		update()
 		b.await(`all(".tree li").length === 12 && one(".tree li[aria-level='2']")`)
@@ -117,6 +140,7 @@ func TestEachViewOverALiveStream(t *testing.T) {
 	}
 
 	b.visit("uds")
+	b.awaitText("#news", "Recent changes")
 	b.press("#questions summary", "\r")
 	b.press("#questions select", "supernode")
 	b.press("#questions input", `a"b`+"\r")

@@ -54,12 +54,14 @@ function headline(rule, selected) {
  * @param {(ids: string[], total: number) => View} named
  */
 function patternCard(pattern, directed, named) {
-  const conditions = pattern.nodes.flatMap((node, i) => (node.where ?? []).map((literal) => condition(i, literal)));
+  const conditions = pattern.nodes.flatMap((node, i) => (node.context ? [] : node.where ?? []).map((literal) => condition(i, literal)));
+  const context = pattern.nodes.filter((node) => node.context).length;
   return h("section", { class: "card pattern", key: pattern.id },
     h("div", { class: "line" }, h("h3", null, `Pattern ${shorten(String(pattern.id), 20)}`), h("span", { class: "gap" }),
       h("span", { class: "muted" }, count(pattern.matches.length, "match", "matches"))),
     patternDrawing(pattern, directed),
     h("ul", { class: "conditions" }, conditions.map((text) => h("li", null, text))),
+    context > 0 && h("p", { class: "caption" }, `And ${count(context, "node")}, not drawn, that only cover edges.`),
     named(pattern.matches.slice(0, listedMatches), pattern.matches.length),
     pattern.matches.length > listedMatches && h("details", null, h("summary", null, "Other matches"),
       named(pattern.matches.slice(listedMatches, 500), pattern.matches.length - listedMatches)),

@@ -16,8 +16,8 @@ const choiceOf = perSummary(() => ({ group: /** @type {number | undefined} */ (u
 /** @param {Row | undefined} key */
 const keyText = (key) => Object.entries(key ?? {}).flatMap(([attr, value]) => (value === null ? [] : [`${attr} = ${exactly(value)}`])).join(", ");
 
-/** @param {Group | Flow} row */
-const linesOf = (row) => [row.label, keyText(row.key)].filter(Boolean);
+/** @param {Flow} flow */
+const edgesOf = (flow) => [flow.label, keyText(flow.key)].filter(Boolean).join(" ");
 
 /** @param {Outline} outline */
 export function groupbyView(outline) {
@@ -25,14 +25,11 @@ export function groupbyView(outline) {
   const byID = new Map(groups.map((group) => [group.id, group]));
   const flows = d3.sort(/** @type {Flow[]} */ (outline.tables.superedges ?? []).filter((flow) => byID.has(flow.a) && byID.has(flow.b)), (flow) => -flow.count);
   const labels = d3.sort(new Set(groups.map((group) => group.label)));
-  const circles = groups.map((group) => {
-    const lines = labels.length > 1 ? linesOf(group) : linesOf(group).slice(-1);
-    return {
-      id: group.id, size: group.size, lines: lines.length > 0 ? lines : ["no label"],
-      tone: tone(labels.length > 1 ? labels.indexOf(group.label) : group.id), ringed: flows.some((flow) => flow.a === group.id && flow.b === group.id),
-    };
-  });
-  const names = new Map(circles.map((circle) => [circle.id, circle.lines.join(" ")]));
+  const circles = groups.map((group) => ({
+    id: group.id, size: group.size, lines: [outline.examples?.[group.id] ?? `#${group.id}`],
+    tone: tone(labels.length > 1 ? labels.indexOf(group.label) : group.id), ringed: flows.some((flow) => flow.a === group.id && flow.b === group.id),
+  }));
+  const names = new Map(circles.map((circle) => [circle.id, circle.lines[0]]));
   const links = d3.groups(flows, (flow) => `${flow.a} ${flow.b}`).map(([, some]) => {
     const amount = d3.sum(some, (flow) => flow.count);
     const [only, ...others] = new Set(some.map((flow) => flow.label));
@@ -64,7 +61,7 @@ function flowsCard(outline, flows, names) {
   const columns = [...(outline.directed ? ["From", "To"] : ["Between", "And"]), "Edges", "Count#", ...(weighted ? ["Weight#"] : []), ...aggregates.map((name) => `${name}#`)];
   return flows.length > 0 && card("Flows", null,
     table(columns, flows.slice(0, listedFlows).map((flow) => ({
-      cells: [names.get(flow.a), names.get(flow.b), linesOf(flow).join(" "), number(flow.count),
+      cells: [names.get(flow.a), names.get(flow.b), edgesOf(flow), number(flow.count),
         ...(weighted ? [figure(flow.weight)] : []), ...aggregates.map((name) => figure(flow.values?.[name]))],
     }))),
     leftOut(Math.min(flows.length, listedFlows), flows.length, "largest flows"));

@@ -67,7 +67,7 @@ function placesFor(body, box, scale) {
   const gap = 2 / scale;
   const [down, across] = [body.r + gap + box.halfHeight, body.r + gap + box.halfWidth];
   const offsets = [[0, down], [0, -down], [across, 0], [-across, 0]];
-  if (body.r > 0.75 * box.halfWidth && body.r > 1.5 * box.halfHeight) offsets.unshift([0, 0]);
+  if (body.r > 0.6 * box.halfWidth && body.r > 1.5 * box.halfHeight) offsets.unshift([0, 0]);
   return offsets.map(([x, y]) => ({ ...box, x: body.x + x, y: body.y + y }));
 }
 

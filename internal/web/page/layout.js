@@ -4,6 +4,8 @@
 
 const [filledShare, leastRadius, spacing, margin, ticks] = [0.13, 4.5, 7, 32, 240];
 
+const [fewBodies, starts] = [20, 40];
+
 export class Layout {
   /** @type {Map<number, Body>} */
   bodies = new Map();
@@ -37,11 +39,45 @@ export class Layout {
       return old && r <= old.placedR + spacing ? { ...body, fx: old.x, fy: old.y, placedR: old.placedR } : body;
     });
     this.bodies = new Map(bodies.map((body) => [body.id, body]));
-    if (bodies.some((body) => !("fx" in body))) this.#settle(bodies, links);
-    if (kept.size === 0 && bodies.length > 2) {
-      spread(bodies, "x", this.width / 2 - margin);
-      spread(bodies, "y", this.height / 2 - margin);
+    if (kept.size === 0) this.#arrange(bodies, links);
+    else if (bodies.some((body) => !("fx" in body))) this.#settle(bodies, links);
+  }
+
+  /**
+   * Lays the bodies out afresh. A small picture is tried from many starts, and the clearest is kept.
+   * @param {Body[]} bodies
+   * @param {Link[]} links
+   */
+  #arrange(bodies, links) {
+    const random = d3.randomLcg(0.5);
+    let best = { clutter: Infinity, places: bodies.map(({ x, y }) => ({ x, y })) };
+    for (let start = 0; start < (bodies.length <= fewBodies ? starts : 1); start++) {
+      if (start > 0) for (const body of bodies) [body.x, body.y] = [(random() - 0.5) * this.width, (random() - 0.5) * this.height];
+      this.#settle(bodies, links);
+      if (bodies.length > 2) {
+        spread(bodies, "x", this.width / 2 - margin);
+        spread(bodies, "y", this.height / 2 - margin);
+      }
+      const clutter = d3.sum(links, (link) => this.#clutter(link));
+      if (clutter < best.clutter) best = { clutter, places: bodies.map(({ x, y }) => ({ x, y })) };
     }
+    bodies.forEach((body, i) => Object.assign(body, best.places[i]));
+  }
+
+  /**
+   * How much a link hinders reading: a little by its length, and much for each circle that it passes behind, where it
+   * seems to end.
+   * @param {Link} link
+   */
+  #clutter(link) {
+    const [from, to] = [link.a, link.b].map((id) => /** @type {Body} */ (this.bodies.get(id)));
+    const [across, down] = [to.x - from.x, to.y - from.y];
+    const length = Math.hypot(across, down) || 1;
+    const hiding = [...this.bodies.values()].filter((body) => {
+      const along = Math.max(0, Math.min(1, ((body.x - from.x) * across + (body.y - from.y) * down) / length ** 2));
+      return body !== from && body !== to && Math.hypot(from.x + along * across - body.x, from.y + along * down - body.y) < body.r + spacing;
+    });
+    return Math.sqrt(Math.abs(link.amount)) * (3 * hiding.length + length / this.width);
   }
 
   /**
@@ -59,7 +95,7 @@ export class Layout {
     const clearance = Math.max(spacing, Math.min(0.16 * room, 34)); // for the names, where there are few
     const simulation = d3.forceSimulation(bodies).stop().alphaDecay(1 - 0.005 ** (1 / ticks))
       .force("link", pulls)
-      .force("charge", d3.forceManyBody().strength(-0.055 * room * room))
+      .force("charge", d3.forceManyBody().strength(-0.055 * room * room * Math.min(1, 0.35 + 12 / bodies.length)))
       .force("collide", d3.forceCollide((/** @type {Body} */ body) => body.r + clearance).iterations(2))
       .force("x", d3.forceX().strength((0.11 * this.height) / this.width))
       .force("y", d3.forceY().strength((0.11 * this.width) / this.height));

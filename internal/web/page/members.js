@@ -143,12 +143,11 @@ export function membersCard(outline, id, noun, ...more) {
   const drawn = outline.tables.supernodes?.find((supernode) => supernode.id === id);
   const size = drawn?.size ?? page?.total;
   // The node that was searched for comes first, and then the leaders.
-  const nodes = new Map([choice.node ?? [], profile?.top ?? [], page?.nodes ?? []].flat().map((node) => [node.node, node]));
+  const nodes = d3.rollup([choice.node ?? [], profile?.top ?? [], page?.nodes ?? []].flat(), ([first]) => first, (node) => node.node);
   const title = `${noun[0].toUpperCase()}${noun.slice(1)} ${id}`;
   const caption = size === 0 ? "It has been merged away." : size && `${profile ? `${title}, with ` : ""}${count(size, "member")}.${drawn ? "" : " It is not among those drawn."}`;
   return card(profile?.name ?? title, caption,
     error && notice("bad", error.message),
     profile && (profile.traits.length > 0 ? traitBars(profile.traits) : size !== 1 && h("p", { class: "caption" }, "No attribute sets its members apart.")),
-    page && chips([...nodes.values()], size, (node) => (node === choice.node?.node ? "tone1" : "")), ...more,
-    h("button", { type: "button", class: "link back", onClick: () => chooseSupernode(outline, undefined) }, "Show all"));
+    page && chips([...nodes.values()], size, (node) => (node === choice.node?.node ? "tone1" : "")), ...more);
 }

@@ -41,7 +41,8 @@ export function partitionView(outline, wording) {
       : membersCard(outline, chosen, noun, (neighbours.length > 0 || inside) && [
         h("h3", null, `Its ${wording.unit}`),
         inside && h("p", { class: "caption" }, `${number(inside.amount)} inside it.`),
-        rankedList(neighbours.map(([id, amount]) => item(id, amount)), listed / 2, choose)])));
+        rankedList(neighbours.map(([id, amount]) => item(id, amount)), listed / 2, choose)],
+      h("button", { type: "button", class: "link back", onClick: () => chooseSupernode(outline, undefined) }, "Show all"))));
 }
 
 /**

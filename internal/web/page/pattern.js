@@ -13,8 +13,10 @@ export const variable = (n) => `n${n}`;
  * @param {boolean} directed
  */
 export function patternDrawing(pattern, directed) {
-  const edges = pattern.edges ?? [];
-  const columns = columnsOf(pattern.nodes.length, edges);
+  // Context nodes select nothing, and would hide those that do.
+  const drawn = d3.range(pattern.nodes.length).filter((i) => !pattern.nodes[i].context);
+  const edges = (pattern.edges ?? []).filter((edge) => drawn.includes(edge.src) && drawn.includes(edge.dst));
+  const columns = columnsOf(drawn, edges);
   const height = rowHeight * Math.max(1.6, ...columns.map((column) => column.length));
   /** @type {[number, number][]} */
   const at = [];
@@ -27,16 +29,16 @@ export function patternDrawing(pattern, directed) {
       const bend = 44 * (i - (bundle.length - 1) / 2) * (edge.src < edge.dst ? 1 : -1);
       return edge.src === edge.dst ? loop(at[edge.src], edge.label, i) : link(at[edge.src], at[edge.dst], bend, edge.label, directed);
     })),
-    pattern.nodes.map((node, i) => h("g", { class: i === 0 ? "node focus" : "node", transform: `translate(${at[i]})` },
-      h("circle", { r: radius }), h("text", { class: "variable", dy: "0.35em" }, variable(i)), h("text", { y: radius + 14 }, shorten(node.label, 16)))));
+    drawn.map((i) => h("g", { class: i === 0 ? "node focus" : "node", transform: `translate(${at[i]})` },
+      h("circle", { r: radius }), h("text", { class: "variable", dy: "0.35em" }, variable(i)), h("text", { y: radius + 14 }, shorten(pattern.nodes[i].label, 16)))));
 }
 
 /**
- * @param {number} nodes
+ * @param {number[]} nodes the focus first
  * @param {{src: number, dst: number}[]} edges
  */
 function columnsOf(nodes, edges) {
-  const [columns, unplaced] = [[[0]], new Set(d3.range(1, nodes))];
+  const [columns, unplaced] = [[[0]], new Set(nodes.slice(1))];
   while (unplaced.size > 0) {
     const neighbours = columns[columns.length - 1].flatMap((node) => edges.flatMap((e) => (e.src === node ? [e.dst] : e.dst === node ? [e.src] : [])));
     const next = neighbours.filter((node) => unplaced.delete(node));

@@ -125,7 +125,8 @@ function picture(outline, drawing, links, shown, chosen, choose) {
 }
 
 /**
- * A link's line. A directed one bends to its right, so that the two directions part, and ends in an arrow.
+ * A link's line. A directed one bends to its right, so that the two directions part, and ends in an arrow. Among
+ * few circles a line also bends round any in its way, where it would seem to end.
  * @param {Link} link
  * @param {Layout} layout
  * @param {boolean} directed
@@ -133,8 +134,9 @@ function picture(outline, drawing, links, shown, chosen, choose) {
  */
 function curveOf(link, layout, directed, width) {
   const [from, to] = [link.a, link.b].map((id) => /** @type {Body} */ (layout.bodies.get(id)));
-  const bend = directed ? 0.14 : 0;
-  const pull = { x: (from.x + to.x) / 2 - bend * (to.y - from.y), y: (from.y + to.y) / 2 + bend * (to.x - from.x) };
+  const bends = directed ? [0.14, 0.3, 0.5, 0.7] : [0, 0.2, -0.2, 0.4, -0.4, 0.65, -0.65];
+  const pulls = bends.map((bend) => ({ x: (from.x + to.x) / 2 - bend * (to.y - from.y), y: (from.y + to.y) / 2 + bend * (to.x - from.x) }));
+  const pull = (layout.bodies.size <= fewBodies && pulls.find((each) => isClear(from, each, to, layout))) || pulls[0];
   /** The point at some distance from a circle's rim, towards the pull, and some way to the side. */
   const beside = (/** @type {Body} */ body, /** @type {number} */ out, side = 0) => {
     const angle = Math.atan2(pull.y - body.y, pull.x - body.x);
@@ -143,11 +145,27 @@ function curveOf(link, layout, directed, width) {
   const at = (/** @type {{x: number, y: number}} */ { x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`;
   const arrow = directed ? 7 + width : -1;
   const [start, end] = [beside(from, -1), beside(to, arrow)];
-  const control = directed ? pull : { x: (start.x + end.x) / 2, y: (start.y + end.y) / 2 };
+  const straight = !directed && pull === pulls[0];
+  const control = straight ? { x: (start.x + end.x) / 2, y: (start.y + end.y) / 2 } : pull;
   return {
     link,
     path: `M${at(start)}Q${at(control)} ${at(end)}`,
     head: directed && `M${at(beside(to, 0))}L${at(beside(to, arrow, 0.6 * arrow))}L${at(beside(to, arrow, -0.6 * arrow))}z`,
     middle: { x: (start.x + end.x) / 4 + control.x / 2, y: (start.y + end.y) / 4 + control.y / 2 },
   };
+}
+
+/**
+ * Reports whether a curve stays in the picture and clear of the other circles.
+ * @param {Body} from
+ * @param {{x: number, y: number}} pull
+ * @param {Body} to
+ * @param {Layout} layout
+ */
+function isClear(from, pull, to, layout) {
+  const others = [...layout.bodies.values()].filter((body) => body !== from && body !== to);
+  return d3.range(0.05, 1, 0.05).every((t) => {
+    const [x, y] = /** @type {const} */ (["x", "y"]).map((axis) => (1 - t) ** 2 * from[axis] + 2 * t * (1 - t) * pull[axis] + t ** 2 * to[axis]);
+    return Math.abs(x) < layout.width / 2 && Math.abs(y) < layout.height / 2 && others.every((body) => Math.hypot(body.x - x, body.y - y) > body.r + 4);
+  });
 }

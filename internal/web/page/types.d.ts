@@ -47,7 +47,7 @@ interface Status {
 interface Literal { attr: string; op: string; value: unknown }
 interface Pattern {
   id: string | number;
-  nodes: { label: string; where?: Literal[] }[];
+  nodes: { label: string; where?: Literal[]; context?: boolean }[];
   edges?: { src: number; dst: number; label: string }[];
   cypher: string;
   matches: string[];
