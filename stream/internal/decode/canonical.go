@@ -10,7 +10,7 @@ import (
 	"github.com/abridge-graph/abridge/incremental/event"
 )
 
-var errNoIDs = errors.New("the event has neither src and dst nor node; a mapping reads records of another shape, and `abridge init` suggests one")
+var errNoIDs = errors.New("the event has neither src and dst nor node; a mapping, such as {src: FIELD, dst: FIELD}, reads records of another shape")
 
 var canonicalFields = []string{"src", "dst", "node", "edge", "label", "op", "weight", "time", "attrs", "keep_edges"}
 

@@ -86,7 +86,7 @@ var canonicalExamples = []example{
 	{`{"src":042,"dst":1}`, "!invalid JSON"},
 	{`{"src":true,"dst":"b"}`, "!src is true"},
 	{`{"src":"a","dst":"b","node":"c"}`, "!both node and src"},
-	{`{"from":"a","to":"b"}`, "!a mapping reads records of another shape"},
+	{`{"from":"a","to":"b"}`, "!reads records of another shape"},
 	{`{"op":"destroy","src":"a","dst":"b"}`, `!op is "destroy"`},
 	{`{"op":"clear_nodes","node":"a"}`, "!take a label only"},
 	{`{"src":"a","dst":"b","weight":1e999}`, "!finite number"},
