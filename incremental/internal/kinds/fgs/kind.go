@@ -11,7 +11,7 @@ import (
 var Kind = &kind.Kind{
 	Declaration: declared,
 	Suggest:     suggest,
-	Version:     4,
+	Version:     5,
 	New:         newSummary,
 	Verify:      verify,
 	Report:      report,

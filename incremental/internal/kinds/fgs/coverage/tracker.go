@@ -185,7 +185,7 @@ func (t *Tracker) learn(v int32) (flipped bool) {
 		if a.second == nil {
 			continue
 		}
-		middle := a.first.Admits(t.view, v) && t.reached(a, v, graph.None)
+		middle := t.ball.nodes().Has(v) && a.first.Admits(t.view, v) && t.reached(a, v, graph.None)
 		flipped = flipped || middle != a.middle.Has(v)
 		a.middle.Set(v, middle)
 		a.forked.Set(v, middle && t.forks(a, v))
@@ -195,7 +195,13 @@ func (t *Tracker) learn(v int32) (flipped bool) {
 
 // reached reports whether the first hop leads to v from a roomy focus other than except.
 func (t *Tracker) reached(a *trackedArm, v, except int32) bool {
-	for _, arc := range a.first.ArcsInto(t.view, v) {
+	arcs := a.first.ArcsInto(t.view, v)
+	if len(arcs) > shape.LookupSteps*len(t.roomyList) {
+		return slices.ContainsFunc(t.roomyList, func(focus int32) bool {
+			return focus != v && focus != except && a.first.Edge(t.view, focus, v) != graph.None
+		})
+	}
+	for _, arc := range arcs {
 		if t.roomy.Has(arc.Node) && arc.Node != v && arc.Node != except && t.view.EdgeLabel(arc.Edge) == a.first.EdgeLabel {
 			return true
 		}

@@ -51,14 +51,22 @@ func (s *Space) Shorten(b Box, foes intset.Bits, guarded bool, limit int) Box {
 
 // sharpest returns the axis on which the box's literal is worth most against the foes.
 func (s *Space) sharpest(b Box, foes intset.Bits) int {
+	// After the first literal few foes are left, and most words are empty.
+	words := s.wordsInUse[:0]
+	for w, word := range foes {
+		if word != 0 {
+			words = append(words, w)
+		}
+	}
+	s.wordsInUse = words
 	best, most := 0, 0
 	for i, literal := range b {
 		if literal == Unbounded {
 			continue
 		}
-		keptOut := 0
-		for w, word := range s.Row(i, literal) {
-			keptOut += bits.OnesCount64(foes[w] &^ word)
+		keptOut, row := 0, s.Row(i, literal)
+		for _, w := range words {
+			keptOut += bits.OnesCount64(foes[w] &^ row[w])
 		}
 		worth := usualWorth
 		if i == s.MeritAxis {

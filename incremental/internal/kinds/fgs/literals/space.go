@@ -37,9 +37,10 @@ type Space struct {
 	// MeritAxis is that of the lower bounds on merit, or Unbounded if there is none.
 	MeritAxis int
 
-	axes      []axis
-	rowsInUse [][]uint64  // scratch space
-	left      intset.Bits // scratch space
+	axes       []axis
+	rowsInUse  [][]uint64  // scratch space
+	wordsInUse []int       // scratch space
+	left       intset.Bits // scratch space
 }
 
 // NewSpace makes axes of the vocabulary's attributes.
@@ -145,40 +146,47 @@ func (a *axis) tightest(value event.Value) int32 {
 
 // addEqualities leaves out a text that only one of the nodes has, which is that node's id by another name.
 func (s *Space) addEqualities(attr string, own, theirs []event.Value) {
-	holders := map[event.Value]int{}
-	for _, value := range own {
-		if value.Type == event.TypeText || value.Type == event.TypeBool {
-			holders[value]++
-		}
-	}
-	if len(holders) == 0 {
-		return
-	}
-	for _, value := range theirs {
-		if holders[value] == 1 {
-			holders[value]++
-		}
-	}
-	a, index := axis{attr: attr}, map[event.Value]int32{}
-	for i, value := range own {
-		literal, known := index[value]
-		switch {
-		case known:
-		case holders[value] > 1 || value.Type == event.TypeBool:
-			literal = int32(len(a.values))
-			index[value] = literal
-			a.values = append(a.values, value)
+	a := axis{attr: attr}
+	texts := map[string]int32{}
+	literalOf := func(value event.Value) int32 {
+		switch value.Type {
+		case event.TypeText:
+			return texts[value.Text] - 1
+		case event.TypeBool:
+			return int32(slices.Index(a.values, value))
 		default:
-			literal = Unbounded
+			return Unbounded
 		}
-		s.Points[i] = append(s.Points[i], literal)
+	}
+	var holders []int // by literal
+	for _, value := range own {
+		if literal := literalOf(value); literal != Unbounded {
+			holders[literal]++
+		} else if value.Type == event.TypeText || value.Type == event.TypeBool {
+			a.values = append(a.values, value)
+			holders = append(holders, 1)
+			if value.Type == event.TypeText {
+				texts[value.Text] = int32(len(a.values))
+			}
+		}
+	}
+	if a.values == nil {
+		return
 	}
 	a.rows = make([]uint64, len(a.values)*len(s.Everyone))
 	s.axes = append(s.axes, a)
 	for i, value := range theirs {
-		if literal, known := index[value]; known {
+		if literal := literalOf(value); literal != Unbounded {
+			holders[literal]++
 			s.Row(len(s.axes)-1, literal)[i>>6] |= 1 << (i & 63)
 		}
+	}
+	for i, value := range own {
+		literal := literalOf(value)
+		if value.Type == event.TypeText && holders[literal] == 1 {
+			literal = Unbounded
+		}
+		s.Points[i] = append(s.Points[i], literal)
 	}
 }
 

@@ -4,7 +4,9 @@ import (
 	"slices"
 
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/intset"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/coverage"
+	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/shape"
 )
 
 const (
@@ -106,4 +108,44 @@ func (d *Describer) closeIdleTrackers() {
 	}
 	clear(d.trackers[len(inUse):])
 	d.trackers = inUse
+}
+
+// inherit gives each new pattern the arms and the tracker of the withdrawn one with which it shares most
+// members, which saves most of a pass over their neighborhood.
+func (d *Describer) inherit(former []*Pattern) {
+	withdrawn := slices.DeleteFunc(former, func(p *Pattern) bool { return p.tracker == nil || slices.Contains(d.patterns, p) })
+	for _, p := range d.patterns {
+		if p.tracker != nil {
+			continue
+		}
+		best, most := -1, 0
+		for i, old := range withdrawn {
+			shared := sharedCount(p.Members, old.tracker.Members())
+			if shared > most && d.sameShape(p.Trait(), old.Trait()) {
+				best, most = i, shared
+			}
+		}
+		if best < 0 {
+			continue
+		}
+		old := withdrawn[best]
+		withdrawn = slices.Delete(withdrawn, best, best+1)
+		p.Arms = old.Arms
+		p.trace = old.trace
+		p.tracker = old.tracker
+		p.fittedAt = old.fittedAt
+	}
+}
+
+func (d *Describer) sameShape(a, b []shape.Arm) bool {
+	return shape.Key(a, d.view.Directed()) == shape.Key(b, d.view.Directed())
+}
+
+// sharedCount returns how many numbers two sorted lists have in common.
+func sharedCount(a, b []int32) int {
+	differing := 0
+	for range intset.Differences(a, b) {
+		differing++
+	}
+	return (len(a) + len(b) - differing) / 2
 }

@@ -1,6 +1,9 @@
 package patterns
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // The nodes that refute a pattern become rivals in later searches. One pattern adds intrudersEach at
 // most, so that those of several fit beside each other.
@@ -55,6 +58,13 @@ func (d *Describer) scan(p *Pattern) bool {
 
 // recheckAll takes out the patterns that are no longer sound, and returns them.
 func (d *Describer) recheckAll(touched []int32) (broken []*Pattern) {
+	// Most touched nodes have too little merit for any pattern.
+	least := math.Inf(1)
+	for _, p := range d.patterns {
+		least = min(least, p.minMerit)
+	}
+	d.scratch = append(d.scratch[:0], touched...)
+	touched = slices.DeleteFunc(d.scratch, func(v int32) bool { return !d.selection.MeritAtLeast(v, least) })
 	kept := d.patterns[:0]
 	for _, p := range d.patterns {
 		sound := d.recheck(p, touched)

@@ -100,11 +100,14 @@ func (d *Describer) Repair(b Batch, local bool) {
 	d.union.Grow()
 	d.clock += int64(b.Size)
 	d.credit.Earn(b.Size, d.view.NodeCount())
+	former := slices.Clone(d.patterns)
 	broken := d.recheckAll(b.Touched)
 	orphans := d.undescribed()
 	due := !local && len(orphans) > 0 && d.clock-d.minedAt >= int64(reviewFloor+d.view.EdgeCount()/reviewShare)
 	if len(broken) > 0 || due || slices.ContainsFunc(orphans, d.isUnlisted) {
 		d.mine(broken, inRepair, func(v int32) bool { return !local || d.isUnlisted(v) })
+		d.prune()
+		d.inherit(former)
 	}
 	d.complete(b)
 	d.track(b)

@@ -133,7 +133,7 @@ func (d *Describer) rewrite(p *Pattern, where []config.Literal, t *trait) {
 	if t != nil {
 		arms = t.arms
 	}
-	if shape.Key(arms, d.view.Directed()) != shape.Key(p.Trait(), d.view.Directed()) {
+	if !d.sameShape(arms, p.Trait()) {
 		p.setArms(slices.Clone(arms))
 		p.traitArms = len(arms)
 	}

@@ -15,7 +15,7 @@ const (
 	// says nothing about them. On air-routes 20 patterns describe 86 of 100 nodes with three, and 92 with four.
 	maxLiterals = 4
 	// shortenCost is about how many tests of a box it costs to shorten one.
-	shortenCost = 8
+	shortenCost = 12
 	// maxSuspects is how many unselected nodes a pattern may keep out by its shape alone. Each is
 	// checked in every batch. A new pattern may have half as many, which leaves room for more to come.
 	maxSuspects = 48
@@ -53,8 +53,9 @@ type miner struct {
 	search         *shape.Search
 	random         *rand.Rand
 	neighbourAttrs []string
-	boxes          int // left
-	steps          int // left
+	trial          literals.Box // scratch space
+	boxes          int          // left
+	steps          int          // left
 }
 
 // has looks for the trait at a node. If the steps run out, it reports neither found nor sure.
@@ -106,10 +107,13 @@ func (m *miner) describe(b literals.Box, t *trait, earlier literals.Box) literal
 		return nil
 	}
 	if earlier != nil {
-		short := m.space.NewBox()
-		m.space.Join(short, earlier, b)
-		if m.pure(short, t) {
-			return short
+		m.trial = append(m.trial[:0], earlier...)
+		grew := m.space.Join(m.trial, earlier, b)
+		if !grew {
+			return earlier
+		}
+		if m.pure(m.trial, t) {
+			return slices.Clone(m.trial)
 		}
 	}
 	m.boxes -= shortenCost

@@ -21,8 +21,11 @@ const (
 	meritBonus = 1.06
 	// chanceOdds is how many searches may find, once, a further literal in a selection made by lot.
 	chanceOdds = 20
-	// strongRivals of the highest merit are all known to a search, and the rest of a group by a sample.
-	strongRivals = 1024
+	// A search knows all of a group up to wholeGroup nodes. Of a larger one it knows strongRivals of the highest
+	// merit, and the rest by those that lie among sampledNodes of the view. It then takes about a millisecond.
+	wholeGroup   = 1024
+	strongRivals = 384
+	sampledNodes = 1024
 )
 
 // search fits a rule to a group's selected nodes, against its strongest other nodes and a sample of the rest.
@@ -50,14 +53,18 @@ func (k *Keeper) propose(g int, selected []int32) [][]config.Literal {
 
 func (k *Keeper) newSearch(g int, selected []int32) *search {
 	var rivals intset.Marks
-	for _, v := range k.selection.Top(g, strongRivals+len(selected)) {
+	known := k.selection.Census.Population[g]
+	if known > wholeGroup {
+		known = strongRivals + len(selected)
+	}
+	for _, v := range k.selection.Top(g, known) {
 		if !k.selection.Has(v) {
 			rivals.Add(v)
 		}
 	}
 	s, strong := &search{}, rivals.Len()
 	if rest := k.selection.Census.Population[g] - len(selected) - strong; rest > 0 {
-		for _, v := range literals.SampleNodes(k.view, literals.SampleSize) {
+		for _, v := range literals.SampleNodes(k.view, sampledNodes) {
 			if k.selection.Census.Of(v) == g && !k.selection.Has(v) {
 				rivals.Add(v)
 			}
@@ -133,6 +140,9 @@ func (s *search) withBestLiteral(box literals.Box) literals.Box {
 		longer := slices.Clone(box)
 		var score float64
 		longer[axis], score = s.bestOn(box, axis)
+		if score == 0 {
+			continue
+		}
 		if merit := s.space.MeritAxis; merit != literals.Unbounded && box[merit] != literals.Unbounded {
 			longer[merit], score = s.bestOn(longer, merit)
 		}

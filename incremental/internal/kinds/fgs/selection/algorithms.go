@@ -53,14 +53,14 @@ func (s *Selection) challenge(best int32, slot int, lowered *[]int32) int32 {
 		score := s.buckets.score(v)
 		bound := s.Utility.Bound(v)
 		if bound < score {
-			s.buckets.rescore(v, bound)
+			s.buckets.lower(v, bound)
 			continue
 		}
 		gain := s.Utility.Gain(v)
 		if gain >= score {
 			return v
 		}
-		s.buckets.rescore(v, gain)
+		s.buckets.lower(v, gain)
 		*lowered = append(*lowered, v)
 	}
 }
@@ -140,7 +140,7 @@ func (s *Selection) offers(g int, factor float64) []int32 {
 	price := s.price(weakest, factor)
 	offers := s.buckets.appendAtLeast(nil, s.Census.Slot(g), price, math.MaxInt)
 	for _, v := range offers {
-		s.buckets.rescore(v, s.Utility.Bound(v))
+		s.buckets.lower(v, s.Utility.Bound(v))
 	}
 	return slices.DeleteFunc(offers, func(v int32) bool { return s.buckets.score(v) < price })
 }

@@ -6,8 +6,11 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/fgs/groups"
 )
 
+// fanOut keeps the heaps shallow: nearly every edge moves a node up, and each level is a cache miss.
+const fanOut = 4
+
 // ranking orders the nodes of each group by a score, so that the best are found without a look at the
-// others. It is a binary heap for each slot; as a node is in one at most, they share the arrays by node.
+// others. It is a heap for each slot; as a node is in one at most, they share the arrays by node.
 // No answer depends on the heaps' layout, so it is never saved.
 type ranking struct {
 	heaps  [groups.Slots][]int32
@@ -38,26 +41,25 @@ func (r *ranking) first(slot int) int32 {
 	return r.heaps[slot][0]
 }
 
-// put ranks a node, or ranks it again. It must also be called when the node's ties break otherwise.
+// put ranks a node, or ranks it again.
 func (r *ranking) put(v int32, slot int, score float64) {
+	r.drop(v)
 	r.nodes = graph.Grown(r.nodes, int(v)+1)
-	n := &r.nodes[v]
-	if n.place != 0 && int(n.slot) != slot {
-		r.drop(v)
-	}
-	if n.place == 0 {
-		r.heaps[slot] = append(r.heaps[slot], v)
-		n.place = int32(len(r.heaps[slot]))
-		n.slot = uint8(slot)
-	}
-	r.rescore(v, score)
+	r.heaps[slot] = append(r.heaps[slot], v)
+	r.nodes[v] = ranked{score: score, place: int32(len(r.heaps[slot])), slot: uint8(slot)}
+	r.up(v)
 }
 
-// rescore changes the score of a node that is ranked.
-func (r *ranking) rescore(v int32, score float64) {
-	n := &r.nodes[v]
-	n.score = score
-	r.sift(r.heaps[n.slot], int(n.place)-1)
+// raise gives a ranked node a score that is no lower. Its ties may break more in its favour too.
+func (r *ranking) raise(v int32, score float64) {
+	r.nodes[v].score = score
+	r.up(v)
+}
+
+// lower gives a ranked node a score that is no higher. Its ties may break less in its favour too.
+func (r *ranking) lower(v int32, score float64) {
+	r.nodes[v].score = score
+	r.down(v)
 }
 
 func (r *ranking) drop(v int32) {
@@ -66,74 +68,94 @@ func (r *ranking) drop(v int32) {
 	}
 	n := &r.nodes[v]
 	heap := r.heaps[n.slot]
-	at, last := int(n.place)-1, len(heap)-1
-	heap[at] = heap[last]
-	r.heaps[n.slot] = heap[:last]
+	last := heap[len(heap)-1]
+	heap[n.place-1] = last
+	r.nodes[last].place = n.place
+	r.heaps[n.slot] = heap[:len(heap)-1]
 	n.place = 0
-	if at < last {
-		r.sift(heap[:last], at)
+	if last != v {
+		r.up(last)
+		r.down(last)
 	}
 }
 
-// sift moves the node at a place up or down to where it belongs.
-func (r *ranking) sift(heap []int32, at int) {
-	v := heap[at]
-	fill := func(u int32) {
-		heap[at] = u
-		r.nodes[u].place = int32(at + 1)
-	}
-	for at > 0 && r.ahead(v, heap[(at-1)/2]) {
-		fill(heap[(at-1)/2])
-		at = (at - 1) / 2
-	}
-	for child := 2*at + 1; child < len(heap); child = 2*at + 1 {
-		if child+1 < len(heap) && r.ahead(heap[child+1], heap[child]) {
-			child++
+// swap exchanges the places of two nodes in one heap.
+func (r *ranking) swap(heap []int32, u, v int32) {
+	a, b := &r.nodes[u], &r.nodes[v]
+	a.place, b.place = b.place, a.place
+	heap[a.place-1] = u
+	heap[b.place-1] = v
+}
+
+func (r *ranking) up(v int32) {
+	n := &r.nodes[v]
+	heap := r.heaps[n.slot]
+	for n.place > 1 {
+		parent := heap[(n.place-2)/fanOut]
+		if !r.ahead(v, parent) {
+			return
 		}
-		if !r.ahead(heap[child], v) {
-			break
-		}
-		fill(heap[child])
-		at = child
+		r.swap(heap, v, parent)
 	}
-	fill(v)
+}
+
+func (r *ranking) down(v int32) {
+	for {
+		best := v
+		for _, child := range r.children(v) {
+			if r.ahead(child, best) {
+				best = child
+			}
+		}
+		if best == v {
+			return
+		}
+		r.swap(r.heaps[r.nodes[v].slot], v, best)
+	}
+}
+
+func (r *ranking) children(v int32) []int32 {
+	n := &r.nodes[v]
+	heap := r.heaps[n.slot]
+	first := min(len(heap), fanOut*int(n.place-1)+1)
+	return heap[first:min(len(heap), first+fanOut)]
 }
 
 // top returns the best nodes of some slots, best first: count of them, or all if there are fewer.
 func (r *ranking) top(count int, slots ...int) []int32 {
 	frontier := greedy.New(r.before)
-	reach := func(heap []int32, at int) {
-		if at < len(heap) {
-			frontier.Push(heap[at], r.score(heap[at]))
-		}
-	}
 	for _, slot := range slots {
-		reach(r.heaps[slot], 0)
+		if v := r.first(slot); v != graph.None {
+			frontier.Push(v, r.score(v))
+		}
 	}
 	var best []int32
 	for len(best) < count && frontier.Len() > 0 {
 		v, _ := frontier.Leader()
 		frontier.Drop()
 		best = append(best, v)
-		n := r.nodes[v]
-		reach(r.heaps[n.slot], 2*int(n.place)-1)
-		reach(r.heaps[n.slot], 2*int(n.place))
+		for _, child := range r.children(v) {
+			frontier.Push(child, r.score(child))
+		}
 	}
 	return best
 }
 
 // appendAtLeast appends a slot's nodes with the score or more, in no fixed order. It stops once the
-// list is longer than limit.
+// list is longer than limit, and then by one exactly.
 func (r *ranking) appendAtLeast(list []int32, slot int, score float64, limit int) []int32 {
-	heap := r.heaps[slot]
-	var visit func(at int)
-	visit = func(at int) {
-		if at < len(heap) && len(list) <= limit && r.score(heap[at]) >= score {
-			list = append(list, heap[at])
-			visit(2*at + 1)
-			visit(2*at + 2)
+	var visit func(v int32)
+	visit = func(v int32) {
+		if len(list) > limit || r.score(v) < score {
+			return
+		}
+		list = append(list, v)
+		for _, child := range r.children(v) {
+			visit(child)
 		}
 	}
-	visit(0)
+	if v := r.first(slot); v != graph.None {
+		visit(v)
+	}
 	return list
 }

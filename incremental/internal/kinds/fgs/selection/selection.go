@@ -92,13 +92,26 @@ func (s *Selection) rank(v int32) {
 		return
 	}
 	merit := utility.Amount(s.meritColumn.Get(v))
-	if s.byMerit.has(v) && s.byMerit.score(v) == merit && int(s.byMerit.nodes[v].slot) == slot {
+	switch {
+	case !s.byMerit.has(v) || int(s.byMerit.nodes[v].slot) != slot:
+		s.buckets.drop(v)
+		s.byMerit.put(v, slot, merit)
+		if !s.Has(v) {
+			s.buckets.put(v, slot, s.Utility.Bound(v))
+		}
+	case merit > s.byMerit.score(v):
+		s.byMerit.raise(v, merit)
+		if !s.Has(v) {
+			s.buckets.raise(v, max(s.buckets.score(v), s.Utility.Bound(v)))
+		}
+	case merit < s.byMerit.score(v):
+		s.byMerit.lower(v, merit)
+		if !s.Has(v) {
+			s.buckets.lower(v, s.buckets.score(v))
+		}
 		s.raise(v)
-		return
-	}
-	s.byMerit.put(v, slot, merit)
-	if !s.Has(v) {
-		s.buckets.put(v, slot, s.Utility.Bound(v))
+	default:
+		s.raise(v)
 	}
 }
 
@@ -109,7 +122,7 @@ func (s *Selection) raise(v int32) {
 	}
 	bound := s.Utility.Bound(v)
 	if bound > s.buckets.score(v) {
-		s.buckets.rescore(v, bound)
+		s.buckets.raise(v, bound)
 	}
 }
 

@@ -54,8 +54,8 @@ func (h *Hop) ArcsInto(view *graph.View, to int32) []graph.Arc {
 	return view.Out(to)
 }
 
-// edge returns the edge by which the hop leads from one node to the other, or None.
-func (h *Hop) edge(view *graph.View, from, to int32) int32 {
+// Edge returns the edge by which the hop leads from one node to the other, or None.
+func (h *Hop) Edge(view *graph.View, from, to int32) int32 {
 	if h.Out {
 		return view.FindEdge(from, h.EdgeLabel, to)
 	}

@@ -13,8 +13,8 @@ const (
 	mendShare = 4
 	// stepsPerDoubt is about what it takes to judge one edge. It tells early when mending would not pay.
 	stepsPerDoubt = 128
-	// lookupSteps is what it costs to find an edge by its ends, in looks at an arc.
-	lookupSteps = 8
+	// LookupSteps is what it costs to find an edge by its ends, in looks at an arc.
+	LookupSteps = 8
 )
 
 // mender is the scratch space of mend. Position i of an arm is the node that its i-th hop leaves.
@@ -169,7 +169,7 @@ func (s *Surveyor) findLeading(a *Arm, changed []graph.Edge) {
 func (s *Surveyor) eachArcTo(h *Hop, from int32, set *intset.Marks, visit func(graph.Arc)) {
 	view := s.search.view
 	arcs := h.ArcsFrom(view, from)
-	if len(arcs) <= lookupSteps*set.Len() {
+	if len(arcs) <= LookupSteps*set.Len() {
 		for _, arc := range s.charged(arcs) {
 			if set.Has(arc.Node) && h.Fits(view, arc) {
 				visit(arc)
@@ -177,9 +177,9 @@ func (s *Surveyor) eachArcTo(h *Hop, from int32, set *intset.Marks, visit func(g
 		}
 		return
 	}
-	s.search.steps -= lookupSteps * set.Len()
+	s.search.steps -= LookupSteps * set.Len()
 	for _, to := range set.List() {
-		e := h.edge(view, from, to)
+		e := h.Edge(view, from, to)
 		if e != graph.None && h.Admits(view, to) {
 			visit(graph.Arc{Node: to, Edge: e})
 		}
@@ -274,7 +274,7 @@ func (s *Surveyor) finish(i int, at int32) bool {
 	}
 	h := &s.arm.Hops[i]
 	if s.arm.closesAt(i) {
-		return h.edge(search.view, at, search.used[0]) != graph.None && s.restFits()
+		return h.Edge(search.view, at, search.used[0]) != graph.None && s.restFits()
 	}
 	for _, arc := range h.ArcsFrom(search.view, at) {
 		search.steps--

@@ -60,7 +60,7 @@ func (s *Sample) crosses(a *Arm, w *walk) bool {
 	}
 	for i := range w.hops {
 		h := &a.Hops[i]
-		if !h.Admits(view, w.nodes[i+1]) || !alike(i) && h.edge(view, w.nodes[i], w.nodes[i+1]) == graph.None {
+		if !h.Admits(view, w.nodes[i+1]) || !alike(i) && h.Edge(view, w.nodes[i], w.nodes[i+1]) == graph.None {
 			return false
 		}
 	}

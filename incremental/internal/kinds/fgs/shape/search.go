@@ -41,10 +41,12 @@ func (s *Search) extend(a *Arm, i int, at int32, rest []Arm) bool {
 	}
 	h := &a.Hops[i]
 	if a.closesAt(i) {
-		return h.edge(s.view, at, s.used[0]) != graph.None && s.embed(rest)
+		return h.Edge(s.view, at, s.used[0]) != graph.None && s.embed(rest)
 	}
 	// The newest edges come last, and will outlive the others in a window, so room found on them lasts.
-	for _, arc := range slices.Backward(h.ArcsFrom(s.view, at)) {
+	arcs := h.ArcsFrom(s.view, at)
+	for next := len(arcs) - 1; next >= 0; next-- {
+		arc := arcs[next]
 		s.steps--
 		if s.exhausted() {
 			return false

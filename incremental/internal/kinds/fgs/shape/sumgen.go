@@ -131,7 +131,7 @@ func (g *SumGen) Traits(v int32, attrs []string) [][]Arm {
 		}
 		for _, out := range []bool{true, !g.view.Directed()} {
 			back := Hop{Out: out, EdgeLabel: w.hops[0].EdgeLabel, NodeLabel: g.view.NodeLabel(v)}
-			e := back.edge(g.view, w.nodes[len(w.hops)], v)
+			e := back.Edge(g.view, w.nodes[len(w.hops)], v)
 			if e != graph.None && e != w.edge {
 				offer(Arm{Hops: append(path.Hops, back), Closed: true})
 			}

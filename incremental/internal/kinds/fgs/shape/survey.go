@@ -144,7 +144,7 @@ func (s *Surveyor) trace(i int, at int32) bool {
 	}
 	h := &s.arm.Hops[i]
 	if s.arm.closesAt(i) {
-		e := h.edge(s.search.view, at, s.search.used[0])
+		e := h.Edge(s.search.view, at, s.search.used[0])
 		if e == graph.None {
 			return false
 		}
@@ -289,7 +289,7 @@ func (s *Surveyor) noteSupport() {
 			if !a.closesAt(i) {
 				to, nodes = nodes[0], nodes[1:]
 			}
-			s.support.Add(a.Hops[i].edge(s.search.view, from, to))
+			s.support.Add(a.Hops[i].Edge(s.search.view, from, to))
 			from = to
 		}
 	}

@@ -28,8 +28,10 @@ func Simulate(view *graph.View, o Options, sources []int32) Simulation {
 	var sizes []float64
 	for work := 0; len(sizes) < 2*FewestRuns || len(sizes) < simulatedRuns && work < simulatedWork; {
 		reached.AddAll(sources)
-		for at := 0; at < reached.Len(); at++ {
-			for _, arc := range view.Out(reached.List()[at]) {
+		for done := 0; done < reached.Len(); { // the list grows meanwhile
+			v := reached.List()[done]
+			done++
+			for _, arc := range view.Out(v) {
 				work++
 				if !reached.Has(arc.Node) && random.Float64() < o.Settings.Probability {
 					reached.Add(arc.Node)

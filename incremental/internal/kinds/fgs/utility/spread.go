@@ -262,8 +262,10 @@ func (s *Spread) searchBack(i int, v int32) (found bool, cost int64) {
 	if s.isSource.Has(v) || s.sure.Has(v) {
 		return true, 0
 	}
-	for at := 0; at < s.back.Len(); at++ {
-		for _, arc := range s.view.In(s.back.List()[at]) {
+	for done := 0; done < s.back.Len(); { // the list grows meanwhile
+		u := s.back.List()[done]
+		done++
+		for _, arc := range s.view.In(u) {
 			cost++
 			if !s.coin.live(s.runs[i].salt, arc.Edge) || !s.has(i, arc.Node) {
 				continue
