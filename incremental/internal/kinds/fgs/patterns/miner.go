@@ -12,7 +12,7 @@ import (
 
 const (
 	// maxLiterals bounds those on a pattern's focus. With more, a box can be cut to fit any few nodes, and
-	// says nothing about them. On air-routes 20 patterns describe 86 of 100 nodes with three, and 92 with four.
+	// says nothing about them. With three, a tenth fewer of the nodes of air-routes get a pattern.
 	maxLiterals = 4
 	// shortenCost is about how many tests of a box it costs to shorten one.
 	shortenCost = 12

@@ -8,7 +8,7 @@ import "math"
 const (
 	workPerSample = 16
 	workPerEntry  = 64 // for a node in a stored sample; this also bounds the memory, at 16 bytes each
-	// The budget grows with the graph, so that an edge costs about as much on any, up to about half a second.
+	// The budget grows with the graph, so that an edge costs about as much on any, up to a second or two.
 	workPerElement = 1024
 	leastWork      = 1 << 20
 	mostWork       = 1 << 28
