@@ -84,15 +84,7 @@ func (r *round) run(ctx context.Context, pace *backoff) {
 	if len(wants) == 0 {
 		return
 	}
-	var response fetched
-	var err error
-	if f.source.follows() && !r.paused {
-		response, err = f.source.client.pool(f.broker).poller.fetch(ctx, wants)
-	} else if r.paused {
-		response, err = f.source.client.fetch(ctx, f.broker, readCommitted, 0, wants)
-	} else {
-		response, err = f.source.client.fetch(ctx, f.broker, readCommitted, fetchWait, wants)
-	}
+	response, err := r.fetch(ctx, wants)
 	if err != nil {
 		for _, c := range asked {
 			r.fail(c, err)
@@ -112,6 +104,19 @@ func (r *round) run(ctx context.Context, pace *backoff) {
 	r.deliverAll(ctx)
 	if r.fault == nil {
 		pace.clear(true)
+	}
+}
+
+// fetch does not wait for records while a partition waits for room, since that may come at any moment.
+func (r *round) fetch(ctx context.Context, wants []want) (fetched, error) {
+	source, broker := r.fetcher.source, r.fetcher.broker
+	switch {
+	case r.paused:
+		return source.client.fetch(ctx, broker, readCommitted, 0, wants)
+	case source.follows():
+		return source.client.pool(broker).poller.fetch(ctx, wants)
+	default:
+		return source.client.fetch(ctx, broker, readCommitted, fetchWait, wants)
 	}
 }
 
@@ -175,7 +180,7 @@ func (r *round) deliverAll(ctx context.Context) {
 			still = append(still, c)
 		}
 	}
-	r.fetcher.cursors, r.moved = append(still, moved...), r.moved || len(moved) > 0
+	r.fetcher.cursors, r.moved = slices.Concat(still, moved), r.moved || len(moved) > 0
 }
 
 func (f *fetcher) deliver(ctx context.Context, c *cursor) error {

@@ -184,7 +184,7 @@ func (m *Merger) waitedEnough(awaited []*queue, now time.Time) bool {
 		if remaining <= 0 && !q.overdue && m.wait > 0 {
 			q.overdue = true
 			m.Source.client.log.Warn("going on without a partition that does not deliver; its records will come out of time order",
-				"at", q.Partition.String(), "kafka.merge_wait", m.wait)
+				"at", q.String(), "kafka.merge_wait", m.wait)
 		}
 		left = max(left, remaining)
 	}
