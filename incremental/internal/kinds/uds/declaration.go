@@ -100,12 +100,15 @@ func picture(doc *summary.Document, members bool) (declaration.Picture, error) {
 	return canvas.Picture, err
 }
 
-func suggest(*advise.Sample) string {
-	return `
+const suggestion = `
   # The graph with nodes merged as far as they can be, while it keeps this share of its utility.
   - name: overview
     kind: uds
+{{- with .}}
+    node_labels: [{{q .}}]  # most edges join two of these; leave it out to see all nodes
+{{- end}}
     threshold: 0.9
     faithful: true  # also keep three quarters of the edges, and invent at most as many pairs as there are edges
 `
-}
+
+func suggest(sample *advise.Sample) string { return advise.Write(suggestion, sample.MainLabel()) }

@@ -58,16 +58,23 @@ func (o *overview) describeGroups(text *strings.Builder) {
 			name = o.profiles.Name(s.id)
 		}
 		fmt.Fprintf(text, "  #%d: %d members (%s), joined to %d of the supernodes\n", s.id, len(s.members), name, len(s.joined))
+		inside := slices.ContainsFunc(s.joined, func(t tie) bool { return o.supernodes[t.to].id == s.id })
+		if !inside && isCatchAll(len(s.members), len(o.of)) {
+			text.WriteString("    These are loosely linked: any edges among them are lost.\n")
+		}
 	}
 }
 
-// describeSuperedges lists those with most edges under them.
+// describeSuperedges lists those with most edges under them, of the ones between supernodes that have a name.
 func (o *overview) describeSuperedges(text *strings.Builder) {
-	strongest := topk.Of(o.superedges, listed, func(x, y summary.Superedge) int { return cmp.Compare(y.Edges, x.Edges) })
+	between := slices.DeleteFunc(slices.Clone(o.superedges), func(e summary.Superedge) bool {
+		return o.profiles[e.A].Name == "" || o.profiles[e.B].Name == ""
+	})
+	strongest := topk.Of(between, listed, func(x, y summary.Superedge) int { return cmp.Compare(y.Edges, x.Edges) })
 	if len(strongest) == 0 || strongest[0].Edges < 2 {
 		return
 	}
-	text.WriteString("The superedges with most edges:\n")
+	text.WriteString("The strongest superedges among the main supernodes, in edges:\n")
 	for _, e := range strongest {
 		if e.A == e.B {
 			fmt.Fprintf(text, "  %d within %s\n", e.Edges, o.label(e.A))

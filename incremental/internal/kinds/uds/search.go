@@ -107,6 +107,9 @@ func (s *search) solve(effort int) {
 		s.recover()
 	}
 	s.anneal(effort, kept)
+	if budget.faithful {
+		s.separateCommunities()
+	}
 	if uncertain {
 		s.core.certify()
 	}

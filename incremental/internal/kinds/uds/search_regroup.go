@@ -1,7 +1,9 @@
 package uds
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
@@ -124,4 +126,39 @@ func (s *search) tryCluster(seed int32, size int) (founded bool) {
 	}
 	s.splitter.split(cluster)
 	return true
+}
+
+// isCatchAll reports whether a supernode is so large a part of the graph that a reader would take it for a
+// group, when it may only collect the nodes whose edges were given up.
+func isCatchAll(size, nodes int) bool { return size > smallSupernode && 20*size > nodes }
+
+// separateCommunities cuts each catch-all along the graph's communities, which costs a few supernodes and
+// adds no loss. The largest part keeps the id, and the parts that are too small to be a cluster.
+func (s *search) separateCommunities() {
+	var community []int32
+	for _, a := range slices.Clone(s.partition.Supernodes()) {
+		if !isCatchAll(s.partition.Size(a), s.view.NodeCount()) {
+			continue
+		}
+		if community == nil {
+			community = louvain(tiesOf(s.view))
+		}
+		members := slices.Clone(s.partition.Members(a))
+		slices.SortFunc(members, func(u, v int32) int { return cmp.Or(cmp.Compare(community[u], community[v]), cmp.Compare(u, v)) })
+		var parts [][]int32
+		for start, i := 0, 1; i <= len(members); i++ {
+			if i == len(members) || community[members[i]] != community[members[start]] {
+				parts = append(parts, members[start:i])
+				start = i
+			}
+		}
+		slices.SortStableFunc(parts, func(x, y []int32) int { return cmp.Compare(len(y), len(x)) })
+		// At most 50 parts: a graph in thousands of pieces would otherwise get a supernode for each.
+		least := max(leastCluster, len(members)/50)
+		for _, part := range parts[1:] {
+			if len(part) >= least {
+				s.splitter.split(part)
+			}
+		}
+	}
 }

@@ -182,6 +182,23 @@ func TestAGrowingGraphFindsItsCommunities(t *testing.T) {
 	}
 }
 
+// The clique has over three quarters of the edges, so the four stars could share one supernode and lose theirs.
+func TestAFaithfulSummaryKeepsLooseNodesWithTheirCommunity(t *testing.T) {
+	all := clique(1000, 60)
+	for first := 0; first < 400; first += 100 {
+		for leaf := 1; leaf < 100; leaf++ {
+			all = append(all, [2]int{first, first + leaf})
+		}
+	}
+	f := load(t, "threshold: 0, faithful: true, keep: 0, importance: uniform", all)
+	_, c := f.build()
+	for _, a := range c.memo.partition.Supernodes() {
+		if size := c.memo.partition.Size(a); size > 160 {
+			t.Errorf("a supernode of %d nodes holds more than one star", size)
+		}
+	}
+}
+
 func TestAClusterStaysWithinACommunity(t *testing.T) {
 	a, _ := load(t, "keep: 0, threshold: 0", slices.Concat(clique(0, 8), clique(8, 8), edges{{0, 8}, {1, 9}})).build()
 	s := a.(*search)

@@ -148,17 +148,12 @@ func topKUtility(top []int32, size func(v int32) int) float64 {
 // linkPredictionUtility is equation 19: the share of the pairs two hops apart for which the graph and the
 // summary agree on whether they share a community.
 func linkPredictionUtility(view *graph.View, o *overview, random *rand.Rand) float64 {
-	ties := make([][]tie, view.NodeLimit())
 	inSummary, ofSupernode := make([]int32, view.NodeLimit()), o.communities()
 	nodes := slices.Collect(view.Nodes())
 	for _, v := range nodes {
 		inSummary[v] = ofSupernode[o.of[view.Name(v)]]
-		ties[v] = make([]tie, len(view.Out(v)))
-		for i, arc := range view.Out(v) {
-			ties[v][i] = tie{arc.Node, 1}
-		}
 	}
-	inGraph, seenFrom := louvain(ties), slices.Repeat([]int32{graph.None}, view.NodeLimit())
+	inGraph, seenFrom := louvain(tiesOf(view)), slices.Repeat([]int32{graph.None}, view.NodeLimit())
 	random.Shuffle(len(nodes), func(i, j int) { nodes[i], nodes[j] = nodes[j], nodes[i] })
 	var pairs, differ, work int
 	for _, v := range nodes {

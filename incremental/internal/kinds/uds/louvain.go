@@ -1,9 +1,23 @@
 package uds
 
+import "github.com/abridge-graph/abridge/incremental/internal/graph"
+
 // tie is an entry of a weighted adjacency matrix.
 type tie struct {
 	to     int32
 	weight float64
+}
+
+// tiesOf returns a view's adjacency matrix.
+func tiesOf(view *graph.View) [][]tie {
+	ties := make([][]tie, view.NodeLimit())
+	for v := range view.Nodes() {
+		ties[v] = make([]tie, len(view.Out(v)))
+		for i, arc := range view.Out(v) {
+			ties[v][i] = tie{arc.Node, 1}
+		}
+	}
+	return ties
 }
 
 // louvain returns each node's community by the Louvain method (Blondel, Guillaume, Lambiotte and Lefebvre):
