@@ -61,7 +61,7 @@ func TestANodeOnABorderMovesOnlyForAClearGain(t *testing.T) {
 	}
 	start := slices.Concat(clique("a", 10), clique("b", 10), []event.Event{edge("a0", 1.02), edge("b0", 1)})
 	of := states(t, "graph: {directed: false}\nsummaries: [{name: s, kind: communities, weighted: true}]",
-		start, []event.Event{edge("b0", 1.1)}, []event.Event{edge("b0", 2)})
+		start, []event.Event{edge("b0", 1.06)}, []event.Event{edge("b0", 2)})
 	for i, side := range []string{"a0", "a0", "b0"} {
 		if of[i]["x"] != of[i][side] {
 			t.Errorf("batch %d: x is not with %s: %v", i+1, side, of[i])

@@ -18,9 +18,9 @@
 //  4. forest.mend (forest.go) splits what is no longer connected.
 //  5. live.keepIDs (ids.go) gives each id to the larger part.
 //
-// Steps 2 and 3 share a budget that grows with the batch and not with the graph. They stop when it is spent, even
+// Steps 2 and 3 share a budget (policy.go) that grows with the batch and not with the graph. They stop when it is spent, even
 // inside an iteration, and go on in the next batch. Outside the budget are a few passes over the member list of the
-// community under revision, the edges of the nodes that do move, and live.rescale.
+// community under revision, the edges of the last node read and of those that do move, and live.rescale.
 //
 // # State
 //

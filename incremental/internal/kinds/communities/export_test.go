@@ -10,7 +10,7 @@ import (
 func Starve(t *testing.T, steps int) {
 	Kind.New = func(env kind.Env) kind.Summary {
 		s := newLive(env).(*live)
-		s.budget = budget{batch: steps}
+		s.budget = func(int, int) int { return steps }
 		return s
 	}
 	t.Cleanup(func() { Kind.New = newLive })

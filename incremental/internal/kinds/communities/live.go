@@ -13,24 +13,12 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/table"
 )
 
-// A batch's budget, in steps of about one arc read. Work that does not fit waits for the next batch.
-const (
-	eventSteps = 150
-	batchSteps = 200_000 // about a millisecond, which lets a small graph settle within its batch
-)
-
-type budget struct{ event, batch int }
-
-// A graph that is gaining nodes fast is a thin sample of what it will be, and modularity sees many small communities
-// in it that soon merge. Merging them early moves fewer nodes, so such a batch works at a lower resolution: by
-// discountRate times its share of new nodes. The optimum is so flat that even mostDiscount costs about 0.1%.
-const discountRate, mostDiscount = 5, 0.2
-
 // live is a summary by communities.
 type live struct {
 	view       *graph.View
 	seed       uint64
-	budget     budget
+	budget     func(events, nodes int) int
+	meanStake  float64 // this batch's stake for a node, as a share of the mean degree
 	scale      scale
 	partition  *blocks.Partition
 	superedges *table.Table[blocks.Pair, superedge]
@@ -51,7 +39,7 @@ type superedge struct{ weight float64 }
 func newLive(env kind.Env) kind.Summary {
 	settings := env.Summary.Settings.(*config.Communities)
 	s := &live{
-		budget:    budget{eventSteps, batchSteps},
+		budget:    usualBudget,
 		view:      env.View,
 		seed:      env.Seed,
 		scale:     scale{weighted: settings.Weighted},
@@ -79,10 +67,10 @@ func (s *live) Build() {
 func (s *live) Repair(change *graph.Change) {
 	s.follow(change)
 	events := len(change.Added) + len(change.Removed) + len(change.Reweighted) + len(change.AddedNodes)
-	newShare := float64(len(change.AddedNodes)) / float64(max(1, s.view.NodeCount()))
-	s.quality.discount = min(mostDiscount, discountRate*newShare)
+	s.quality.discount = discountFor(len(change.AddedNodes), s.view.NodeCount())
+	s.meanStake = stakeAt(s.quality.value())
 	s.agenda.age(events, s.view.EdgeCount())
-	steps := s.moveNodes(s.budget.batch + s.budget.event*events)
+	steps := s.moveNodes(s.budget(events, s.view.NodeCount()))
 	s.revise(steps)
 	s.finish()
 }

@@ -8,11 +8,6 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
-// A node must gain this share of the mean degree by leaving its community, or mostStake of its own degree if that
-// is less. Without a stake, nodes on a border change sides with every batch. Twice as much costs ca-HepTh over 1%
-// of its modularity.
-const meanStake, mostStake = 0.0125, 0.25
-
 // leastSlack is the share of its degree by which a node's edges change between two visits, at least.
 // It bounds the steps that an event at a hub can cause.
 const leastSlack = 1.0 / 32
@@ -137,5 +132,5 @@ func (s *live) stake(v int32, degree float64) float64 {
 		return 0
 	}
 	mean := 2 * float64(s.quality.total) / float64(s.view.NodeCount())
-	return min(meanStake*mean, mostStake*degree)
+	return min(s.meanStake*mean, mostStake*degree)
 }
