@@ -144,3 +144,14 @@ func TestBadSettingsAreNamed(t *testing.T) {
 		requireContains(t, err, want)
 	}
 }
+
+func TestNumbersThatAreTextGetAWarning(t *testing.T) {
+	engine, _ := enginetest.NewEngine(t, settings("by: [age/10, country], aggregate: {nodes: [sum(balance)], edges: [sum(channel), sum(weight)]}"))
+	engine.Apply(enginetest.Batch(node("a", "age", "30", "country", "SE", "balance", 5), payment("1", "a", "a", 1, "card")))
+	warnings := engine.Warnings()
+	requireContains(t, warnings, `"age/10" makes no bands`)
+	requireContains(t, warnings, `"sum(channel)" is null`)
+	if len(warnings) != 2 {
+		t.Errorf("got %q, want two warnings", warnings)
+	}
+}

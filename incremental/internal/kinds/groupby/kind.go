@@ -16,6 +16,7 @@ var Kind = &kind.Kind{
 	Report:      report,
 	News:        whatChanged,
 	Names:       names,
+	Warn:        warn,
 	Suggest:     suggest,
 	Questions:   questions,
 }
