@@ -35,9 +35,11 @@ func (d *draft) begin() {
 	d.fresh = graph.Grown(d.fresh, len(d.was))
 }
 
-func (d *draft) touch(v int32) {
-	d.touched.Add(v)
-	d.fresh[v]++
+func (d *draft) touch(e graph.Edge) {
+	for _, v := range [2]int32{e.Src, e.Dst} {
+		d.touched.Add(v)
+		d.fresh[v]++
+	}
 }
 
 func (d *draft) move(v, to int32) {

@@ -1,10 +1,9 @@
 package lossless
 
 import (
-	"strings"
-
 	"github.com/abridge-graph/abridge/incremental/internal/blocks"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/intset"
 	"github.com/abridge-graph/abridge/incremental/internal/table"
 )
 
@@ -16,22 +15,26 @@ type encoding struct {
 	view        *graph.View
 	partition   *blocks.Partition
 	pricer      *pricer
+	order       *nameOrder
 	superedges  *table.Table[blocks.Pair, struct{}]
 	corrections *table.Table[pair, bool] // true: the pair is added
 	removals    int
 
-	before []blocks.Pair // the superedges around a move
+	// Around a move: the superedges of its two supernodes, and by side the supernodes that covered the node.
+	before   []blocks.Pair
+	covering [2]intset.Marks
 }
 
 func newEncoding(p *pricer, tables *table.Set) encoding {
 	view := p.view
+	order := &nameOrder{view: view}
 	corrections := table.Schema[pair, bool]{
 		Name: "corrections", Key: []string{"src", "dst"},
 		Compare: func(x, y pair) int {
 			if x.src != y.src {
-				return strings.Compare(view.Name(x.src), view.Name(y.src))
+				return order.compare(x.src, y.src)
 			}
-			return strings.Compare(view.Name(x.dst), view.Name(y.dst))
+			return order.compare(x.dst, y.dst)
 		},
 		WriteKey: func(row *table.Row, key pair) {
 			row.String("src", view.Name(key.src))
@@ -46,7 +49,7 @@ func newEncoding(p *pricer, tables *table.Set) encoding {
 		},
 	}
 	return encoding{
-		view: view, partition: p.partition, pricer: p,
+		view: view, partition: p.partition, pricer: p, order: order,
 		superedges:  table.New(tables, blocks.Superedges[struct{}](nil)),
 		corrections: table.New(tables, corrections),
 	}
@@ -71,7 +74,7 @@ func (e *encoding) key(a, b int32) blocks.Pair {
 // correct writes the correction that a pair needs, or deletes one that it does not.
 func (e *encoding) correct(src, dst int32, covered bool) {
 	key := pair{src, dst}
-	if !e.view.Directed() && e.view.Name(dst) < e.view.Name(src) {
+	if !e.view.Directed() && e.order.compare(dst, src) < 0 {
 		key = pair{dst, src}
 	}
 	if added, listed := e.corrections.Get(key); listed && !added {
@@ -122,6 +125,9 @@ func (e *encoding) flip(a, b int32, joined bool) {
 
 // writeAll fills empty tables.
 func (e *encoding) writeAll() {
+	for v := range e.view.Nodes() {
+		e.order.learn(v)
+	}
 	for _, a := range e.partition.Supernodes() {
 		for _, link := range e.partition.Out(a) {
 			if (e.view.Directed() || a <= link.Other) && e.dense(a, link.Other) {
@@ -137,8 +143,10 @@ func (e *encoding) writeAll() {
 }
 
 // edgeChanged follows an edge that came or went. The blocks must be up to the batch.
-func (e *encoding) edgeChanged(edge graph.Edge) {
-	covered := edge.Src != edge.Dst && e.settle(e.partition.Of(edge.Src), e.partition.Of(edge.Dst))
+func (e *encoding) edgeChanged(edge graph.Edge, came bool) {
+	a, b := e.partition.Of(edge.Src), e.partition.Of(edge.Dst)
+	// Only an edge that went can cost a block its superedge, so most that come need no look at that table.
+	covered := edge.Src != edge.Dst && (!came || e.dense(a, b)) && e.settle(a, b)
 	e.correct(edge.Src, edge.Dst, covered)
 }
 
@@ -146,33 +154,41 @@ func (e *encoding) edgeChanged(edge graph.Edge) {
 func (e *encoding) move(v, to int32) {
 	from := e.partition.Of(v)
 	e.before = e.before[:0]
-	e.remember(from)
-	e.remember(to)
-	e.coverNode(v, false)
+	for _, s := range [2]int32{from, to} {
+		e.eachDense(s, func(other int32, side int) {
+			a, b := oriented(s, other, side)
+			e.before = append(e.before, blocks.Pair{A: a, B: b})
+			if s == from {
+				e.covering[side].Add(other)
+			}
+		})
+	}
 	e.pricer.move(v, to)
-	for _, b := range e.before {
-		if !e.dense(b.A, b.B) {
-			e.settle(b.A, b.B)
+
+	// The two supernodes have changed in size, so any of their blocks may lose or gain its superedge.
+	for _, block := range e.before {
+		if !e.dense(block.A, block.B) {
+			e.settle(block.A, block.B)
 		}
 	}
-	for _, s := range [2]int32{from, to} {
-		e.eachDense(s, func(other int32, side int) { e.settle(oriented(s, other, side)) })
-	}
-	e.coverNode(v, true)
-}
-
-func (e *encoding) remember(s int32) {
-	e.eachDense(s, func(other int32, side int) {
-		a, b := oriented(s, other, side)
-		e.before = append(e.before, blocks.Pair{A: a, B: b})
+	e.eachDense(from, func(other int32, side int) { e.settle(oriented(from, other, side)) })
+	e.eachDense(to, func(other int32, side int) {
+		e.settle(oriented(to, other, side))
+		if !e.covering[side].Has(other) {
+			e.correctAll(v, other, side, true)
+		}
 	})
+	for side := range e.covering {
+		for _, other := range e.covering[side].List() {
+			if to == blocks.None || !e.dense(oriented(to, other, side)) {
+				e.correctAll(v, other, side, false)
+			}
+		}
+		e.covering[side].Reset()
+	}
 }
 
-// coverNode corrects the pairs of a node that lie under its supernode's superedges.
-func (e *encoding) coverNode(v int32, covered bool) {
-	e.eachDense(e.partition.Of(v), func(other int32, side int) { e.correctAll(v, other, side, covered) })
-}
-
+// eachDense visits the blocks of a supernode that save rows by a superedge.
 func (e *encoding) eachDense(s int32, visit func(other int32, side int)) {
 	if s == blocks.None {
 		return

@@ -12,9 +12,10 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/splitmix"
 )
 
-// The steps that an event pays for at an effort of 1. Past cachedEdges the graph outgrows the processor's cache and
-// each step takes longer, so the number falls in proportion, down to fewestSteps.
-const mostSteps, fewestSteps, cachedEdges = 6000.0, 2000.0, 200_000.0
+// The steps that an event pays for at an effort of 1. A graph of more than cachedSize, in edges and twice the nodes,
+// outgrows the processor's cache, and a step soon takes three times as long. The number then falls to a floor, which is
+// higher for a build, since no stream is waiting.
+const mostSteps, fewestLiveSteps, fewestBuildSteps, cachedSize = 6000, 1000, 3000, 250_000
 
 // The search's heat, in rows.
 const (
@@ -71,8 +72,9 @@ func newLive(env kind.Env) *live {
 }
 
 // budget returns the steps that so many events pay for.
-func (s *live) budget(events int) int {
-	each := max(fewestSteps, mostSteps*min(1, cachedEdges/float64(1+s.view.EdgeCount())))
+func (s *live) budget(events int, fewestSteps float64) int {
+	cached := min(1, cachedSize/float64(1+s.view.EdgeCount()+2*s.view.NodeCount()))
+	each := max(fewestSteps, mostSteps*cached*cached)
 	return int(s.effort * each * float64(events))
 }
 
@@ -92,7 +94,7 @@ func (s *live) Build() {
 		if stage < stages-1 {
 			heat = firstHeat + (lastHeat-firstHeat)*float64(stage)/(stages-2)
 		}
-		s.pricer.steps = s.budget(s.view.EdgeCount()) / stages
+		s.pricer.steps = s.budget(s.view.EdgeCount(), fewestBuildSteps) / stages
 		s.sweep(func(v int32) { s.search.visit(v, heat) })
 	}
 	s.pricer.steps = 0
@@ -118,7 +120,7 @@ func (s *live) sweep(visit func(v int32)) {
 func (s *live) Repair(change *graph.Change) {
 	owed := s.pricer.steps // the last visit of a batch may overspend
 	s.follow(change)
-	budget := s.budget(len(change.Added) + len(change.Removed))
+	budget := s.budget(len(change.Added)+len(change.Removed), fewestLiveSteps)
 	s.pricer.steps = owed + budget
 	s.visitDue(budget)
 	s.sweep(s.visit)
@@ -134,15 +136,17 @@ func (s *live) follow(change *graph.Change) {
 	s.draft.begin()
 	s.partition.ApplyEdges(change, nil)
 	for _, v := range change.AddedNodes {
+		s.encoding.order.learn(v)
 		s.pricer.move(v, s.partition.Spare())
 		s.changed[v], s.fruitless[v] = 0, 0
 	}
-	for _, edges := range [2][]graph.Edge{change.Removed, change.Added} {
-		for _, e := range edges {
-			s.encoding.edgeChanged(e)
-			s.draft.touch(e.Src)
-			s.draft.touch(e.Dst)
-		}
+	for _, e := range change.Removed {
+		s.encoding.edgeChanged(e, false)
+		s.draft.touch(e)
+	}
+	for _, e := range change.Added {
+		s.encoding.edgeChanged(e, true)
+		s.draft.touch(e)
 	}
 	for _, v := range change.RemovedNodes {
 		s.encoding.move(v, blocks.None)

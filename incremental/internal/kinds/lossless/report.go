@@ -22,9 +22,6 @@ func report(doc *summary.Document) (string, error) {
 	if caution := caution(&doc.Header); caution != "" {
 		text.WriteString(caution + "\n")
 	}
-	if doc.Tables["members"] == nil || doc.Tables["superedges"] == nil || doc.Tables["corrections"] == nil {
-		return text.String(), nil // the settings leave a table out
-	}
 	d, err := decode(doc)
 	if err != nil {
 		return "", err
