@@ -31,7 +31,7 @@ type Files struct {
 func FileFormats() []string {
 	return []string{
 		"table", "jsonl", "json", "adjlist", "arrows", "avro", "dimacs", "dot", "frame", "gexf", "gml", "graphml", "konect", "lgl", "matrix", "metis",
-		"mtx", "networkx", "ntriples", "obo", "pajek", "parquet", "printed", "sif", "tar", "tgf", "xlsx", "zip",
+		"mtx", "networkx", "ntriples", "obo", "pairs", "pajek", "parquet", "printed", "sif", "tar", "tgf", "xlsx", "zip",
 	}
 }
 

@@ -18,7 +18,7 @@ func (d *Decoder) plain(text string) error {
 		if line = strings.Trim(line, " \r\n"); line == "" || line[0] == '#' {
 			continue
 		}
-		if what := wrapping(line); what != "" {
+		if what := Wrapping(line); what != "" {
 			return fmt.Errorf("the record %s is %s", Quote(line), what)
 		}
 		fields, err := d.splitter.Split(line, separatorOf(line))
@@ -38,17 +38,17 @@ var wrappings = []struct {
 	what    string
 }{
 	{regexp.MustCompile(`Struct\{`), "the text of Kafka Connect's Struct, as its StringConverter writes it; use the JsonConverter"},
-	{regexp.MustCompile(`^b?["']\s*[{\[]\s*[{\\"']`), "JSON within a string, so it was encoded twice; send the object itself"},
+	{regexp.MustCompile(`^b?["']\s*[{\[]\s*[{\\"']`), "JSON within a string, so it was encoded twice; write the object itself"},
 	{regexp.MustCompile(`^[^\t,{]*[\t:|,]\s*\{\s*"`), "JSON after a key; send the key as the record's key"},
-	{regexp.MustCompile(`^[\w.$]*[({\[].*[,=].*[)}\]]$|^\w+=[^=]+[,\s]\w+=[^=]`), "the text of an object or a tuple; send JSON, or two ids such as `a,b`"},
-	{regexp.MustCompile(`^<[?\w][^>]*>.*</|^<\w+\s.*/>$`), "XML; send JSON, or two ids such as `a,b`"},
-	{regexp.MustCompile(`\s(<?-+>|=>)\s`), "an edge with an arrow; send two ids such as `a,b`"},
+	{regexp.MustCompile(`^[\w.$]*[({\[].*[,=].*[)}\]]$|^\w+=[^=]+[,\s]\w+=[^=]`), "the text of an object or a tuple; write JSON, or two ids such as `a,b`"},
+	{regexp.MustCompile(`^<[?\w][^>]*>.*</|^<\w+\s.*/>$`), "XML; write JSON, or two ids such as `a,b`"},
+	{regexp.MustCompile(`\s(<?-+>|=>)\s`), "an edge with an arrow; write two ids such as `a,b`"},
 }
 
 var mayWrap = [256]bool{'{': true, '(': true, '[': true, '=': true, '>': true}
 
-// wrapping says what a line is if it is one of the wrappings, and else returns "".
-func wrapping(line string) string {
+// Wrapping says what a line is if it is one of the wrappings, and else returns "".
+func Wrapping(line string) string {
 	at := 0
 	for at < len(line) && !mayWrap[line[at]] {
 		at++

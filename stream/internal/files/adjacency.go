@@ -15,7 +15,7 @@ var adjacencyFormat = format{
 
 var (
 	// markedList matches `a: b c`, `a: [b, c]` and the like.
-	markedList = regexp.MustCompile(`^\s*[^\s:,;|]+\s*:(\s.*)?$|^\s*\w+:\[?\w+(,\s*\w+)*\]?\s*$`)
+	markedList = regexp.MustCompile(`^\s*[^\s:,;|{]+\s*:(\s.*)?$|^\s*\w+:\[?\w+(,\s*\w+)*\]?\s*$`)
 	commaList  = regexp.MustCompile(`^[\w.-]+([ \t]+\[?([\w.-]+(, ?[\w.-]+)*,?)?\]?)?\s*$`)
 	// networkXBanner is the comment that NetworkX writes above its adjacency lists.
 	networkXBanner = regexp.MustCompile(`^#.*\n# GMT .*\n#.*\n`)
@@ -44,10 +44,13 @@ func recogniseAdjacency(s *sample) match {
 		return no
 	case len(widths) < 2 || slices.Max(widths) < 3:
 		return possible
+	case len(g.rows) > 2 && len(g.rows[0].fields) == g.width-1 && all(g.rows[1:], func(r sampleRow) bool { return len(r.fields) == g.width }):
+		return possible // a header with no name above the rows' numbers
 	}
 	known, numbers := neighbourShares(g)
 	body := fieldsOf(g.rows)
 	switch {
+	case len(body[0]) == g.width && hasColumnWords(body[0], body[1:]): // a table whose last cells may be empty
 	case 10*profileOf(body, 0).distinct() < 9*len(body):
 	case numbers == 1 && (len(widths) > 2 || slices.Max(widths) > 4): // fewer numbers may be a weight and a time
 		return likely

@@ -21,8 +21,9 @@ var arrowsFormat = format{name: "arrows", title: "edges written with arrows", op
 const arrowPattern = `\s*(<-+>|<=>|↔|-+>|=+>|→|<-+|←)\s*|\s+(-{1,3}|–|—)\s+|\b(--)\b`
 
 var (
-	arrow     = regexp.MustCompile(arrowPattern)
-	arrowLine = regexp.MustCompile(`^[^,;|\t]*[^,;|\s<=-](\s*(<-+>|<=>|↔|-+>|=+>|→|<-+|←)\s*|\s+(--+|–|—)\s+)[^,;|\s]|^\s*[^\s,;|]+\s+-\s+[^\s,;|]+\s*$|^\s*\w+--\w+;?\s*$`)
+	arrow         = regexp.MustCompile(arrowPattern)
+	arrowLine     = regexp.MustCompile(`^[^,;|\t]*[^,;|\s<=-](\s*(<-+>|<=>|↔|-+>|=+>|→|<-+|←)\s*|\s+(--+|–|—)\s+)[^,;|\s]|^\s*[^\s,;|]+\s+-\s+[^\s,;|]+\s*$|^\s*\w+--\w+;?\s*$`)
+	labelledArrow = regexp.MustCompile(`^\(?(.+?)\)?\s*-+\[:?([^\]]*)\]-+>\s*\(?(.+?)\)?$`)
 	// arrowWeight matches a number after the last id, as in `a -> b : 2` or `a -> b 2`.
 	arrowWeight = regexp.MustCompile(`^(\S+)(?:\s*:\s+|\s+)([-+]?[\d.]+)$`)
 )
@@ -38,6 +39,9 @@ func openArrows(in *input, s *sample) (source, error) {
 			return nil
 		}
 		line = strings.Trim(line, " \t;")
+		if parts := labelledArrow.FindStringSubmatch(line); parts != nil {
+			return b.Add(&event.Event{Src: unquoted(parts[1]), Label: parts[2], Dst: unquoted(parts[3])})
+		}
 		if strings.ContainsAny(line, "=;") && strings.ContainsAny(line, "[;") {
 			return errors.New("the line looks like DOT; put the lines between `digraph {` and `}`")
 		}

@@ -30,6 +30,21 @@ func (p *planner) planBare() {
 	}
 	p.doubtBareEnds()
 	p.warnOfExtraColumns()
+	if p.in.settings.Third == "" && !p.plan.ragged && p.thirdHoldsIDs() {
+		p.in.warn("more", "its third column holds ids; pass --input-format adjlist if each row is a node and its neighbours, an adjacency list, and --third if not")
+	}
+}
+
+// thirdHoldsIDs reports whether each row is of another node, and its third field is always some further node.
+func (p *planner) thirdHoldsIDs() bool {
+	const beyondChance = 4 // for numbers, which may be weights
+	a, b, third := p.column(0), p.column(1), p.column(2)
+	isNeighbour := func(row []string) bool {
+		id := cell(row, 2)
+		return id == "" || a.values[id]+b.values[id] > 0 && id != cell(row, 0) && id != cell(row, 1)
+	}
+	varied := len(p.body) >= beyondChance && 2*third.distinct() > len(p.body)
+	return a.unique() && all(p.body, isNeighbour) && (!third.numeric() || third.filled < third.rows && len(p.body) > 2 || varied)
 }
 
 // doubtBareEnds warns if the first two columns look like something other than edges.
@@ -182,11 +197,20 @@ func deletesIfKnown(word string) (bool, error) {
 	return deletes, nil
 }
 
+func isFlag(text string) bool {
+	return truths[text] != "" || slices.Contains([]string{"", "0", "1", "t", "f"}, text)
+}
+
 var operationNames = []string{"operation", "action", "event", "change", "changetype", "eventtype", "optype", "command", "cmd"}
 
 // findOperation makes a column the operation if it holds nothing but words for that, and its name says so or its
 // deletions follow their inserts. A column of + and - may as well be the signs of a signed network.
 func (p *planner) findOperation(at int) bool {
+	if p.headings != nil && slices.Contains([]string{"deleted", "isdeleted", "removed"}, p.folded[at]) && p.findFitting(isFlag, p.folded[at]) == at {
+		p.plan.op, p.plan.deletes = at, func(text string) (bool, error) { return truths[text] == "1" || text == "1" || text == "t", nil }
+		p.in.notice("op", "a row with true in the column %s takes its edge away; --columns changes that", p.quoted(at))
+		return true
+	}
 	inserted := map[[2]string]bool{}
 	var deletions, undone, unknown int
 	var example string

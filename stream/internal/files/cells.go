@@ -248,7 +248,7 @@ func (p *planner) chooseTimeFormat(name string) bool {
 		return true
 	}
 	var formats []string
-	for _, date := range []string{"DD/MM/YYYY", "MM/DD/YYYY", "DD/MM/YY", "MM/DD/YY", "DD.MM.YYYY", "DD-MM-YYYY", "MM-DD-YYYY", "YYYY-MM"} {
+	for _, date := range []string{"DD/MM/YYYY", "MM/DD/YYYY", "DD/MM/YY", "MM/DD/YY", "DD.MM.YYYY", "DD-MM-YYYY", "MM-DD-YYYY", "YYYY-MM-DD", "YYYY-MM"} {
 		for _, clock := range []string{"", " hh:mm", " hh:mm:ss", " hh:mm PM", " hh:mm:ss PM", " hh:mm pm", " hh:mm:ss pm", ", hh:mm:ss PM", ", hh:mm:ss"} {
 			if fits(date + clock) {
 				formats = append(formats, date+clock)

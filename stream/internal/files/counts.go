@@ -20,17 +20,19 @@ func (t *table) skipCounts(s *sample, rows []sampleRow) ([]sampleRow, error) {
 	nodes, _ := strconv.Atoi(first[0])
 	edges, _ := strconv.Atoi(first[len(first)-1])
 	below, last := rows[above:], rows[above-1].line
-	if !numberedUpTo(nodes, below) {
+	body := fieldsOf(below)
+	named := profileOf(body, 0).numbers+profileOf(body, 1).numbers == 0
+	if !named && !numberedUpTo(nodes, below) {
 		return rows, nil
 	}
 	if len(first) > 1 && above == 1 { // it could be an edge, unless the count is right
 		counted, err := countRows(s, len(below), max(nodes, edges))
 		swapped := counted == nodes && len(first) == 2 && numberedUpTo(edges, below)
-		if err != nil || counted < 3 || counted != edges && counted != 2*edges && !swapped {
+		if err != nil || counted != edges && counted != 2*edges && !swapped {
 			return rows, err
 		}
 		const beyondChance = 8
-		if len(first) == t.width && counted < beyondChance {
+		if len(first) == t.width && counted < beyondChance && !named {
 			t.in.warnOfCounts(last)
 			return rows, nil
 		}

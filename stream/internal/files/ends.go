@@ -32,6 +32,7 @@ var (
 	thingName = regexp.MustCompile(`^(user|item|product|movie|film|actor|author|paper|book|customer|employee|person|people|member|student|teacher|course|` +
 		`advisor|mentor|mentee|buyer|seller|supplier|client|company|account|gene|protein|drug|disease|player|team|winner|loser|home|away|host|` +
 		`donor|recipient|owner|character|hero|comic|ego|alter|artist|song|tag|page|node|vertex|id|name|child|predator|prey|plant|pollinator|tf|target|source|` +
+		`doctor|patient|lender|borrower|payer|payee|investor|episode|event|club|code|title|key|` +
 		`quelle|ziel|von|nach|origen|origem|destino|cible)s?(id|name)?$`)
 )
 
@@ -271,7 +272,7 @@ func (p *planner) overlapLikeEnds(a, b *profile) bool {
 func (p *planner) isNoEnd(at int) bool {
 	c := p.column(at)
 	const manyRows = 10
-	return !c.couldBeIDs() || c.clocks() || c.counts() && c.rows >= manyRows || c.fewWords() && c.distinct() <= 8 || p.headings != nil && (c.unique() || describes(p.folded[at]))
+	return !c.couldBeIDs() || c.clocks() || c.counts() && (c.rows >= manyRows || !p.column(at+1).numeric()) || c.fewWords() && c.distinct() <= 8 || p.headings != nil && (c.unique() || describes(p.folded[at]))
 }
 
 // findCytoscape knows the tables that Cytoscape exports. Edges have their ends only in their names, and those are nodes' names.

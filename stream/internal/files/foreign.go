@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/abridge-graph/abridge/stream/internal/decode"
 )
 
 // This file knows what is not read, so that none of it passes for an edge list.
@@ -82,7 +84,6 @@ var foreignTexts = []struct {
 	{regexp.MustCompile(`^(---\n)?(nodes|edges|links):\n\s*- `), "YAML; convert it to JSON"},
 	{regexp.MustCompile(`^\S+ \d+\n(\S+ \d+\n)*\S+ \{.*\}\n`), "NetworkX's multiline adjacency list; write it with write_edgelist or write_graphml"},
 	{regexp.MustCompile(`^\d+::[^\t,]+::[^\n]*\n\d+::`), "a table with :: between its fields; put a tab there, as with `sed 's/::/\\t/g'`"},
-	{regexp.MustCompile(`^(\S+\t)?Struct\{`), "the text of Kafka Connect's Struct, as its StringConverter writes it; use the JsonConverter"},
 	{regexp.MustCompile(`^[^\t{]*\t\{".*\}(\n|$)`), "JSON after a key and a tab; cut the keys off, as with `cut -f2-`"},
 }
 
@@ -96,6 +97,16 @@ func refuseText(s *sample) error {
 		}
 	}
 	return nil
+}
+
+// refuseWrapped is for a would-be table whose lines are all records of another kind, as a topic's dump may have them.
+func refuseWrapped(s *sample) error {
+	lines := strings.Split(s.head, "\n")
+	what := decode.Wrapping(lines[0])
+	if what == "" || !all(lines, func(line string) bool { return decode.Wrapping(line) == what }) {
+		return nil
+	}
+	return foreign(what)
 }
 
 var (

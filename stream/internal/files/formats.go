@@ -52,7 +52,7 @@ func certainIf(condition bool) match {
 func formats() []*format {
 	return []*format{
 		&parquetFormat, &avroFormat, &xlsxFormat, &zipFormat, &tarFormat,
-		&matrixMarketFormat, &konectFormat, &frameFormat, &jsonFormat, &jsonLinesFormat, &gexfFormat, &graphMLFormat, &nTriplesFormat, &oboFormat,
+		&matrixMarketFormat, &konectFormat, &pairsFormat, &frameFormat, &jsonFormat, &jsonLinesFormat, &gexfFormat, &graphMLFormat, &nTriplesFormat, &oboFormat,
 		&networkXFormat, &gmlFormat, &dotFormat, &pajekFormat, &dimacsFormat, &tgfFormat, &printedFormat,
 		&arrowsFormat, &lglFormat, &metisFormat, &matrixFormat, &sifFormat, &adjacencyFormat, &tableFormat,
 	}
@@ -99,7 +99,10 @@ func (in *input) textFormat(s *sample) (*format, error) {
 	if bestMatch < certain && s.grid().isRagged() && isProse(s) {
 		return nil, errProse
 	}
-	return best, refuseText(s)
+	if err := refuseText(s); err != nil || bestMatch > possible {
+		return best, err
+	}
+	return best, refuseWrapped(s)
 }
 
 // describesTable reports whether the user has said what a table's columns are. That outranks a guess from the rows.

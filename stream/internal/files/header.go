@@ -100,7 +100,8 @@ func (in *input) isHeader(fields []string, below []sampleRow) bool {
 	return !slices.ContainsFunc(below, func(row sampleRow) bool {
 		a, b := cell(row.fields, src), cell(row.fields, dst)
 		again := a == fields[src] || a == fields[dst] || b == fields[src] || b == fields[dst]
-		return again && !slices.Equal(row.fields, fields) || stem != fields[src] && strings.TrimRight(a, "0123456789") == stem
+		return again && !slices.Equal(row.fields, fields) || stem != fields[src] && strings.TrimRight(a, "0123456789") == stem ||
+			src != dst && inSeries(fields[src], fields[dst], a)
 	}) && (len(below) > 0 || stem == fields[src])
 }
 
@@ -156,7 +157,7 @@ func (t *table) findHeader(s *sample, rows []sampleRow) (names []string, body []
 	switch {
 	case !oneMore || len(t.in.settings.Columns) > t.width && t.in.settings.Picks() == nil:
 		return t.header, body, nil
-	case strings.HasPrefix(s.lines[body[0].line-1], `"`) && hasRowNames(body): // R's write.table
+	case hasRowNames(body) && (strings.HasPrefix(s.lines[body[0].line-1], `"`) || !profileOf(fieldsOf(body), 1).numeric()): // as R and pandas print them
 		t.width++
 		return slices.Concat([]string{""}, t.header), body, nil
 	}
@@ -190,8 +191,13 @@ func (t *table) belowTitle(rows []sampleRow, at int) (int, error) {
 
 // borrowedHeader returns names from a comment above the first row, or from a header file before this one.
 func (t *table) borrowedHeader(s *sample, first sampleRow) []string {
-	if first.line > t.skip+1 {
-		names, _ := t.splitter.Split(strings.TrimLeft(s.lines[first.line-2], "#%/ \t"), t.separator)
+	above := first.line - 2
+	for above >= t.skip && strings.TrimSpace(s.lines[above]) == "" {
+		above--
+	}
+	if above >= t.skip {
+		comment := strings.TrimSpace(s.lines[above])
+		names, _ := t.splitter.Split(strings.TrimLeft(comment, "#%/ \t"), t.separator)
 		names = slices.Clone(names[:min(len(names), searchedNames)])
 		src, dst, sure := decode.Ends(fold(names))
 		if src < 0 {
@@ -201,7 +207,7 @@ func (t *table) borrowedHeader(s *sample, first sampleRow) []string {
 		}
 		// White space also parts the words of a sentence, which then has as many as the rows by chance.
 		fits := len(names) == t.width && src >= 0 && !slices.ContainsFunc(names, looseNumber.MatchString) &&
-			(t.separator != ' ' || sure && src == 0 || s.lines[first.line-2][1] != ' ')
+			(t.separator != ' ' || sure && (src == 0 || dst == src+1) || len(comment) > 1 && comment[1] != ' ')
 		if fits {
 			t.skip = first.line - 1
 		}
@@ -231,7 +237,7 @@ func (t *table) unnamedHeader(rows []sampleRow, certain, whole bool) int {
 		return -1
 	}
 	first, below := rows[at].fields, fieldsOf(rows[at+1:])
-	if first[0] == "" && t.width > 2 && profileOf(below, 0).filled == len(below) { // above the row numbers of pandas and R
+	if (first[0] == "" || first[0] == "Unnamed: 0") && t.width > 2 && profileOf(below, 0).filled == len(below) { // above the row numbers of pandas and R
 		return at
 	}
 	seen := func(text string) bool {
@@ -306,11 +312,21 @@ func hasColumnWords(first []string, below [][]string) bool {
 	sameStem := func(row []string) bool {
 		return strings.TrimRight(cell(row, 0), "0123456789") == strings.TrimRight(first[0], "0123456789")
 	}
-	named := isColumnWord(first[0]) && isColumnWord(first[1]) || len(first[0]) > 2 && twins(parseHeadings(first[:min(len(first), 3)])) != nil
+	named := isColumnWord(first[0]) && isColumnWord(first[1])
+	for _, c := range twins(parseHeadings(first[:min(len(first), 3)])) {
+		a, b := first[c.src], first[c.dst]
+		named = named || len(a) > 2 && !isCoded(strings.TrimSuffix(a, "1")) && !slices.ContainsFunc(below, func(row []string) bool { return inSeries(a, b, cell(row, c.src)) })
+	}
 	return named && !isColumnWord(cell(below[0], 0)) && !slices.ContainsFunc(below, sameStem)
 }
 
 var columnLink = regexp.MustCompile(`^(parent|manager|boss|supervisor|reportsto|friend|neighbou?r|follows|follower|coauthor|contact)s?(id|name)?$`)
+
+// inSeries reports whether a text goes on where two that differ only in their last letter leave off, as geneC does.
+func inSeries(a, b, text string) bool {
+	stem := a[:max(0, len(a)-1)]
+	return len(stem) > 1 && len(a) == len(b) && strings.HasPrefix(b, stem) && strings.HasPrefix(text, stem) && text != a && len(text) <= len(a)+2
+}
 
 // othersRecur reports whether nearly all rows share an id with another, so that one that does not is suspect.
 func othersRecur(body [][]string) bool {

@@ -21,7 +21,8 @@ type document struct {
 	walker   *walker
 	json     *jsonInput
 	identity identity
-	captions bool // a node's label is its name, not its kind
+	known    map[string]bool // the nodes' ids, once they are needed
+	captions bool            // a node's label is its name, not its kind
 	plain    bool
 	matrix   bool
 	unknown  bool // edges are in a list of another name
@@ -90,7 +91,7 @@ func (d *document) add(b *event.Batch, el element) error {
 		return d.addNode(b, el, v)
 	case el.part == treePart:
 		return d.addTree(b, v, "")
-	case el.part == neighboursPart:
+	case el.part == neighboursPart, el.part == edgesPart && (src == nil || v.kind == '[') && d.isNode(el.name):
 		return d.addNeighbours(b, el.name, v)
 	case el.part == adjacencyPart:
 		d.rows++
@@ -114,6 +115,16 @@ func (d *document) add(b *event.Batch, el element) error {
 		}
 	}
 	return d.addEdge(b, e, v, src, dst)
+}
+
+func (d *document) isNode(id string) bool {
+	if id != "" && d.known == nil {
+		d.known = map[string]bool{}
+		for _, node := range d.identity.ids {
+			d.known[node] = true
+		}
+	}
+	return id != "" && d.known[id]
 }
 
 // unwrap returns what Cytoscape keeps under data, and any other element as it is.

@@ -32,7 +32,8 @@ const (
 // partNames gives the parts of a graph's object by their names.
 var partNames = map[string]part{
 	"nodes": nodesPart, "vertices": nodesPart, "Nodes": nodesPart,
-	"links": edgesPart, "edges": edgesPart, "relationships": edgesPart, "rels": edgesPart, "arcs": edgesPart, "Links": edgesPart, "Edges": edgesPart,
+	"links": edgesPart, "edges": edgesPart, "relationships": edgesPart, "rels": edgesPart, "arcs": edgesPart,
+	"connections": edgesPart, "relations": edgesPart, "Links": edgesPart, "Edges": edgesPart,
 	"adjacency": adjacencyPart, "directed": settingPart, "options": settingPart,
 }
 

@@ -62,7 +62,16 @@ var judgedExamples = []example{
 	{text: rowsOf(5, "%d n%d\n"), events: joined(5, "%d>n%d"), warn: "header such as id,name"},
 	{text: rowsOf(5, "0.%d 1.%d\n"), events: joined(5, "0.%d>1.%d"), warn: "measurements"},
 
+	{text: "geneA geneB\ngeneC geneD\n", events: "geneA>geneB; geneC>geneD"},
+	{text: "10.0.0.1,10.0.0.2\n8.8.8.8,9.9.9.9\n", events: "10.0.0.1>10.0.0.2; 8.8.8.8>9.9.9.9"},
+	{text: "   source target\n0 a b\n1 b c\n", events: "a>b; b>c"},
+	{text: "# id source target\n\n7 a b\n", events: "a>b"},
+	{text: "a b c\nb c a\n", events: "a>b; b>c", warn: "--input-format adjlist"},
+	{text: "3 2\na b\nb c\n", events: "a>b; b>c", notice: "count of nodes"},
+	{text: "Edge(src=a, dst=b)\nEdge(src=b, dst=c)\n", fault: "the text of an object"},
+
 	// Operations.
+	{text: "src,dst,deleted\na,b,false\na,b,true\n", events: "a>b; -a>b", notice: "takes its edge away"},
 	{text: "source,target,action\na,b,add\na,b,remove\n", events: "a>b; -a>b", notice: "read as the operation"},
 	{text: "a b follow\nb c follow\na b unfollow\n", events: "a>b; b>c; -a>b", notice: "read as the operation"},
 	{text: "source,target,sign\na,b,+\nb,c,-\n", events: `a>b{sign="+"}; b>c{sign="-"}`},
@@ -78,6 +87,7 @@ var judgedExamples = []example{
 	{text: "child,parent\na,\nb,a\nc,a\n", events: "(a); a>b; a>c", notice: "edges run from"},
 
 	{text: "user,friends\na,b;c\nb,c\nc,\n", events: `(a friends="b;c"); a>b; a>c; (b friends="c"); b>c; (c)`, notice: "edges run from each node"},
+	{text: "code,title,parent_code\nA,x,\nB,y,A\n", events: `(A title="x"); (B title="y" parent_code="A"); B>A`, notice: "edges run from each node"},
 	{text: "id,friends\n1,2\n2,1\n", events: "(1 friends=2); (2 friends=1)"},
 
 	// Nulls, comments and counts.

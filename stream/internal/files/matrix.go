@@ -42,10 +42,13 @@ func shapeOf(s *sample) *matrixShape {
 	if at := slices.IndexFunc(rows, func(r sampleRow) bool { return len(r.filled()) == g.width }); at > 0 && rows[at].fields[0] == "" {
 		rows = rows[at:]
 	}
+	if len(rows) > 0 && slices.Equal(rows[0].filled(), []string{strconv.Itoa(g.width)}) { // its size
+		rows = rows[1:]
+	}
 	if len(rows) < 2 {
 		return nil
 	}
-	m := &matrixShape{cells: fieldsOf(rows), skip: g.skip}
+	m := &matrixShape{cells: fieldsOf(rows), skip: rows[0].line - 1}
 	first, second := m.cells[0], m.cells[1]
 	hasCorner := first[0] == "" || len(first) == len(second)-1
 	if hasCorner || !all(first[1:], isMatrixCell) || !isMatrixCell(first[0]) && isMatrixCell(second[0]) || isNumbering(first) && (len(m.cells) == len(first)+1 || !s.whole) || isYes(s.in.settings.Header) {

@@ -8,7 +8,7 @@ import (
 
 var printedFormat = format{name: "printed", title: "a printed table", open: openPrinted, recognise: func(s *sample) match {
 	first := s.data[:min(len(s.data), 3)]
-	return certainIf(slices.ContainsFunc(first, printedRule.MatchString) && len(first) > 1)
+	return certainIf(slices.ContainsFunc(first, printedRule.MatchString) && len(first) > 1 || s.whole && len(first) > 1 && printedFooter.MatchString(s.data[len(s.data)-1]))
 }}
 
 var (

@@ -143,7 +143,7 @@ func relationBetween(subject, relation, object *profile) match {
 		return likely // a count or a rating meets the ids by chance
 	case shared(subject, object) > 0:
 		return certain
-	case subject.numeric() == object.numeric() && relation.fewWords() && 2*relation.distinct() <= object.distinct():
+	case subject.numeric() == object.numeric() && relation.fewWords() && relation.distinct() < object.distinct():
 		return likely
 	}
 	return no

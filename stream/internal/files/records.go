@@ -2,7 +2,9 @@ package files
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
+	"maps"
 	"slices"
 
 	"github.com/abridge-graph/abridge/config"
@@ -57,6 +59,9 @@ func (r *records) guess(first [][]byte) *config.Mapping {
 	if named || mapping != nil && mapping.Preset == "" && mapping.Src == "" {
 		r.findLink(first, mapping)
 	}
+	if mapping == nil || mapping.Preset == "" && mapping.Op == "" {
+		r.findOperation(first, mapping)
+	}
 	if r.link != "" && mapping == nil {
 		mapping = &config.Mapping{Node: r.node}
 	}
@@ -69,6 +74,57 @@ func (r *records) guess(first [][]byte) *config.Mapping {
 	}
 	r.in.notice("guess", "its records are read with `mapping: %v`; set a mapping to change that", mapping)
 	return mapping
+}
+
+// mayDelete spares most files the parsing that findOperation does.
+func mayDelete(record []byte) bool {
+	lower := bytes.ToLower(record)
+	return slices.ContainsFunc([]string{`"del`, `"remove`, `"un`, `"disconnect`}, func(start string) bool { return bytes.Contains(lower, []byte(start)) })
+}
+
+// findOperation looks for a field of another name than op whose words insert and delete. It completes a guessed
+// mapping with it. Our own events have none, and get a warning.
+func (r *records) findOperation(first [][]byte, mapping *config.Mapping) {
+	words := map[string]map[string]bool{}
+	var field string
+	if !slices.ContainsFunc(first, func(record []byte) bool { return !bytes.Contains(record, []byte(`"op"`)) && mayDelete(record) }) {
+		return
+	}
+	for _, record := range first {
+		v, _ := parseJSON(record) // a faulty record has no say
+		for _, member := range v.items {
+			if words[member.name] == nil {
+				words[member.name] = map[string]bool{}
+			}
+			words[member.name][member.text] = true
+			if deletes, _ := deletesInTable(member.text); deletes && len(member.text) > 1 && !slices.Contains([]string{"op", "label", "src", "dst", "node"}, member.name) {
+				field = member.name
+			}
+		}
+	}
+	if field == "" {
+		return
+	}
+	var deleting []string
+	onlyOperations := true
+	for _, word := range slices.Sorted(maps.Keys(words[field])) {
+		deletes, err := deletesInTable(word)
+		onlyOperations = onlyOperations && err == nil
+		if deletes {
+			deleting = append(deleting, word)
+		}
+	}
+	switch {
+	case mapping != nil && onlyOperations:
+		mapping.Op, mapping.Delete = field, deleting
+		if mapping.Label == field {
+			mapping.Label = ""
+		}
+	case onlyOperations || slices.Contains(operationNames, decode.Fold(field)):
+		advice := *cmp.Or(mapping, &config.Mapping{Src: "src", Dst: "dst", Node: "node"})
+		advice.Op, advice.Delete = field, deleting
+		r.in.warn("op", "records with %s in the field %s insert like the others; `mapping: %v` makes them delete", decode.Quote(deleting[0]), decode.Quote(field), &advice)
+	}
 }
 
 // findLink looks for a field of nodes that holds the ids of other nodes: a parent, or a list of neighbours.

@@ -48,7 +48,7 @@ var edgeExamples = []example{
 	{text: "Our friends\n\nExported,2024-01-01\n\nsource,target\na,b\nsource,target\nb,c\n", events: "a>b; b>c", notice: "header is on line 5"},
 	{text: "x,y\nsource,target\na,b\n", fault: "--skip 1"},
 	{text: "x,y\nsource,target\na,b\n", settings: "files: {skip: 1}", events: "a>b"},
-	{text: "source,target\n1,a,b\n2,b,c\n", fault: "the header has 2 names and the rows have 3 fields"},
+	{text: "source,target\n1,2,0.5\n2,3,1\n", fault: "the header has 2 names and the rows have 3 fields"},
 	{text: "source,target\na,b\nWu, Bo,c\nc,d\n", events: "a>b; c>d", fault: "line 3: the row has 3 fields"},
 	{text: "source,target\n\"a\nb\",c\n\"d,e\nf,g\n", events: "a\nb>c; f>g", fault: "line 4: a quoted field has no closing quote"},
 	{text: "op,src,dst\nadd,a,b\ndelete,a,b\n", events: "a>b; -a>b"},
