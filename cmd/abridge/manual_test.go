@@ -53,7 +53,10 @@ func follow(t *testing.T, page string) {
 	text, err := os.ReadFile("../../docs/" + page)
 	r.must(err)
 	r.must(os.CopyFS(filepath.Join(r.folder, "examples/office"), os.DirFS("../../examples/office")))
-	t.Cleanup(r.stopDaemon)
+	t.Cleanup(func() {
+		r.stopDaemon()
+		kafkatest.Eventually(t, func() error { return os.RemoveAll(r.folder) }) // a daemon that is stopping still writes
+	})
 	commands := 0
 	for _, block := range fencedBlock.FindAllStringSubmatch(string(text), -1) {
 		language, body := block[1], block[2]

@@ -74,7 +74,7 @@ var views = []struct {
 	}},
 	{"communities", func(b *tab, update func()) {
 		b.click(".ranked button")
-		b.await(`one(".body.chosen") && one(".links .chosen") && all(".chip").length > 3`)
+		b.await(`one(".body.chosen") && one(".links path") && all(".chip").length > 3`)
 		update()
 		b.await(`one(".body.chosen")`)
 		b.click("button.back")
@@ -165,7 +165,7 @@ func TestEachViewOverALiveStream(t *testing.T) {
 
 	d.stop()
 	b.awaitText(".notice", "Cannot reach Abridge")
-	b.await(`all(".summary").length === 5`)
+	b.await(`all(".summary").length === %s`, len(views))
 }
 
 func TestTheReportWorksFromAFile(t *testing.T) {
@@ -228,6 +228,7 @@ func TestLargeSummariesManyGraphsAndTrouble(t *testing.T) {
 	b.visit("large")
 	b.awaitText(".left-out", "Showing 140 of 1,000 supernodes")
 	b.press("#find", "a-999")
+	b.await(`all(".hits button").length === 1 && one(".hits .name").textContent === "a-999"`)
 	b.click(".hits button")
 	b.awaitText(".card", "It is not among those drawn")
 	b.press(".graph-chooser input", "<b>x</b>&c\r")

@@ -4,7 +4,7 @@
 
 const [filledShare, leastRadius, spacing, margin, ticks] = [0.13, 4.5, 7, 32, 240];
 
-const [fewBodies, starts] = [20, 40];
+const [fewBodies, starts] = [20, 20];
 
 export class Layout {
   /** @type {Map<number, Body>} */
