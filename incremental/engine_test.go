@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/abridge-graph/abridge/incremental"
+	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/kind"
 	"github.com/abridge-graph/abridge/incremental/summary"
@@ -148,5 +149,19 @@ func requireRebuilt(t *testing.T, engine *incremental.Engine, name string) {
 	verdict, err := engine.Verify(cfg, fold.Document("default", name))
 	if enginetest.Must(t, err); len(verdict.Faults) > 0 {
 		t.Error(verdict.Faults)
+	}
+}
+
+func TestADeletionByIDWarnsOfEdgesWithoutIDs(t *testing.T) {
+	for label, warnings := range map[string]int{"old": 1, "new": 0} {
+		engine, _ := enginetest.NewEngine(t, "summaries: []")
+		var batch event.Batch
+		enginetest.Must(t, batch.Add(&event.Event{Op: event.InsertEdge, Src: "a", Dst: "b", Label: "old"}))
+		enginetest.Must(t, batch.Add(&event.Event{Op: event.InsertEdge, Src: "a", Dst: "b", Label: "new", Edge: "1"}))
+		enginetest.Must(t, batch.Add(&event.Event{Op: event.DeleteEdge, Label: label, Edge: "2"}))
+		engine.Apply(&batch)
+		if got := engine.Warnings(); len(got) != warnings {
+			t.Errorf("%s: the warnings are %q", label, got)
+		}
 	}
 }

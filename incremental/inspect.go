@@ -75,6 +75,10 @@ func (e *Engine) Warnings() []string {
 	var warnings []string
 	nodeLabels, edgeLabels, attrs := e.graph.Names()
 	warnings = append(warnings, e.captionWarnings(attrs)...)
+	if label, missed := e.graph.MissedDeletion(); missed {
+		warnings = append(warnings, fmt.Sprintf("a deletion by id found no edge labelled %q, and such edges are stored without ids, "+
+			"so one may have stayed; send them again with their ids, as a new snapshot of a change feed does", label))
+	}
 	for _, m := range e.summaries {
 		check := func(what string, known, named []string) {
 			for _, name := range slices.Compact(slices.Sorted(slices.Values(named))) {

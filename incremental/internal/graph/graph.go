@@ -26,6 +26,8 @@ type Graph struct {
 	columns    []column
 	clock      int64  // the latest event time
 	expiry     expiry // of the plain edges
+	// missedLabel is one more than the label of the latest deletion that had only an id, and found no edge. It is not saved.
+	missedLabel int32
 }
 
 // New returns an empty graph.

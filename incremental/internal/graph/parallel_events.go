@@ -67,9 +67,27 @@ func (g *Graph) writeIdentified(bundle int32, e *event.Event, weight float64) in
 func (g *Graph) deleteIdentified(e *event.Event) {
 	if p := g.parallels.find(parallelKey{g.edgeLabels.recent(e.Label), e.Edge}); p != noParallel {
 		g.removeParallel(p)
-	} else {
-		g.deleteAnonymous(e.Src, e.Label, e.Dst)
+		return
 	}
+	if e.Src == "" && g.edgeLabels.recent(e.Label) != None {
+		g.missedLabel = g.edgeLabels.recent(e.Label) + 1
+	}
+	g.deleteAnonymous(e.Src, e.Label, e.Dst)
+}
+
+// MissedDeletion reports a label of which a deletion by id found no edge, although it has edges without ids. The
+// deletion may have been meant for one of those. It looks only at the first edges, which are the oldest.
+func (g *Graph) MissedDeletion() (label string, missed bool) {
+	const looked = 100_000
+	if g.missedLabel == 0 {
+		return "", false
+	}
+	for e := range int32(min(len(g.edges.state), looked)) {
+		if g.edges.state[e]&alive != 0 && g.edges.label(e) == g.missedLabel-1 && !g.parallels.isBundle(e) {
+			return g.edgeLabels.names[g.missedLabel-1], true
+		}
+	}
+	return "", false
 }
 
 // deleteAnonymous removes the edge without an id between two nodes, and leaves those that have one.
