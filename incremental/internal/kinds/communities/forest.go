@@ -45,16 +45,15 @@ func (f *forest) plant() {
 		}
 		reached[root] = true
 		f.cut(root)
-		queue := append(f.nodes[:0], root)
-		for i := 0; i < len(queue); i++ {
-			for _, arc := range f.view.Out(queue[i]) {
+		f.nodes = append(f.nodes[:0], root)
+		for i := 0; i < len(f.nodes); i++ {
+			for _, arc := range f.view.Out(f.nodes[i]) {
 				if u := arc.Node; !reached[u] && f.partition.Of(u) == f.partition.Of(root) {
-					reached[u], f.parent[u] = true, queue[i]
-					queue = append(queue, u)
+					reached[u], f.parent[u] = true, f.nodes[i]
+					f.nodes = append(f.nodes, u)
 				}
 			}
 		}
-		f.nodes = queue
 	}
 }
 

@@ -136,13 +136,14 @@ func (s *live) nodeLabel(v int32) string { return s.view.NodeLabelNames()[s.view
 
 // groupFor returns the group in which a node belongs, which it makes if there is none.
 func (s *live) groupFor(v int32) *group {
-	key := s.appendNodeKey(s.scratch[:0], v)
-	s.scratch = append(key, s.nodeLabel(v)...)
+	s.scratch = s.appendNodeKey(s.scratch[:0], v)
+	keyEnd := len(s.scratch)
+	s.scratch = append(s.scratch, s.nodeLabel(v)...)
 	if g := s.groups[string(s.scratch)]; g != nil {
 		return g
 	}
 	s.nextID++
-	return s.addGroup(s.nextID-1, s.nodeLabel(v), string(key))
+	return s.addGroup(s.nextID-1, s.nodeLabel(v), string(s.scratch[:keyEnd]))
 }
 
 func (s *live) addGroup(id int, label, key string) *group {

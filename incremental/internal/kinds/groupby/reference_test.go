@@ -61,7 +61,14 @@ func flowName(directed bool, a, b, label string, key map[string]any) string {
 }
 
 func figures(count int, weight float64, values map[string]any) string {
-	return fmt.Sprintf("%d %v %.12g", count, weight, values)
+	rounded := map[string]string{}
+	for aggregate, value := range values {
+		rounded[aggregate] = "null"
+		if x, isNumber := value.(float64); isNumber {
+			rounded[aggregate] = fmt.Sprintf("%.12g", x)
+		}
+	}
+	return fmt.Sprint(count, weight, rounded)
 }
 
 // slowly groups the view from nothing, and returns each group's and flow's figures by its name.
