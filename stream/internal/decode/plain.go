@@ -40,7 +40,7 @@ var wrappings = []struct {
 	{regexp.MustCompile(`Struct\{`), "the text of Kafka Connect's Struct, as its StringConverter writes it; use the JsonConverter"},
 	{regexp.MustCompile(`^b?["']\s*[{\[]\s*[{\\"']`), "JSON within a string, so it was encoded twice; write the object itself"},
 	{regexp.MustCompile(`^[^\t,{]*[\t:|,]\s*\{\s*"`), "JSON after a key; send the key as the record's key"},
-	{regexp.MustCompile(`^[\w.$]*[({\[].*[,=].*[)}\]]$|^\w+=[^=]+[,\s]\w+=[^=]`), "the text of an object or a tuple; write JSON, or two ids such as `a,b`"},
+	{regexp.MustCompile(`^[\w.$]*[({\[](\w+=[^\t]*|[^)}\]]*,[^)}\]]*)[)}\]]$|^\w+=[^=\t]+[, ]\w+=[^=\t][^\t]*$`), "the text of an object or a tuple; write JSON, or two ids such as `a,b`"},
 	{regexp.MustCompile(`^<[?\w][^>]*>.*</|^<\w+\s.*/>$`), "XML; write JSON, or two ids such as `a,b`"},
 	{regexp.MustCompile(`\s(<?-+>|=>)\s`), "an edge with an arrow; write two ids such as `a,b`"},
 }

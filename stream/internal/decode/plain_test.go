@@ -22,6 +22,8 @@ func TestWrappedRecordsAreNotCutIntoIDs(t *testing.T) {
 		"1 -> 2":                             "an arrow",
 		"Mercury_(planet),Venus_(planet)":    "Mercury_(planet)>Venus_(planet)",
 		`"Paris_(Texas,_US)",Rome_(Georgia)`: "Paris_(Texas,_US)>Rome_(Georgia)",
+		"(0, 0)\t(0, 1)":                     "(0, 0)>(0, 1)",
+		"cn=a,dc=x\tcn=b,dc=x":               "cn=a,dc=x>cn=b,dc=x",
 		"YQ==,Yg==":                          "YQ==>Yg==",
 		"x.org/?p=1 x.org/?p=2":              "x.org/?p=1>x.org/?p=2",
 		"<a> <b>":                            "<a>><b>",
