@@ -58,7 +58,7 @@ func New(sizes []int, blocks []Block, directed bool) *Model {
 		density, back := b.Weight/(from.size*to.size), 0.0
 		if !directed {
 			back = density
-			m.total = m.total + b.Weight
+			m.total += b.Weight
 		}
 		from.ties = append(from.ties, tie{b.To, density, back})
 		to.ties = append(to.ties, tie{b.From, back, density})

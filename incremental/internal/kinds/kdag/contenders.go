@@ -134,6 +134,11 @@ func (s *selector) raiseFloors() {
 	if len(s.gains) == s.k {
 		*last = max(*last, s.gains[s.k-1]/2)
 	}
+	s.dropOutsiders()
+}
+
+// dropOutsiders unlists the nodes that are under their floor.
+func (s *selector) dropOutsiders() {
 	s.contenders = slices.DeleteFunc(s.contenders, func(v int32) bool {
 		n := &s.hierarchy.nodes[v]
 		n.listed = s.isContender(n)

@@ -37,7 +37,7 @@
 //
 //   - The hierarchy has the view's links and weights.
 //   - A node's bound is at least its gain as the only pick, and equals it if the node is tight.
-//     With a linear measure, it is the weight under the node that a tight bound equals.
+//     With a linear measure, a tight bound is the weight at and under the node instead.
 //   - A node's steps give its distance from each prefix of the picks.
 //   - A known gain is exact after the prefix of the picks that it names.
 //   - Every node whose bound reaches its floor is a contender.

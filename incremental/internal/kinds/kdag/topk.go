@@ -147,6 +147,8 @@ func (t *topK) repair(change *graph.Change) bool {
 	allowed := 10_000 + 12*t.hierarchy.size() + t.buildWork
 	repaired := t.repairer.repair(change, touched, allowed)
 	if repaired {
+		// Which nodes passed a floor only for a moment depends on the order of the lists, and a restart changes that.
+		t.selector.dropOutsiders()
 		t.selector.run(0, t.selector.workLimit())
 	}
 	return repaired

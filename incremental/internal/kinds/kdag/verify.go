@@ -82,9 +82,9 @@ func (c *checker) checkFigures(doc *summary.Document, picks []summary.Pick, gain
 		if c.nearest[v] == 0 {
 			continue
 		}
-		score = score + weight*c.correlation(distance)
-		reached = reached + weight
-		steps = steps + weight*float64(distance)
+		score += weight * c.correlation(distance)
+		reached += weight
+		steps += weight * float64(distance)
 		if distance <= 1 {
 			coverage += weight
 		}

@@ -40,9 +40,9 @@ func (c *checker) models() (summary, exact *blockmodel.Model) {
 type errorSums struct{ count, sum, squares float64 }
 
 func (s *errorSums) add(miss, times float64) {
-	s.count = s.count + times
-	s.sum = s.sum + times*math.Abs(miss)
-	s.squares = s.squares + times*miss*miss
+	s.count += times
+	s.sum += times * math.Abs(miss)
+	s.squares += times * miss * miss
 }
 
 func (s *errorSums) figures(name string) figures {

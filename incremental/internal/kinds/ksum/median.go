@@ -35,10 +35,10 @@ func newBalls(weights []float64, distance func(a, b int) float64) *balls {
 		for y := range x {
 			d := distance(x, y)
 			level := max(0, b.level(d)-1)
-			b.weight[x][level] = b.weight[x][level] + weights[y]
-			b.moment[x][level] = b.moment[x][level] + weights[y]*d
-			b.weight[y][level] = b.weight[y][level] + weights[x]
-			b.moment[y][level] = b.moment[y][level] + weights[x]*d
+			b.weight[x][level] += weights[y]
+			b.moment[x][level] += weights[y] * d
+			b.weight[y][level] += weights[x]
+			b.moment[y][level] += weights[x] * d
 		}
 	}
 	for x := range weights {

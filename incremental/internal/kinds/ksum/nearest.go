@@ -88,7 +88,7 @@ func (s *search) scan(x *piece, links []blocks.Link, peersAt func(int32) []block
 			overlaps[peer.Other] += density * float64(peer.Value)
 		}
 		s.ranking.scanned = append(s.ranking.scanned, peers)
-		read = read + len(peers)
+		read += len(peers)
 	}
 	s.objective.work += 3 * int64(len(links))
 	return read

@@ -203,7 +203,7 @@ func (o *objective) unexplained(squares int128.Int) float64 {
 			pairs := uint64(o.partition.Size(a)) * uint64(o.partition.Size(link.Other))
 			quotient, remainder := int128.Product(magnitude, copies*magnitude).DividedBy(pairs)
 			squares = squares.Minus(quotient)
-			fractions = fractions + float64(remainder)/float64(pairs)
+			fractions += float64(remainder) / float64(pairs)
 		}
 	}
 	return max(0, squares.Float()-fractions)

@@ -116,8 +116,8 @@ func (o *objective) joinCost(x *piece, s int32) float64 {
 		toHome, fromHome := o.between(s, x.home)
 		u.sSquares -= (toHome*toHome + fromHome*fromHome) / (x.rest + x.size)
 		if x.rest > 0 {
-			toHome = toHome - u.in
-			fromHome = fromHome - u.out
+			toHome -= u.in
+			fromHome -= u.out
 			out, in := o.weightsWith(x, x.home)
 			u.sSquares += (toHome*toHome + fromHome*fromHome) / x.rest
 			u.overlap += (out*toHome + in*fromHome) / x.rest

@@ -73,15 +73,15 @@ func (r *residual) norms() (l1, l2 float64) {
 	for a, members := range r.members() {
 		for _, sum := range r.blocks[a] {
 			zeros := r.pairs(a, sum.other) - float64(sum.entries)
-			l1 = l1 + zeros*math.Abs(sum.density)
-			squares = squares + zeros*square(sum.density)
+			l1 += zeros * math.Abs(sum.density)
+			squares += zeros * square(sum.density)
 			density[sum.other] = sum.density
 		}
 		for _, i := range members {
 			for _, e := range r.matrix.rows[i] {
 				miss := e.value - density[r.group[e.column]]
-				l1 = l1 + math.Abs(miss)
-				squares = squares + square(miss)
+				l1 += math.Abs(miss)
+				squares += square(miss)
 			}
 		}
 	}
@@ -136,7 +136,7 @@ func (r *residual) bestResponse(chosen []float64, sign float64, reverse bool) (t
 		chosen[i] = 0
 		if sum := sign * (actual - expected[r.group[i]]); sum > 0 {
 			chosen[i] = 1
-			total = total + sum
+			total += sum
 		}
 	}
 	return total

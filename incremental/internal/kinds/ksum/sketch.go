@@ -85,8 +85,8 @@ func (s *sketch) distance(i, j int32) float64 {
 		var even, odd float32
 		for t := 1; t < len(x); t += 2 {
 			a, b := x[t-1]-y[t-1], x[t]-y[t]
-			even = even + a*a
-			odd = odd + b*b
+			even += a * a
+			odd += b * b
 		}
 		return max(s.floor(i, j), float64(even+odd)/float64(len(x)))
 	}

@@ -61,7 +61,7 @@ func (w *weights) choose(view *graph.View) {
 		for e := range view.Edges() {
 			weight := math.Abs(bounded(e.Weight))
 			largest = max(largest, weight)
-			total = total + weight
+			total += weight
 		}
 		w.exponent = int(math.Floor(math.Log10(min(largestValue/largest, largestTotal/total))))
 	}

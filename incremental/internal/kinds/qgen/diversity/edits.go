@@ -98,7 +98,7 @@ func (p *pattern) distance(text []rune) int {
 		risesAcross, fallsAcross := falls|^(level|rises), level&rises
 		edits += int(risesAcross>>last&1) - int(fallsAcross>>last&1)
 		risesAcross = risesAcross<<1 | 1
-		fallsAcross = fallsAcross << 1
+		fallsAcross <<= 1
 		rises = fallsAcross | ^(level | risesAcross)
 		falls = level & risesAcross
 	}

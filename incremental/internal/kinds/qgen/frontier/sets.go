@@ -139,8 +139,8 @@ func (s *Sets) compute(op operation, a, b Set) Set {
 	result := s.scratch
 	var notInB, notInA uint64
 	for i := range x {
-		notInB = notInB | x[i]&^y[i]
-		notInA = notInA | y[i]&^x[i]
+		notInB |= x[i] &^ y[i]
+		notInA |= y[i] &^ x[i]
 	}
 	switch {
 	case op == and && notInB == 0, op == or && notInA == 0:
