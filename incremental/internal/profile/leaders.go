@@ -7,7 +7,11 @@ import (
 	"github.com/abridge-graph/abridge/incremental/internal/topk"
 )
 
-const namedMembers = 3
+const (
+	namedMembers = 3
+	// smallDegree keeps the second and third leaders from changing with every edge where degrees are low.
+	smallDegree = 8
+)
 
 // leaders are a supernode's members of high degree. Invariant, unless stale: the first has at least three
 // quarters of the highest degree among all members.
@@ -61,7 +65,7 @@ func (l *leaders) suffice(degree func(int32) int) bool {
 	highest := l.rival
 	for _, v := range l.top {
 		highest = max(highest, degree(v))
-		if 2*degree(v) < l.rival {
+		if 2*degree(v)+smallDegree < l.rival {
 			return false
 		}
 	}

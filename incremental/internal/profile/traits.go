@@ -26,6 +26,8 @@ const (
 	mostTraits = 3
 	// sampledMembers gives a share a standard error of 0.044, which is enough to choose by.
 	sampledMembers = 128
+	// Degrees change with every edge, so among fewer members than this their shares would rewrite the row in each batch.
+	leastForDegrees = 40
 	// A trait's share exceeds the overall one by leastLift, and it is dropped at half of that.
 	leastLift = 0.25
 	// A supernode of nodes drawn at random gets a value as a trait at most this often, and a range this often.
@@ -66,6 +68,9 @@ func (c *chooser) choose(b *baseline, members []int32, present []trait) []trait 
 	c.drawSample(members)
 	var best []candidate
 	for feature := range b.features {
+		if (feature == featureIn || feature == featureOut) && len(members) < leastForDegrees {
+			continue
+		}
 		found := c.bestOfFeature(feature, present)
 		if found.score > 0 {
 			best = append(best, found)
