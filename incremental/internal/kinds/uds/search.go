@@ -172,6 +172,7 @@ func (s *search) anneal(effort int, kept []int32) {
 	}
 	if !s.core.valid() {
 		s.core.adopt(best, kept, bestPrices)
+		s.sweep(0) // that state was left in the heat, with some nodes out of place
 	}
 }
 
