@@ -13,9 +13,9 @@ import (
 )
 
 // The steps that an event pays for at an effort of 1. A graph of more than cachedSize, in edges and twice the nodes,
-// outgrows the processor's cache, and a step soon takes three times as long. The number then falls to a floor, which is
+// outgrows the processor's cache, and a step soon takes three times as long. The number then falls steeply to a floor, which is
 // higher for a build, since no stream is waiting.
-const mostSteps, fewestLiveSteps, fewestBuildSteps, cachedSize = 6000, 1000, 3000, 250_000
+const mostSteps, fewestLiveSteps, fewestBuildSteps, cachedSize = 6000, 750, 3000, 250_000
 
 // The search's heat, in rows.
 const (
@@ -74,7 +74,7 @@ func newLive(env kind.Env) *live {
 // budget returns the steps that so many events pay for.
 func (s *live) budget(events int, fewestSteps float64) int {
 	cached := min(1, cachedSize/float64(1+s.view.EdgeCount()+2*s.view.NodeCount()))
-	each := max(fewestSteps, mostSteps*cached*cached)
+	each := max(fewestSteps, mostSteps*cached*cached*cached*cached)
 	return int(s.effort * each * float64(events))
 }
 
