@@ -39,7 +39,7 @@ func lacks(k *kind.Kind) (missing []string) {
 	need(mentions("incremental/internal/kinds/"+name+"/doc.go", "package "+name), "its doc.go")
 	need(mentions("internal/web/page/"+name+".js", "export"), "its page view, internal/web/page/%s.js", name)
 	need(mentions("internal/web/page/summary.js", `"`+name+`"`), "its view's line in internal/web/page/summary.js")
-	need(strings.Contains(sample.Settings, "kind: "+name), "a summary in internal/testing/sample")
+	need(mentions("internal/testing/sample/sample.go", "kind: "+name), "a summary in internal/testing/sample")
 	need(mentions("cmd/abridge/internal/demo/demo.yaml", "kind: "+name), "a summary in the demo")
 	doc := "docs/" + name + ".md"
 	need(mentions("README.md", doc), "a link to %s in the README", doc)

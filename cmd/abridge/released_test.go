@@ -91,7 +91,9 @@ func (s surface) addServed(t *testing.T) {
 	go func() { stopped <- server.Serve(ctx, listener) }()
 	defer func() {
 		stop()
-		<-stopped
+		if err := <-stopped; err != nil {
+			t.Error(err)
+		}
 	}()
 	get := func(path string) []byte {
 		response, err := http.Get("http://" + listener.Addr().String() + path)

@@ -43,7 +43,7 @@ func (k *Keeper) nameOf(supernode int32, top []summary.NamedNode, traits []summa
 	captioned := len(top) > 0 && top[0].Caption != ""
 	for _, t := range traits {
 		_, numeric := t.Value.(float64)
-		if t.Share >= namingShare && !(numeric && captioned) {
+		if t.Share >= namingShare && (!numeric || !captioned) {
 			t.Attr = k.inWords(t.Attr)
 			parts = append(parts, shortened(t.Literal()))
 			break
