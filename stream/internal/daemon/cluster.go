@@ -38,6 +38,7 @@ type member struct {
 	epoch          int64            // the highest known
 	outbidding     int64            // another writer's epoch: a task at or below it takes a new one
 	listed, graphs []string         // the summaries and graph names that any member has
+	formerly       []string         // with per_key, the summaries that any member has had
 	owned          map[string]int64 // each task's epoch when it became ours
 	lead           string           // without per_key, the task whose owner ships state and sends dead letters
 }
@@ -170,6 +171,8 @@ func (m *member) describe() kafka.Member {
 	self, cfg := m.self, m.config()
 	if !cfg.Graph.PerKey {
 		self.Offers, self.Graph = m.tasks(), cfg.Graph.Name
+	} else {
+		self.Summaries = pipeline.Alone(cfg, 0).Listed
 	}
 	if cfg.Cluster.Standby {
 		self.Holds = m.tasks()
@@ -260,6 +263,7 @@ func (m *member) takeUp(generation *kafka.Generation, continuous bool) {
 	m.listed = slices.DeleteFunc(slices.Sorted(maps.Keys(generation.Owners)), func(task string) bool { return task == graphTask })
 	m.graphs = nil
 	for _, other := range generation.Members {
+		m.formerly = slices.Compact(slices.Sorted(slices.Values(slices.Concat(m.formerly, other.Summaries))))
 		if other.Graph != "" && !slices.Contains(m.graphs, other.Graph) {
 			m.graphs = append(m.graphs, other.Graph)
 		}
@@ -302,7 +306,7 @@ func (m *member) roles() map[string]pipeline.Role {
 	if cfg.Graph.PerKey {
 		for _, task := range slices.Concat(tasks, slices.Collect(maps.Keys(m.owned))) {
 			role := pipeline.Alone(cfg, m.owned[task])
-			role.Shared, role.LeadEpoch = true, m.owned[task]
+			role.Shared, role.LeadEpoch, role.Formerly = true, m.owned[task], m.formerly
 			if m.owned[task] == 0 {
 				role.Lead, role.Owned = false, nil
 			}

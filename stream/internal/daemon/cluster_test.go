@@ -130,6 +130,17 @@ func TestACluster(t *testing.T) {
 			d.awaitPage("/metrics", "abridge_shipped_checkpoint_age_seconds 0\n")
 			r.awaitShipment()
 		},
+		"notices a loss in a partition that no member had read yet": func(r *rig) {
+			r.clustered()
+			r.cfg.Graph.PerKey = true
+			d := r.start()
+			daemontest.RequireExact(r.t, r.cfg, d.URL, daemontest.Inputs{"default": r.send(10)})
+			must(r.t, d.Stop())
+			r.AddPartitions(r.cfg.Kafka.Input, 2)
+			r.Produce(r.cfg.Kafka.Input, 1, r.events[:10]...)
+			r.Trim(r.cfg.Kafka.Input, 1, 5)
+			r.start().requireStop("partition 1: was once read from offset 0, and now starts at 5")
+		},
 		"starts all members at one latest offset": func(r *rig) {
 			r.clustered()
 			r.cfg.Kafka.Start = config.StartLatest

@@ -70,12 +70,15 @@ func (u *unit) begin(ctx context.Context, mayChoose bool) (position pipeline.Pos
 		return position, err
 	}
 	position.Offsets = map[kafka.Partition]kafka.Position{}
-	chosen := map[kafka.Partition]kafka.Position{}
+	chosen, others := map[kafka.Partition]kafka.Position{}, map[kafka.Partition]kafka.Position{}
 	for partition, held := range b.held {
+		note, known := earlier[partition]
 		if u.only != nil && !u.only(partition) {
+			if !known || note.Cluster != cfg.Cluster.Group && cfg.Kafka.Start != "" {
+				others[partition] = intake.Beginning(b.wanted[partition])
+			}
 			continue
 		}
-		note, known := earlier[partition]
 		ours := known && note.Cluster != "" && note.Cluster == cfg.Cluster.Group
 		switch {
 		case ours && held.Start <= note.First && note.First <= held.End:
@@ -95,6 +98,8 @@ func (u *unit) begin(ctx context.Context, mayChoose bool) (position pipeline.Pos
 	}
 	maps.Copy(position.Offsets, chosen)
 	if earlier != nil {
+		// The first unit to begin does so for the whole cluster, so that a partition that waits for its owner can lose nothing unseen.
+		maps.Copy(chosen, others)
 		d.commitOffsets(ctx, toCommit(cfg, chosen)) // before any update, which a peer would take for an older graph's
 	}
 	return position, nil
@@ -149,6 +154,7 @@ func (b *beginning) earlierBeginnings(ctx context.Context) (map[kafka.Partition]
 		notes[partition] = note
 	}
 	if len(notes) > 0 {
+		b.completeClusterNotes(notes)
 		return notes, nil
 	}
 	// Offsets expire, and need a permission. Updates show that there was a graph too, though not where it began.
@@ -159,6 +165,20 @@ func (b *beginning) earlierBeginnings(ctx context.Context) (map[kafka.Partition]
 		}
 	}
 	return notes, err
+}
+
+// completeClusterNotes gives each partition a note if the cluster has begun on any. One that it has not
+// noted was whole then, or has been added since.
+func (b *beginning) completeClusterNotes(notes map[kafka.Partition]offsetNote) {
+	group := b.daemon.config().Cluster.Group
+	if group == "" || !slices.ContainsFunc(slices.Collect(maps.Values(notes)), func(n offsetNote) bool { return n.Cluster == group }) {
+		return
+	}
+	for partition := range b.held {
+		if _, noted := notes[partition]; !noted {
+			notes[partition] = offsetNote{Cluster: group}
+		}
+	}
 }
 
 // commitOffsets reports whether it could. The store's position is the one that counts, so a failure is no fault.

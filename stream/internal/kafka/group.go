@@ -11,9 +11,10 @@ type Member struct {
 	Instance, URL string
 	Holds         []string // the units that it has warm or on disk
 	// Offers lists the only units that it can take up, and adds them to the leader's. Nil: any of the leader's.
-	Offers []string `json:",omitempty"`
-	Graph  string   `json:",omitempty"` // its graph.name
-	Epoch  int64    // the highest that it has seen
+	Offers    []string `json:",omitempty"`
+	Summaries []string `json:",omitempty"` // the names in its settings
+	Graph     string   `json:",omitempty"` // its graph.name
+	Epoch     int64    // the highest that it has seen
 }
 
 // GroupOptions describes a group that shares units of work. Its functions are called from the

@@ -19,6 +19,9 @@ const (
 	produceConns  = 5
 
 	idleConnLife = 30 * time.Second
+	// A quota that has just been lowered can ask for minutes, and may be raised again meanwhile. A withheld
+	// response is not charged, so asking again costs the quota nothing.
+	longestFetchPause = 10 * time.Second
 )
 
 // pool holds the connections to one broker.
@@ -153,7 +156,11 @@ func (c *Client) converseOn(ctx context.Context, p *pool, broker string, request
 	if !keep() {
 		return fmt.Errorf("no answer in %v", request.timeout)
 	}
-	if err == nil && c.sitOut(ctx, throttle) {
+	pause := throttle
+	if request.key == protocol.Fetch {
+		pause = min(throttle, longestFetchPause)
+	}
+	if err == nil && c.sitOut(ctx, pause) && pause == throttle {
 		p.put(used)
 	} else {
 		used.close()

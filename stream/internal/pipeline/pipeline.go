@@ -83,7 +83,8 @@ type Pipeline struct {
 
 	roles        chan Role
 	isNew        bool
-	epochDue     bool // subscribers cannot follow the present epoch
+	withdrewAs   int64 // the LeadEpoch under which it last withdrew Role.Formerly
+	epochDue     bool  // subscribers cannot follow the present epoch
 	snapshotsDue atomic.Bool
 	spent        effort
 	withheld     []withheldLetter

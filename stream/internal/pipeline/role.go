@@ -15,9 +15,11 @@ import (
 type Role struct {
 	Config *config.Config // its summaries are maintained
 	Listed []string       // all summaries in the settings, whoever maintains them
-	Graphs []string       // the values of graph.name that they are published under
-	Lead   bool           // it sends the dead letters
-	Shared bool           // it is part of a cluster
+	// Formerly holds the summaries that an earlier owner of the unit, with other settings, may have published.
+	Formerly []string
+	Graphs   []string // the values of graph.name that they are published under
+	Lead     bool     // it sends the dead letters
+	Shared   bool     // it is part of a cluster
 	// LeadEpoch orders the checkpoints that successive leads of a cluster ship.
 	LeadEpoch int64
 	// Owned holds the summaries that it publishes. Each has the lowest epoch that it may publish under:
@@ -131,6 +133,10 @@ func (p *Pipeline) withdrawals() (messages []kafka.Message) {
 		return nil
 	case p.role.Config.Graph.PerKey:
 		before = slices.Sorted(maps.Keys(p.engines))
+		if p.role.LeadEpoch != p.withdrewAs { // it has just taken over
+			p.head.Listed = slices.Compact(slices.Sorted(slices.Values(slices.Concat(p.head.Listed, p.role.Formerly))))
+			p.withdrewAs = p.role.LeadEpoch
+		}
 	case len(before) == 0: // the store is older than the field
 		before = now
 	}
