@@ -154,8 +154,9 @@ func TestEachViewOverALiveStream(t *testing.T) {
 	d.sendRecord([]byte(`{"src":"<img src=x onerror=alert(1)>"}`))
 	b.click("nav a")
 	b.awaitText("td code", "<img src=x")
-	b.awaitText(".summary", "Utility stays at or above 0.8")
-	b.await(`all(".summary .pill.good").length >= 4 && all(".summary .trace").every(p => p.getAttribute("d").includes("L"))`)
+	b.awaitText(".summary", "At most 16 supernodes")
+	b.awaitText(".summary .pill.warn", "Caution") // uds has a threshold, and so is not held faithful
+	b.await(`all(".summary .pill.good").length >= 3 && all(".summary .trace").every(p => p.getAttribute("d").includes("L"))`)
 	b.checkTidy()
 
 	const background = "getComputedStyle(document.body).backgroundColor"
