@@ -17,6 +17,8 @@ breaks=$("$work/apidiff" -m -incompatible "$work/released.api" "$module" 2>"$wor
 	cat "$work/log"
 	exit 1
 }
+# store.Format is the number of the present format, and is meant to rise.
+breaks=$(sed '/^- \.\/store\.Format: value changed from /d' <<<"$breaks")
 if [ -n "$breaks" ]; then
 	printf 'these changes break programs written against %s:\n%s\n' "$released" "$breaks"
 	exit 1
