@@ -1,4 +1,4 @@
-# Abridge beside Apache Kafka in KRaft mode. See docs/kafka.md.
+# Abridge beside Apache Kafka in KRaft mode. See docs/deploy.md.
 #
 #   docker compose up --build                     one daemon
 #   docker compose up --build --scale abridge=3   three, which share the summaries
