@@ -95,7 +95,7 @@ export class Layout {
     const clearance = Math.max(spacing, Math.min(0.16 * room, 34)); // for the names, where there are few
     const simulation = d3.forceSimulation(bodies).stop().alphaDecay(1 - 0.005 ** (1 / ticks))
       .force("link", pulls)
-      .force("charge", d3.forceManyBody().strength(-0.055 * room * room * Math.min(1, 0.35 + 12 / bodies.length)))
+      .force("charge", d3.forceManyBody().strength(-0.055 * room * room))
       .force("collide", d3.forceCollide((/** @type {Body} */ body) => body.r + clearance).iterations(2))
       .force("x", d3.forceX().strength((0.11 * this.height) / this.width))
       .force("y", d3.forceY().strength((0.11 * this.width) / this.height));

@@ -65,7 +65,8 @@ function leftOut(outline, drawing, nouns) {
  */
 function drawingOf(outline, wording) {
   const { supernodes: all = [], superedges = [] } = outline.tables;
-  const supernodes = wording.apart ? notable(all, Number(outline.stats.nodes)) : all;
+  const supernodes = wording.apart ? notable(all, Number(outline.stats.nodes)) : joined(all, superedges);
+  const places = d3.sort(supernodes.map((s) => s.id));
   const sizes = new Map(supernodes.map((s) => [s.id, s.size]));
   const links = superedges.filter((edge) => sizes.has(edge.a) && sizes.has(edge.b)).map((edge) => {
     const [a = 0, b = 0] = [sizes.get(edge.a), sizes.get(edge.b)];
@@ -76,7 +77,7 @@ function drawingOf(outline, wording) {
   const looped = new Set(links.filter((link) => link.a === link.b).map((link) => link.a));
   const colours = wording.apart ? undefined : coloursByTrait(outline, supernodes);
   const circles = supernodes.map(({ id, size }) => ({
-    id, size, lines: linesOf(outline, id), ringed: looped.has(id) && !wording.apart, tone: colours ? colours.toneOf(id) : tone(id),
+    id, size, lines: linesOf(outline, id), ringed: looped.has(id) && !wording.apart, tone: colours ? colours.toneOf(id) : tone(places.indexOf(id)),
   }));
   return { circles, links, directed: outline.directed, legend: colours?.legend };
 }
@@ -90,6 +91,16 @@ function notable(supernodes, nodes) {
   const leastPart = 0.005;
   const kept = d3.sort(supernodes, (s) => -s.size).filter((s, rank) => s.size > 1 && (rank < listed || s.size >= leastPart * nodes));
   return kept.length > 0 ? kept : supernodes;
+}
+
+/**
+ * Past the dozen largest, leaves out the supernodes that no superedge joins to another of those at hand.
+ * @param {Supernode[]} supernodes
+ * @param {Superedge[]} superedges
+ */
+function joined(supernodes, superedges) {
+  const ends = new Set(superedges.flatMap((edge) => (edge.a === edge.b ? [] : [edge.a, edge.b])));
+  return ends.size === 0 ? supernodes : d3.sort(supernodes, (s) => -s.size).filter((s, rank) => rank < listed || ends.has(s.id));
 }
 
 /**

@@ -166,6 +166,6 @@ function isClear(from, pull, to, layout) {
   const others = [...layout.bodies.values()].filter((body) => body !== from && body !== to);
   return d3.range(0.05, 1, 0.05).every((t) => {
     const [x, y] = /** @type {const} */ (["x", "y"]).map((axis) => (1 - t) ** 2 * from[axis] + 2 * t * (1 - t) * pull[axis] + t ** 2 * to[axis]);
-    return Math.abs(x) < layout.width / 2 && Math.abs(y) < layout.height / 2 && others.every((body) => Math.hypot(body.x - x, body.y - y) > body.r + 4);
+    return Math.abs(x) < 0.46 * layout.width && Math.abs(y) < 0.46 * layout.height && others.every((body) => Math.hypot(body.x - x, body.y - y) > body.r + 4);
   });
 }

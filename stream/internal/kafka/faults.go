@@ -15,6 +15,7 @@ import (
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
+	"github.com/twmb/franz-go/pkg/kerr"
 
 	"github.com/abridge-graph/abridge/stream/internal/login"
 )
@@ -52,6 +53,9 @@ func refusal(code int16, detail string) error {
 	if code == 0 {
 		return nil
 	}
+	if code == kerr.OffsetNotAvailable.Code && detail == "" {
+		detail = "a new leader has not confirmed the partition's end, which lasts while there are not enough replicas in sync"
+	}
 	err := error(codeError{kafkago.Error(code), detail})
 	switch kafkago.Error(code) {
 	case kafkago.UnknownTopicOrPartition:
@@ -80,7 +84,11 @@ type codeError struct {
 func (e codeError) Unwrap() error { return e.code }
 
 func (e codeError) Error() string {
-	text := fmt.Sprintf("Kafka error %d, %s", int(e.code), strings.ToLower(e.code.Title()))
+	title := e.code.Title()
+	if unnamed := kerr.TypedErrorForCode(int16(e.code)); title == "" && unnamed != nil {
+		title = strings.ReplaceAll(unnamed.Message, "_", " ")
+	}
+	text := fmt.Sprintf("Kafka error %d, %s", int(e.code), strings.ToLower(title))
 	if e.detail != "" {
 		text += ": " + e.detail
 	}
