@@ -1,6 +1,7 @@
 package kafkatest
 
 import (
+	"fmt"
 	"sync"
 	"time"
 
@@ -15,6 +16,14 @@ func (b *Broker) LimitReads(proxy *Proxy, clientID string, bytesPerSecond int) {
 		proxy.quota.set(bytesPerSecond)
 		return
 	}
+	// The broker shows a quota just before it enforces it. Once it shows a later one, it has done both for the first.
+	b.setQuota(clientID, bytesPerSecond)
+	b.setQuota(Name("barrier"), 1)
+}
+
+// setQuota returns when the broker shows the quota.
+func (b *Broker) setQuota(clientID string, bytesPerSecond int) {
+	b.t.Helper()
 	request := kmsg.NewPtrAlterClientQuotasRequest()
 	request.Entries = []kmsg.AlterClientQuotasRequestEntry{{
 		Entity: []kmsg.AlterClientQuotasRequestEntryEntity{{Type: "client-id", Name: &clientID}},
@@ -23,6 +32,25 @@ func (b *Broker) LimitReads(proxy *Proxy, clientID string, bytesPerSecond int) {
 	response, err := request.RequestWith(b.patiently(), b.admin)
 	b.must(err)
 	b.must(kerr.ErrorForCode(response.Entries[0].ErrorCode))
+
+	describe := kmsg.NewPtrDescribeClientQuotasRequest()
+	describe.Components = []kmsg.DescribeClientQuotasRequestComponent{{EntityType: "client-id", MatchType: kmsg.QuotasMatchTypeExact, Match: &clientID}}
+	Eventually(b.t, func() error {
+		described, err := describe.RequestWith(b.patiently(), b.admin)
+		if err != nil {
+			return err
+		}
+		shown := 0.0
+		for _, entry := range described.Entries {
+			for _, value := range entry.Values {
+				shown = value.Value
+			}
+		}
+		if shown != float64(bytesPerSecond) {
+			return fmt.Errorf("the broker shows the quota %v, not %d", shown, bytesPerSecond)
+		}
+		return nil
+	})
 }
 
 // quota counts the bytes of records that pass a proxy, and may bound them.
