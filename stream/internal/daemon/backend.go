@@ -104,24 +104,38 @@ func (s *unitState) serves(name string) bool {
 	return s.pipeline != nil && (owned || !s.role.Shared)
 }
 
-func (d *daemon) inspect(graph, name string, look func(*incremental.Engine, *config.Config, *summary.Document) error) error {
+// withEngine calls look with the engine that answers for the summary.
+func (d *daemon) withEngine(graph, name string, look func(*incremental.Engine, *config.Config) error) error {
 	for _, u := range d.sortedUnits() {
 		s := u.state()
 		if !s.serves(name) {
 			continue
 		}
-		err := s.pipeline.Inspect(graph, func(engine *incremental.Engine, cfg *config.Config) error {
-			doc, err := engine.Document(name)
-			if err != nil {
-				return err
-			}
-			return look(engine, cfg, doc)
-		})
+		err := s.pipeline.Inspect(graph, look)
 		if !errors.Is(err, incremental.ErrNoSummary) {
 			return err
 		}
 	}
 	return fmt.Errorf("%w: %s/%s", web.ErrNotFound, graph, name)
+}
+
+func (d *daemon) inspect(graph, name string, look func(*incremental.Engine, *config.Config, *summary.Document) error) error {
+	return d.withEngine(graph, name, func(engine *incremental.Engine, cfg *config.Config) error {
+		doc, err := engine.Document(name)
+		if err != nil {
+			return err
+		}
+		return look(engine, cfg, doc)
+	})
+}
+
+// FindNodes implements web.NodeFinder.
+func (d *daemon) FindNodes(graph, name string, ids []string, text string, limit int) (found []summary.NamedNode, err error) {
+	err = d.withEngine(graph, name, func(engine *incremental.Engine, _ *config.Config) (err error) {
+		found, err = engine.FindNodes(name, ids, text, limit)
+		return err
+	})
+	return found, err
 }
 
 // Document implements web.Backend.
