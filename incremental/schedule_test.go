@@ -150,6 +150,10 @@ func TestTablesLeavesTheOthersOutOfUpdates(t *testing.T) {
 		if _, err := engine.Verify(cfg, got); err == nil || !strings.Contains(err.Error(), "lacks the table members") {
 			t.Errorf("verifying a document without members: %v", err)
 		}
+		question := incremental.Questions(got.Kind)[0]
+		if _, err := engine.Ask(cfg, got, question.Name, []string{"p1"}); err == nil || !strings.Contains(err.Error(), "lacks the table members") {
+			t.Errorf("asking a document without members: %v", err)
+		}
 	}
 	cfg, err := config.Parse([]byte("summaries: [{name: s, kind: communities, tables: [picks]}]"))
 	enginetest.Must(t, err)

@@ -117,8 +117,8 @@ func Ask(doc *summary.Document, question string, args []string) (any, error) {
 		return nil, ErrNeedsGraph
 	}
 	k, _ := kindNamed(doc.Kind) // findQuestion found it
-	if missing := missingTable(k, doc); missing != "" {
-		return nil, fmt.Errorf("summary %s %s, so it cannot be asked", summary.Printable(doc.Key()), missing)
+	if err := checkAskable(k, doc); err != nil {
+		return nil, err
 	}
 	args, err = withIDs(&q.Question, args, nodesInDocument(doc))
 	if err != nil {
@@ -140,6 +140,11 @@ func (e *Engine) Ask(cfg *config.Config, doc *summary.Document, question string,
 	}
 	if err != nil {
 		return nil, err
+	}
+	if doc.Tables != nil { // a bare header serves for a question about the graph alone
+		if err := checkAskable(m.kind, doc); err != nil {
+			return nil, err
+		}
 	}
 	args, err = withIDs(&q.Question, args, nodesInGraph(m.plain, caption.New(m.plain, m.captions)))
 	if err != nil {
@@ -187,6 +192,14 @@ func reportBody(k *kind.Kind, doc *summary.Document) (string, error) {
 		}
 	}
 	return fmt.Sprintf("%s\nIt %s, so only its figures are shown.\n", strings.Join(figures, ", "), missing), nil
+}
+
+// checkAskable refuses a document that lacks a table, which an answer would take for empty.
+func checkAskable(k *kind.Kind, doc *summary.Document) error {
+	if missing := missingTable(k, doc); missing != "" {
+		return fmt.Errorf("summary %s %s, so it cannot be asked", summary.Printable(doc.Key()), missing)
+	}
+	return nil
 }
 
 // missingTable says that a document lacks a table which its kind always has, or returns "". The setting tables
