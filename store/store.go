@@ -82,26 +82,10 @@ func open(dir string, opts Options) (*Store, error) {
 	return s, nil
 }
 
-// makeDurableDir syncs the parents too, or a power loss could take the new directory with all in it.
-func makeDurableDir(files vfs.FS, dir string) error {
-	parent := files.PathDir(dir)
-	if _, err := files.Stat(dir); err == nil || parent == dir {
-		return nil
-	}
-	if err := errors.Join(makeDurableDir(files, parent), files.MkdirAll(dir, 0o750)); err != nil {
-		return err
-	}
-	handle, err := files.OpenDir(parent)
-	if err != nil {
-		return err
-	}
-	return errors.Join(handle.Sync(), handle.Close())
-}
-
 func pebbleOptions(opts Options, lock *pebble.Lock, dir string) *pebble.Options {
 	log := logger{opts.Log, dir}
 	o := &pebble.Options{
-		FS:                 opts.FS,
+		FS:                 orderedMarkers{opts.FS},
 		Lock:               lock,
 		Logger:             log,
 		FormatMajorVersion: pebble.FormatTableFormatV6,
