@@ -192,3 +192,16 @@ func (l logger) Fatalf(format string, args ...any) {
 		"dir", l.dir, "cause", fmt.Sprintf(format, args...))
 	os.Exit(1)
 }
+
+// stopOnDiskPanic is deferred by writers. Once one of them has met a full disk, Pebble panics in the others, which
+// would hide the cause under a stack trace.
+func (s *Store) stopOnDiskPanic() {
+	cause := recover()
+	if cause == nil {
+		return
+	}
+	if err, ok := cause.(error); ok && errors.As(err, new(syscall.Errno)) {
+		s.options.Logger.Fatalf("%v", err)
+	}
+	panic(cause)
+}

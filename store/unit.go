@@ -66,6 +66,7 @@ func (s *Store) scan(from, to []byte, visit func(key, value []byte) error) error
 
 // write applies what fill adds to a batch, all or nothing. A batch without an index cannot refuse a write.
 func (s *Store) write(durability *pebble.WriteOptions, fill func(*pebble.Batch)) error {
+	defer s.stopOnDiskPanic()
 	if err := s.migrate(); err != nil {
 		return err
 	}
