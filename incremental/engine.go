@@ -24,6 +24,9 @@ type Engine struct {
 	// Trace, if set, is called as each summary starts on a batch, and its result when the summary is
 	// done. Both may run on any goroutine. It lets a caller time summaries.
 	Trace func(summary string) (done func())
+	// Ready, if set, gets Apply's outputs in their order, each as soon as it and those before it are done. It may run on
+	// any goroutine. It lets a caller publish quick summaries while a later one is still at work.
+	Ready func(Output)
 
 	name        string
 	messageSize int
@@ -172,21 +175,39 @@ func (e *Engine) update(batch *event.Batch, step func(*maintained)) []Output {
 	}
 	working := slices.DeleteFunc(slices.Clone(e.summaries), func(m *maintained) bool { return m.failure != nil })
 	outputs := make([]Output, len(working))
+	announced := make([]sync.WaitGroup, len(working))
+	for i := range announced {
+		announced[i].Add(1)
+	}
 	sideBySide(working, func(m *maintained) {
-		if e.Trace != nil {
-			defer e.Trace(m.settings.Name)()
+		i := slices.Index(working, m)
+		defer announced[i].Done()
+		outputs[i] = e.advance(m, now, step)
+		if e.Ready == nil {
+			return
 		}
-		out := &outputs[slices.Index(working, m)]
-		m.guard(func() {
-			step(m)
-			m.refreshStats()
-			*out = m.publish(e.header(m), now, e.messageSize)
-		})
-		if m.failure != nil {
-			*out = Output{Header: e.header(m), Failure: m.failure}
+		if i > 0 {
+			announced[i-1].Wait()
 		}
+		e.Ready(outputs[i])
 	})
 	return outputs
+}
+
+// advance takes one summary through the batch.
+func (e *Engine) advance(m *maintained, now moment, step func(*maintained)) (out Output) {
+	if e.Trace != nil {
+		defer e.Trace(m.settings.Name)()
+	}
+	m.guard(func() {
+		step(m)
+		m.refreshStats()
+		out = m.publish(e.header(m), now, e.messageSize)
+	})
+	if m.failure != nil {
+		out = Output{Header: e.header(m), Failure: m.failure}
+	}
+	return out
 }
 
 // sideBySide calls work for each item, the first on this goroutine.

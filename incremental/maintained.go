@@ -38,8 +38,6 @@ type maintained struct {
 	snapshotDue   bool
 	snapshotBytes int // of the last snapshot
 	deltaBytes    int // since the last snapshot
-
-	savedSize int // the room that its state will probably need
 }
 
 func newMaintained(cfg *config.Config, settings *config.Summary) (*maintained, error) {

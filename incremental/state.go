@@ -1,54 +1,109 @@
 package incremental
 
 import (
+	"bytes"
+	"encoding/binary"
 	"fmt"
+	"io"
 	"maps"
 	"slices"
-	"sync"
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
-// stateVersion numbers the layout of a saved engine, and of the graph within it. Version 1 has no parallel edges.
+// stateVersion numbers the layout of a saved engine, and of the graph within it.
+//
+// Version 2 is the graph, a section for each view and then for each summary, an index of the sections, and the index's
+// length. With the index last, the whole can be written without being held. Version 1 has no parallel edges, and each
+// section follows its name and length.
 const stateVersion = 2
 
 // Save returns the engine's whole state: the graph, the views and every working summary.
 func (e *Engine) Save() []byte {
-	size := e.graph.SavedSize() + 1024
-	for _, view := range e.views {
-		size += view.SavedSize()
+	saved, _ := io.ReadAll(e.BeginSave()) // reading memory cannot fail
+	return saved
+}
+
+// BeginSave returns a reader of what Save would return now. The graph's and the supernodes' edges are encoded only as
+// they are read, so the work can be spread: other calls of the engine may come between two reads, but not during one.
+func (e *Engine) BeginSave() io.Reader {
+	index := &savedIndex{summaries: make([]section, len(e.summaries))}
+	parts := []io.Reader{codec.Begin(func(c *codec.Codec) { e.ownState(c) })}
+	for _, key := range slices.Sorted(maps.Keys(e.views)) {
+		index.views = append(index.views, section{key, codec.Begin(e.views[key].State)})
 	}
-	for _, m := range e.summaries {
-		size += m.savedSize
+	sideBySide(e.summaries, func(m *maintained) {
+		index.summaries[slices.Index(e.summaries, m)] = section{m.fingerprint, m.beginSave()}
+	})
+	for _, s := range slices.Concat(index.views, index.summaries) {
+		parts = append(parts, s.draft)
 	}
-	var graphs []byte
-	var group sync.WaitGroup
-	group.Go(func() { graphs = codec.Save(make([]byte, 0, size), e.saveGraphs) })
-	saved := make([][]byte, len(e.summaries))
-	sideBySide(e.summaries, func(m *maintained) { saved[slices.Index(e.summaries, m)] = m.save() })
-	group.Wait()
-	return codec.Save(graphs, func(c *codec.Codec) {
-		c.Len(len(e.summaries))
-		for i, m := range e.summaries {
-			c.String(&m.fingerprint)
-			codec.Slice(c, &saved[i])
+	return io.MultiReader(append(parts, index)...)
+}
+
+// section is the state of a view under its key, or of a summary under its fingerprint.
+type section struct {
+	name  string
+	draft *codec.Draft
+}
+
+// savedIndex reads as the names and sizes of the sections, once they have all been read.
+type savedIndex struct {
+	views, summaries []section
+	encoded          *bytes.Reader
+}
+
+func (x *savedIndex) Read(buffer []byte) (int, error) {
+	if x.encoded == nil {
+		encoded := codec.Save(nil, func(c *codec.Codec) {
+			for _, sections := range [][]section{x.views, x.summaries} {
+				codec.Each(c, &sections, func(s *section) {
+					c.String(&s.name)
+					codec.Int(c, new(s.draft.Size()))
+				})
+			}
+		})
+		x.encoded = bytes.NewReader(binary.LittleEndian.AppendUint64(encoded, uint64(len(encoded))))
+	}
+	return x.encoded.Read(buffer)
+}
+
+// readSections returns the views' and the summaries' states, by name.
+func readSections(c *codec.Codec, version int) (views, summaries map[string][]byte) {
+	views, summaries = map[string][]byte{}, map[string][]byte{}
+	var name string
+	if version == 1 {
+		for range c.Len(0) {
+			c.String(&name)
+			views[name] = c.Take(int(binary.LittleEndian.Uint64(c.Take(8))))
+		}
+		for range c.Len(0) {
+			c.String(&name)
+			summaries[name] = c.Take(c.Len(0))
+		}
+		return views, summaries
+	}
+	err := codec.Load(c.TakeLast(int(binary.LittleEndian.Uint64(c.TakeLast(8)))), func(index *codec.Codec) {
+		for _, sections := range []map[string][]byte{views, summaries} {
+			for range index.Len(0) {
+				var size int
+				index.String(&name)
+				codec.Int(index, &size)
+				sections[name] = c.Take(size)
+			}
 		}
 	})
-}
-
-func (e *Engine) saveGraphs(c *codec.Codec) {
-	e.ownState(c)
-	c.Len(len(e.views))
-	for _, key := range slices.Sorted(maps.Keys(e.views)) {
-		c.String(&key)
-		c.WriteSection(e.views[key].State)
+	if err != nil {
+		panic("its index does not fit")
 	}
+	return views, summaries
 }
 
-func (e *Engine) ownState(c *codec.Codec) {
-	version := stateVersion
+// ownState returns the version of the layout.
+func (e *Engine) ownState(c *codec.Codec) (version int) {
+	version = stateVersion
 	codec.Int(c, &version)
 	if version < 1 || version > stateVersion {
 		panic(fmt.Sprintf("its version is %d, and this build reads up to %d", version, stateVersion))
@@ -60,15 +115,16 @@ func (e *Engine) ownState(c *codec.Codec) {
 	} else {
 		e.graph.State(c)
 	}
+	return version
 }
 
-// save returns nothing for a summary that has failed.
-func (m *maintained) save() (saved []byte) {
+// beginSave returns an empty draft for a summary that has failed.
+func (m *maintained) beginSave() *codec.Draft {
+	draft := new(codec.Draft)
 	if m.failure == nil {
-		m.guard(func() { saved = codec.Save(make([]byte, 0, m.savedSize), m.state) })
+		m.guard(func() { draft = codec.Begin(m.state) })
 	}
-	m.savedSize = len(saved) + len(saved)/4
-	return saved
+	return draft
 }
 
 func (m *maintained) state(c *codec.Codec) {
@@ -105,21 +161,8 @@ func (m *maintained) state(c *codec.Codec) {
 // save, then call Configure to build the rest.
 func Load(cfg *config.Config, saved []byte) (*Engine, error) {
 	e := &Engine{name: cfg.Graph.Name, messageSize: int(cfg.Limits.Message), graph: graph.New(graph.Rules{}), views: map[string]*graph.View{}}
-	views, states := map[string][]byte{}, map[string][]byte{}
-	err := codec.Load(saved, func(c *codec.Codec) {
-		e.ownState(c)
-		var key string
-		for range c.Len(0) {
-			c.String(&key)
-			views[key] = c.ReadSection()
-		}
-		for range c.Len(0) {
-			var state []byte
-			c.String(&key)
-			codec.Slice(c, &state)
-			states[key] = state
-		}
-	})
+	var views, states map[string][]byte
+	err := codec.Load(saved, func(c *codec.Codec) { views, states = readSections(c, e.ownState(c)) })
 	if err != nil {
 		return nil, err
 	}

@@ -12,8 +12,12 @@ import (
 // envelopeBytes is the most that an update adds to its header and its tables.
 const envelopeBytes = 160
 
+// snapshotRatio is the weight of the deltas between two snapshots, as a multiple of the first. Snapshots then make up a
+// fifth of the output, and a new subscriber reads at most five times the summary.
+const snapshotRatio = 4
+
 // publish encodes the summary's update, unless its schedule holds the changes back. It is a snapshot if one is due, or
-// if the deltas since the last outweigh it.
+// if the deltas since the last far outweigh it.
 func (m *maintained) publish(header summary.Header, now moment, messageSize int) Output {
 	out := Output{Header: header}
 	head := mustMarshal(&header)
@@ -27,7 +31,7 @@ func (m *maintained) publish(header summary.Header, now moment, messageSize int)
 		}
 		prev = m.schedule.last.seq
 	}
-	out.Snapshot = m.snapshotDue || m.deltaBytes > m.snapshotBytes
+	out.Snapshot = m.snapshotDue || m.deltaBytes > snapshotRatio*m.snapshotBytes
 	var tables []table.Change
 	switch {
 	case out.Snapshot:

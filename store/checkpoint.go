@@ -1,12 +1,13 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
+	"io"
 
 	"github.com/cespare/xxhash/v2"
 	"github.com/cockroachdb/pebble/v2"
@@ -31,14 +32,6 @@ type manifest struct {
 	Checksum uint64 `json:"checksum"`
 }
 
-func checksum(parts [][]byte) uint64 {
-	digest := xxhash.New()
-	for _, part := range parts {
-		_, _ = digest.Write(part) // a hash's Write cannot fail
-	}
-	return digest.Sum64()
-}
-
 func (u *Unit) manifest() (m manifest, err error) {
 	stored, err := u.store.get(u.key(manifestSpace))
 	if stored != nil && json.Unmarshal(stored, &m) != nil {
@@ -50,15 +43,22 @@ func (u *Unit) manifest() (m manifest, err error) {
 // WriteCheckpoint stores the checkpoint in chunks, then makes it current and drops the journal behind
 // it in one atomic write. A head that is not nil is part of that write.
 func (u *Unit) WriteCheckpoint(c Checkpoint, head []byte) error {
+	parts := make([]io.Reader, len(c.Parts))
+	for i, part := range c.Parts {
+		parts[i] = bytes.NewReader(part)
+	}
+	return u.StreamCheckpoint(c.Commit, parts, head)
+}
+
+// StreamCheckpoint is WriteCheckpoint for parts that are made as they are read. It holds one chunk at a time.
+func (u *Unit) StreamCheckpoint(commit uint64, parts []io.Reader, head []byte) error {
+	defer u.store.stopOnDiskPanic()
 	current, err := u.manifest()
 	if err != nil {
 		return err
 	}
-	next := manifest{Number: current.Number + 1, Commit: c.Commit, Checksum: checksum(c.Parts)}
-	for _, part := range c.Parts {
-		next.Lengths = append(next.Lengths, len(part))
-	}
-	if err := u.ingestChunks(next.Number, c.Parts); err != nil {
+	next := manifest{Number: current.Number + 1, Commit: commit}
+	if err := u.ingestChunks(&next, parts); err != nil {
 		return fmt.Errorf("writing a checkpoint: %w", err)
 	}
 	encoded, err := json.Marshal(next)
@@ -67,7 +67,7 @@ func (u *Unit) WriteCheckpoint(c Checkpoint, head []byte) error {
 	}
 	err = u.store.write(pebble.Sync, func(b *pebble.Batch) {
 		_ = b.Set(u.key(manifestSpace), encoded, nil)
-		_ = b.DeleteRange(u.key(journalSpace), u.key(journalSpace, c.Commit+1), nil)
+		_ = b.DeleteRange(u.key(journalSpace), u.key(journalSpace, commit+1), nil)
 		if head != nil {
 			_ = b.Set(u.key(headSpace), head, nil)
 		}
@@ -84,7 +84,7 @@ func (u *Unit) WriteCheckpoint(c Checkpoint, head []byte) error {
 
 // ingestChunks hands Pebble a finished table, which keeps a large checkpoint out of the log and the
 // memtable that commits are waiting on. It replaces whatever an interrupted checkpoint left.
-func (u *Unit) ingestChunks(number uint64, parts [][]byte) error {
+func (u *Unit) ingestChunks(m *manifest, parts []io.Reader) error {
 	s := u.store
 	path := s.options.FS.PathJoin(s.dir, "checkpoint-"+hex.EncodeToString([]byte(u.name))+".part")
 	file, err := s.options.FS.Create(path, vfs.WriteCategoryUnspecified)
@@ -92,23 +92,40 @@ func (u *Unit) ingestChunks(number uint64, parts [][]byte) error {
 		return err
 	}
 	table := sstable.NewWriter(objstorageprovider.NewFileWritable(file), s.options.MakeWriterOptions(0, s.db.TableFormat()))
-	chunks := uint64(0)
-	for _, part := range parts {
-		for chunk := range slices.Chunk(part, chunkBytes) {
-			if err == nil {
-				err = table.Set(u.key(chunkSpace, number, chunks), chunk)
-			}
-			chunks++
-		}
-	}
-	if err = errors.Join(err, table.Close()); err == nil {
-		span := pebble.KeyRange{Start: u.key(chunkSpace, number), End: u.end(chunkSpace)}
+	if err = errors.Join(u.writeChunks(table, m, parts), table.Close()); err == nil {
+		span := pebble.KeyRange{Start: u.key(chunkSpace, m.Number), End: u.end(chunkSpace)}
 		_, err = s.db.IngestAndExcise(context.Background(), []string{path}, nil, nil, span)
 	}
 	if err != nil {
 		_ = s.options.FS.Remove(path) // to give the space back; the first fault is the one to report
 	}
 	return err
+}
+
+// writeChunks also fills in the manifest's lengths and checksum.
+func (u *Unit) writeChunks(table *sstable.Writer, m *manifest, parts []io.Reader) error {
+	var chunk bytes.Buffer
+	digest, chunks := xxhash.New(), uint64(0)
+	m.Lengths = make([]int, len(parts))
+	for i, part := range parts {
+		for {
+			chunk.Reset()
+			if _, err := chunk.ReadFrom(io.LimitReader(part, chunkBytes)); err != nil {
+				return err
+			}
+			if chunk.Len() == 0 {
+				break
+			}
+			if err := table.Set(u.key(chunkSpace, m.Number, chunks), chunk.Bytes()); err != nil {
+				return err
+			}
+			_, _ = digest.Write(chunk.Bytes()) // a hash's Write cannot fail
+			m.Lengths[i] += chunk.Len()
+			chunks++
+		}
+	}
+	m.Checksum = digest.Sum64()
+	return nil
 }
 
 // ReadCheckpoint returns the current checkpoint, or nil if there is none.

@@ -90,6 +90,7 @@ type Batch struct {
 	Events    int
 	Took      time.Duration // to apply it
 	Summaries []SummaryBatch
+	Partial   bool // these summaries went ahead of slower ones, which bring Events and Took
 }
 
 // SummaryBatch is one summary's part in a batch.

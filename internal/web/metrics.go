@@ -42,8 +42,10 @@ func (m *metrics) serve(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (m *metrics) committed(batch Batch) {
-	m.batchTime.Observe(batch.Took.Seconds())
-	m.batchSize.Observe(float64(batch.Events))
+	if !batch.Partial {
+		m.batchTime.Observe(batch.Took.Seconds())
+		m.batchSize.Observe(float64(batch.Events))
+	}
 	for i := range batch.Summaries {
 		part, size := &batch.Summaries[i], 0
 		for _, message := range part.Messages {

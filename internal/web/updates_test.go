@@ -46,7 +46,7 @@ func TestADocumentAndItsUpdatesFoldToTheLatestDocument(t *testing.T) {
 		t.Fatalf("the first event is %s %.100s", name, data)
 	}
 	snapshot := summary.Update{Header: first.Header, Version: 1, Type: "snapshot", Part: 1, Parts: 1, Tables: map[string]summary.TableChange{}}
-	for table, key := range map[string]string{"members": "node", "supernodes": "id", "superedges": "a b"} {
+	for table, key := range map[string]string{"members": "node", "supernodes": "id", "profiles": "id", "superedges": "a b"} {
 		snapshot.Tables[table] = summary.TableChange{Key: strings.Fields(key), Upsert: first.Tables[table]}
 	}
 	var fold summary.Fold

@@ -21,6 +21,7 @@ func (p *Partition) Value(edge int32) int64 {
 // SetValue changes an edge's value in O(1). The partition must have a Valuer.
 func (p *Partition) SetValue(e graph.Edge, value int64) {
 	if change := value - p.values[e.ID]; change != 0 {
+		p.valuesGuard.Keep(e.ID)
 		p.values[e.ID] = value
 		p.addEdge(e, 0, change)
 	}
@@ -46,6 +47,7 @@ func (p *Partition) catchUp(value Valuer) {
 
 func (p *Partition) insert(e graph.Edge, value Valuer) {
 	if p.valued {
+		p.valuesGuard.Keep(e.ID)
 		p.values[e.ID] = value(e)
 	}
 	p.addEdge(e, 1, p.Value(e.ID))
@@ -56,6 +58,7 @@ func (p *Partition) insert(e graph.Edge, value Valuer) {
 // node, to keep it where it is. Observe is not called.
 func (p *Partition) Reset(place func(v int32) int32, value Valuer) {
 	p.catchUp(value)
+	p.guard.Finish()
 	p.changes.everything = true
 	clear(p.members)
 	clear(p.out)

@@ -107,6 +107,7 @@ func (p *Partition) addLinks(links *Links, s, sign int32) {
 // Merge moves all members of the supernode from into another one. Keeping the larger of the two is
 // cheaper, and changes fewer rows.
 func (p *Partition) Merge(into, from int32) {
+	p.guard.Keep(from)
 	renamed := func(s int32) int32 {
 		if s == from {
 			return into

@@ -7,6 +7,7 @@
 package blocks
 
 import (
+	"github.com/abridge-graph/abridge/incremental/internal/codec"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/intset"
 	"github.com/abridge-graph/abridge/incremental/internal/table"
@@ -37,6 +38,8 @@ type Partition struct {
 	rank    []int32 // the inverse of ids
 	ids     []int32 // those with members first
 	count   int     // of the ids with members
+
+	guard, valuesGuard codec.Guard // the first of each supernode's members and links
 
 	scratch Links
 	fetched int32 // takes what is read ahead, so that the compiler keeps the loads
@@ -122,6 +125,8 @@ func (p *Partition) Loops(s int32) int64 { return p.loops[s] }
 
 // add changes the block (a, b).
 func (p *Partition) add(a, b, count int32, value int64) {
+	p.guard.Keep(a)
+	p.guard.Keep(b)
 	before := p.out[a].add(b, count, value)
 	if p.directed || a != b {
 		p.inRow(b).add(a, count, value)
@@ -134,6 +139,7 @@ func (p *Partition) add(a, b, count int32, value int64) {
 
 // enlist and delist change a supernode's members, and leave its blocks to the caller.
 func (p *Partition) enlist(v, s int32) {
+	p.guard.Keep(s)
 	if len(p.members[s]) == 0 {
 		p.setRank(s, p.count)
 		p.count++
@@ -146,6 +152,7 @@ func (p *Partition) enlist(v, s int32) {
 
 func (p *Partition) delist(v int32) {
 	s := p.of[v]
+	p.guard.Keep(s)
 	members := p.members[s]
 	last := members[len(members)-1]
 	members[p.position[v]] = last

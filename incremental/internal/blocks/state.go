@@ -5,13 +5,12 @@ import "github.com/abridge-graph/abridge/incremental/internal/codec"
 // State saves a published partition, or loads one into a new Partition. After loading, call Publish.
 func (p *Partition) State(c *codec.Codec) {
 	c.Bool(&p.valued)
-	codec.Slice(c, &p.values)
+	codec.GuardedSlice(c, &p.valuesGuard, &p.values)
 	codec.Slice(c, &p.ids)
 	codec.Slice(c, &p.loops)
 	codec.Int(c, &p.count)
-	codec.Each(c, &p.members, func(members *[]int32) { codec.Slice(c, members) })
-	codec.Each(c, &p.out, func(r *row) { r.state(c) })
-	codec.Each(c, &p.in, func(r *row) { r.state(c) })
+	p.growIDs(len(p.ids))
+	c.Items(&p.guard, len(p.ids), p.supernodeState)
 	if !c.Loading() {
 		return
 	}
@@ -23,6 +22,14 @@ func (p *Partition) State(c *codec.Codec) {
 		for position, v := range p.members[s] {
 			p.of[v], p.position[v] = s, int32(position)
 		}
+	}
+}
+
+func (p *Partition) supernodeState(c *codec.Codec, s int) {
+	codec.Slice(c, &p.members[s])
+	p.out[s].state(c)
+	if p.directed {
+		p.in[s].state(c)
 	}
 }
 

@@ -20,6 +20,7 @@ var ErrDamaged = errors.New("the saved state is damaged")
 type Codec struct {
 	data    []byte // saving: what is written; loading: what is left
 	loading bool
+	draft   *Draft // takes the pieces, unless all is saved at once
 }
 
 // Save appends the state that describe walks to dst.
@@ -46,18 +47,17 @@ func Load(data []byte, describe func(*Codec)) (err error) {
 // Loading reports whether the state is being loaded, so that derived parts must be rebuilt.
 func (c *Codec) Loading() bool { return c.loading }
 
-func (c *Codec) take(n int) []byte {
-	if n < 0 || n > len(c.data) {
-		panic("it ends early")
-	}
-	taken := c.data[:n:n]
-	c.data = c.data[n:]
-	return taken
-}
-
-// reserve doubles the room when it runs out, where append would copy a large state many times over.
+// reserve makes room for so many bytes. It doubles the room, where append would copy a large state many times over.
+// A draft copies nothing, and starts another piece.
 func (c *Codec) reserve(n int) {
-	if cap(c.data)-len(c.data) < n {
+	const leastPiece, mostPiece = 256, 1 << 20
+	switch {
+	case cap(c.data)-len(c.data) >= n:
+	case c.draft != nil:
+		room := min(2*len(c.data), mostPiece) + max(n, leastPiece)
+		c.cut(nil)
+		c.data = make([]byte, 0, room)
+	default:
 		c.data = append(make([]byte, 0, 2*len(c.data)+n), c.data...)
 	}
 }
@@ -102,7 +102,7 @@ func (c *Codec) Bool(b *bool) {
 // Float saves or loads a number, bit for bit.
 func (c *Codec) Float(x *float64) {
 	if c.loading {
-		*x = math.Float64frombits(binary.LittleEndian.Uint64(c.take(8)))
+		*x = math.Float64frombits(binary.LittleEndian.Uint64(c.Take(8)))
 	} else {
 		c.data = binary.LittleEndian.AppendUint64(c.data, math.Float64bits(*x))
 	}
@@ -111,7 +111,7 @@ func (c *Codec) Float(x *float64) {
 // String saves or loads text.
 func (c *Codec) String(s *string) {
 	if n := c.Len(len(*s)); c.loading {
-		*s = string(c.take(n))
+		*s = string(c.Take(n))
 	} else {
 		c.data = append(c.data, *s...)
 	}
@@ -127,39 +127,55 @@ func (c *Codec) Rand(source *rand.PCG) {
 	}
 }
 
-// WriteSection saves a part that a reader can take whole with ReadSection, and load or skip.
-func (c *Codec) WriteSection(describe func(*Codec)) {
-	start := len(c.data)
-	c.data = Save(binary.LittleEndian.AppendUint64(c.data, 0), describe)
-	binary.LittleEndian.PutUint64(c.data[start:], uint64(len(c.data)-start-8))
+// Take returns the next so many bytes of a state that is being loaded.
+func (c *Codec) Take(n int) []byte {
+	if n < 0 || n > len(c.data) {
+		panic("it ends early")
+	}
+	taken := c.data[:n:n]
+	c.data = c.data[n:]
+	return taken
 }
 
-// ReadSection returns the bytes of a part that WriteSection saved.
-func (c *Codec) ReadSection() []byte { return c.take(int(binary.LittleEndian.Uint64(c.take(8)))) }
+// TakeLast is Take from the other end.
+func (c *Codec) TakeLast(n int) []byte {
+	kept := c.Take(len(c.data) - n)
+	taken := c.Take(n)
+	c.data = kept
+	return taken
+}
 
 type fixedWidth interface {
 	~bool | ~int8 | ~int16 | ~int32 | ~int64 | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~float32 | ~float64
 }
 
 // Slice saves or loads a slice of fixed-width values at the speed of a copy. An empty slice loads as nil.
-func Slice[T fixedWidth](c *Codec, s *[]T) {
-	n, width := c.Len(len(*s)), int(unsafe.Sizeof(*new(T)))
-	if c.loading {
-		saved := c.take(n * width)
-		if *s = nil; n > 0 {
-			*s = make([]T, n)
-		}
-		copy(bytesOf(*s, width), saved)
-		swapIfBigEndian(bytesOf(*s, width), width)
+func Slice[T fixedWidth](c *Codec, s *[]T) { Records[T](c, s) }
+
+// Records is Slice for arrays or structs that hold nothing but values of the type Field.
+func Records[Field fixedWidth, T any](c *Codec, s *[]T) {
+	n, size, width := c.Len(len(*s)), int(unsafe.Sizeof(*new(T))), int(unsafe.Sizeof(*new(Field)))
+	if !c.loading {
+		c.appendWords(bytesOf(*s, size), width)
 		return
 	}
-	c.reserve(n * width)
-	c.data = append(c.data, bytesOf(*s, width)...)
-	swapIfBigEndian(c.data[len(c.data)-n*width:], width)
+	saved := c.Take(n * size)
+	if *s = nil; n > 0 {
+		*s = make([]T, n)
+	}
+	copy(bytesOf(*s, size), saved)
+	swapIfBigEndian(bytesOf(*s, size), width)
 }
 
-func bytesOf[T fixedWidth](s []T, width int) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*width)
+// appendWords saves values of the given width from memory.
+func (c *Codec) appendWords(words []byte, width int) {
+	c.reserve(len(words))
+	c.data = append(c.data, words...)
+	swapIfBigEndian(c.data[len(c.data)-len(words):], width)
+}
+
+func bytesOf[T any](s []T, size int) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*size)
 }
 
 func swapIfBigEndian(data []byte, width int) {

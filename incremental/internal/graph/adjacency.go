@@ -1,6 +1,10 @@
 package graph
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/codec"
+)
 
 // Arc is one entry of a node's adjacency list: the node at the other end, and the edge that leads there.
 type Arc struct{ Node, Edge int32 }
@@ -16,6 +20,7 @@ type adjacency struct {
 	// positions[0] is for arcs that lead to a node with a higher id, positions[1] for the rest,
 	// because an undirected edge has two arcs here. Both are indexed by edge.
 	positions [2][]int32
+	guard     codec.Guard
 }
 
 func (a *adjacency) grow(nodes int) {
@@ -32,6 +37,7 @@ func (a *adjacency) position(v int32, arc Arc) *int32 {
 }
 
 func (a *adjacency) add(v int32, arc Arc) {
+	a.guard.Keep(v)
 	list := a.lists[v]
 	if len(list) == cap(list) {
 		// Less slack than append leaves: these lists are most of the graph's memory.
@@ -44,6 +50,7 @@ func (a *adjacency) add(v int32, arc Arc) {
 }
 
 func (a *adjacency) remove(v int32, arc Arc) {
+	a.guard.Keep(v)
 	list := a.lists[v]
 	last := len(list) - 1
 	if len(list) <= scanLimit+1 {

@@ -18,6 +18,7 @@ func (g *Graph) SetClock(to int64) {
 }
 
 func (x *expiry) clamp(latest int64) {
+	x.guards.seen.Finish()
 	for e, seen := range x.seen {
 		x.seen[e] = min(seen, latest)
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/abridge-graph/abridge/incremental/event"
+	"github.com/abridge-graph/abridge/incremental/internal/codec"
 )
 
 // pageSize keeps an attribute that few nodes have from costing a slot for every node.
@@ -16,6 +17,7 @@ type column struct {
 	pages  []*page
 	common []event.Value
 	codes  map[valueKey]code
+	guard  codec.Guard // of the pages
 }
 
 // code is the type of a value that its page holds, or firstCommon plus a common value's place.
@@ -63,6 +65,7 @@ func (c *column) set(v int32, value event.Value) bool {
 		return false
 	}
 	at, i := int(v/pageSize), v%pageSize
+	c.guard.Keep(v / pageSize)
 	if c.pages = Grown(c.pages, at+1); c.pages[at] == nil {
 		c.pages[at] = &page{}
 	}

@@ -1,5 +1,7 @@
 package graph
 
+import "github.com/abridge-graph/abridge/incremental/internal/codec"
+
 // None stands for no node, edge, label or column.
 const None int32 = -1
 
@@ -30,6 +32,8 @@ type edgeSet struct {
 	weights    []float64
 
 	out, in *adjacency // the same when undirected
+
+	guards struct{ ends, labels, weights codec.Guard }
 
 	warmed  uint32 // sums what warm reads, or the compiler would drop the loads
 	born    []int32
@@ -65,10 +69,11 @@ func (s *edgeSet) weight(e int32) float64 {
 }
 
 // setSparse stores a value in a column whose missing tail stands for usual.
-func setSparse[T comparable](column *[]T, e int32, value, usual T) {
+func setSparse[T comparable](column *[]T, guard codec.Guard, e int32, value, usual T) {
 	if int(e) >= len(*column) && value == usual {
 		return
 	}
+	guard.Keep(e)
 	for int(e) >= len(*column) {
 		*column = append(*column, usual)
 	}
@@ -78,7 +83,7 @@ func setSparse[T comparable](column *[]T, e int32, value, usual T) {
 func (s *edgeSet) setWeight(e int32, weight float64) {
 	if weight != s.weight(e) {
 		s.touch(e)
-		setSparse(&s.weights, e, weight, 1)
+		setSparse(&s.weights, s.guards.weights, e, weight, 1)
 	}
 }
 
@@ -115,7 +120,7 @@ func (s *edgeSet) insert(src, label, dst int32) (e int32, added bool) {
 	}
 	s.state[e] |= alive
 	s.count++
-	setSparse(&s.weights, e, 1, 1)
+	setSparse(&s.weights, s.guards.weights, e, 1, 1)
 	s.out.add(src, Arc{dst, e})
 	if s.directed || src != dst {
 		s.in.add(dst, Arc{src, e})
@@ -127,6 +132,7 @@ func (s *edgeSet) allocate(src, label, dst int32) int32 {
 	e := int32(len(s.state))
 	if last := len(s.free) - 1; last >= 0 {
 		e, s.free = s.free[last], s.free[:last]
+		s.guards.ends.Keep(2 * e) // the target is in the same stretch
 		s.ends[2*e], s.ends[2*e+1], s.state[e] = src, dst, touched
 	} else {
 		if e == 0 {
@@ -134,7 +140,7 @@ func (s *edgeSet) allocate(src, label, dst int32) int32 {
 		}
 		s.ends, s.state = append(s.ends, src, dst), append(s.state, touched)
 	}
-	setSparse(&s.labels, e, label, s.usualLabel)
+	setSparse(&s.labels, s.guards.labels, e, label, s.usualLabel)
 	s.enter(e)
 	s.born = append(s.born, e)
 	return e

@@ -3,6 +3,8 @@ package graph
 import (
 	"container/heap"
 	"math"
+
+	"github.com/abridge-graph/abridge/incremental/internal/codec"
 )
 
 // noTime is the clock before any event has carried a time.
@@ -14,6 +16,8 @@ type expiry struct {
 	seen  []int64 // by edge
 	place []int32 // by edge: its position in queue plus one, or 0
 	queue []int32
+
+	guards struct{ seen, place, queue codec.Guard }
 }
 
 func (x *expiry) Len() int { return len(x.queue) }
@@ -24,19 +28,29 @@ func (x *expiry) Less(i, j int) bool {
 }
 
 func (x *expiry) Swap(i, j int) {
-	x.queue[i], x.queue[j] = x.queue[j], x.queue[i]
-	x.place[x.queue[i]], x.place[x.queue[j]] = int32(i+1), int32(j+1)
+	a, b := x.queue[i], x.queue[j]
+	x.put(b, i)
+	x.put(a, j)
+}
+
+// put stands an edge at a position in the queue.
+func (x *expiry) put(e int32, at int) {
+	x.guards.queue.Keep(int32(at))
+	x.guards.place.Keep(e)
+	x.queue[at], x.place[e] = e, int32(at+1)
 }
 
 // see records a sighting. One older than the edge's latest changes nothing.
 func (x *expiry) see(e int32, at int64) {
 	x.seen, x.place = Grown(x.seen, int(e)+1), Grown(x.place, int(e)+1)
 	if x.place[e] == 0 {
+		x.guards.queue.Keep(int32(len(x.queue))) // the queue may have been longer
 		x.queue = append(x.queue, e)
-		x.place[e] = int32(len(x.queue))
+		x.put(e, len(x.queue)-1)
 	} else if at <= x.seen[e] {
 		return
 	}
+	x.guards.seen.Keep(e)
 	x.seen[e] = at
 	heap.Fix(x, int(x.place[e])-1)
 }
@@ -54,6 +68,7 @@ func (x *expiry) Push(any) { panic("graph: expiry.Push") }
 
 func (x *expiry) Pop() any {
 	last := len(x.queue) - 1
+	x.guards.place.Keep(x.queue[last])
 	x.place[x.queue[last]], x.queue = 0, x.queue[:last]
 	return nil
 }

@@ -1,6 +1,10 @@
 package graph
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/abridge-graph/abridge/incremental/internal/codec"
+)
 
 // nodeSet interns ids to dense integers. Like an edge, a deleted node keeps its number until settle.
 type nodeSet struct {
@@ -10,7 +14,8 @@ type nodeSet struct {
 	state  []uint8
 	free   []int32
 
-	index nameIndex
+	index      nameIndex
+	namesGuard codec.Guard
 
 	born, altered []int32
 }
@@ -34,6 +39,7 @@ func (s *nodeSet) insert(name string, key uint64, v int32) int32 {
 			v = int32(len(s.names))
 			s.names, s.labels, s.state = append(s.names, ""), append(s.labels, 0), append(s.state, 0)
 		}
+		s.namesGuard.Keep(v)
 		s.names[v], s.state[v] = strings.Clone(name), touched
 		s.index.add(key, v)
 		s.born = append(s.born, v)
@@ -70,6 +76,7 @@ func (s *nodeSet) settle() {
 				continue
 			}
 			s.index.remove(nameKey(s.names[v]), v)
+			s.namesGuard.Keep(v)
 			s.names[v], s.free = "", append(s.free, v)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"math/big"
 
 	"github.com/abridge-graph/abridge/incremental/event"
+	"github.com/abridge-graph/abridge/incremental/internal/codec"
 )
 
 // An edge of the edgeSet is plain until an event gives it an id or an attribute. From then on it is a bundle: it stands
@@ -35,6 +36,7 @@ type parallelSet struct {
 	ids      texts
 	index    parallelIndex
 	expiry   expiry
+	guard    codec.Guard // of the records, from number 1
 
 	attrNames dictionary
 	columns   []column
@@ -172,6 +174,8 @@ func (s *parallelSet) link(p, bundle int32, weight float64) {
 	record.bundle, record.older, record.newer = bundle, p, p
 	if *latest != noParallel {
 		oldest := s.records.at(*latest).newer
+		s.keep(*latest)
+		s.keep(oldest)
 		record.older, record.newer = *latest, oldest
 		s.records.at(*latest).newer = p
 		s.records.at(oldest).older = p
@@ -185,6 +189,8 @@ func (s *parallelSet) link(p, bundle int32, weight float64) {
 func (s *parallelSet) unlink(p int32) {
 	record := s.records.at(p)
 	s.regroup(record.bundle)
+	s.keep(record.older)
+	s.keep(record.newer)
 	s.records.at(record.older).newer = record.newer
 	s.records.at(record.newer).older = record.older
 	switch latest := s.latest.at(record.bundle); {
@@ -201,12 +207,16 @@ func (s *parallelSet) unlink(p int32) {
 	}
 }
 
+// keep comes before a change to anything that recordState saves.
+func (s *parallelSet) keep(p int32) { s.guard.Keep(p - 1) }
+
 // touch notes that a parallel edge is about to change.
 func (s *parallelSet) touch(p int32) {
 	record := s.records.at(p)
 	if record.state&touched != 0 {
 		return
 	}
+	s.keep(p)
 	if s.keepBefore && record.state&alive != 0 {
 		s.before = append(s.before, s.single(p).frozen())
 	}

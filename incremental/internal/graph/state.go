@@ -33,9 +33,9 @@ func (g *Graph) PlainState(c *codec.Codec) {
 }
 
 func (x *expiry) state(c *codec.Codec) {
-	codec.Slice(c, &x.seen)
-	codec.Slice(c, &x.place)
-	codec.Slice(c, &x.queue)
+	codec.GuardedSlice(c, &x.guards.seen, &x.seen)
+	codec.GuardedSlice(c, &x.guards.place, &x.place)
+	codec.GuardedSlice(c, &x.guards.queue, &x.queue)
 }
 
 // state keeps the records' numbers and the order of the free ones, since ties in expiry go by number.
@@ -46,9 +46,7 @@ func (s *parallelSet) state(c *codec.Codec) {
 	s.expiry.state(c)
 	codec.Int(c, &s.nextFree)
 	highest := int32(c.Len(int(s.highest)))
-	for p := int32(1); p <= highest; p++ {
-		s.recordState(c, p)
-	}
+	c.Items(&s.guard, int(highest), func(c *codec.Codec, i int) { s.recordState(c, int32(i+1)) })
 	if c.Loading() && highest > 0 {
 		s.highest = highest
 		s.reindex()
@@ -78,24 +76,6 @@ func (s *parallelSet) recordState(c *codec.Codec, p int32) {
 	}
 }
 
-// SavedSize estimates how many bytes State writes.
-func (g *Graph) SavedSize() int {
-	return g.edges.savedSize() + 16*len(g.expiry.seen) + (20+10*min(len(g.columns), 16))*len(g.nodes.names) +
-		16*len(g.parallels.expiry.seen) + (36+10*min(len(g.parallels.columns), 16))*int(g.parallels.highest)
-}
-
-// SavedSize estimates how many bytes State writes.
-func (w *View) SavedSize() int {
-	if w.derived() {
-		return w.edges.savedSize()
-	}
-	return 0
-}
-
-func (s *edgeSet) savedSize() int {
-	return 17*len(s.state) + 4*len(s.labels) + 8*len(s.weights) + 4*len(s.out.lists)
-}
-
 // State saves or loads the edges that the view keeps for itself, whose numbers and order depend on its history.
 func (w *View) State(c *codec.Codec) {
 	if w.derived() {
@@ -119,7 +99,9 @@ func (d *dictionary) state(c *codec.Codec) {
 }
 
 func (s *nodeSet) saveOrLoad(c *codec.Codec) {
-	codec.Each(c, &s.names, c.String)
+	limit := c.Len(len(s.names))
+	s.names = Grown(s.names, limit)
+	c.Items(&s.namesGuard, limit, func(c *codec.Codec, v int) { c.String(&s.names[v]) })
 	codec.Slice(c, &s.labels)
 	codec.Slice(c, &s.state)
 	codec.Slice(c, &s.free)
@@ -135,33 +117,40 @@ func (s *nodeSet) saveOrLoad(c *codec.Codec) {
 
 func (col *column) state(c *codec.Codec) {
 	pages := c.Len(len(col.pages))
-	for at := range pages {
-		present := !c.Loading() && col.pages[at] != nil
-		c.Bool(&present)
-		for i := 0; present && i < pageSize; i++ {
-			v := int32(at*pageSize + i)
-			value := col.get(v)
-			switch codec.Int(c, &value.Type); value.Type {
-			case event.TypeMissing:
-			case event.TypeText:
-				c.String(&value.Text)
-			default:
-				c.Float(&value.Number)
-			}
-			if c.Loading() {
-				col.set(v, value)
-			}
+	// The list of columns may move while a draft is open, so that reads a copy, which shares the pages.
+	held := col
+	if !c.Loading() {
+		held = new(*col)
+	}
+	c.Items(&col.guard, pages, held.pageState)
+}
+
+func (col *column) pageState(c *codec.Codec, at int) {
+	present := !c.Loading() && col.pages[at] != nil
+	c.Bool(&present)
+	for i := 0; present && i < pageSize; i++ {
+		v := int32(at*pageSize + i)
+		value := col.get(v)
+		switch codec.Int(c, &value.Type); value.Type {
+		case event.TypeMissing:
+		case event.TypeText:
+			c.String(&value.Text)
+		default:
+			c.Float(&value.Number)
+		}
+		if c.Loading() {
+			col.set(v, value)
 		}
 	}
 }
 
 func (s *edgeSet) saveOrLoad(c *codec.Codec, nodeLimit int) {
-	codec.Slice(c, &s.ends)
+	codec.GuardedSlice(c, &s.guards.ends, &s.ends)
 	codec.Slice(c, &s.state)
 	codec.Slice(c, &s.free)
 	codec.Int(c, &s.usualLabel)
-	codec.Slice(c, &s.labels)
-	codec.Slice(c, &s.weights)
+	codec.GuardedSlice(c, &s.guards.labels, &s.labels)
+	codec.GuardedSlice(c, &s.guards.weights, &s.weights)
 	s.growNodes(nodeLimit)
 	if c.Loading() {
 		if s.count = len(s.state) - len(s.free); len(s.ends) != 2*len(s.state) {
@@ -179,7 +168,8 @@ func (s *edgeSet) saveOrLoad(c *codec.Codec, nodeLimit int) {
 // saveOrLoad keeps each list's order, as edge numbers alone.
 func (a *adjacency) saveOrLoad(c *codec.Codec, ends []int32) {
 	var edges []int32
-	for v, list := range a.lists {
+	c.Items(&a.guard, len(a.lists), func(c *codec.Codec, v int) {
+		list := a.lists[v]
 		edges = edges[:0]
 		for _, arc := range list {
 			edges = append(edges, arc.Edge)
@@ -191,5 +181,5 @@ func (a *adjacency) saveOrLoad(c *codec.Codec, ends []int32) {
 			}
 			a.lists[v] = list
 		}
-	}
+	})
 }

@@ -67,7 +67,7 @@ func (s *Set) published() []encoder {
 	return slices.DeleteFunc(slices.Clone(s.tables), func(t encoder) bool { return !slices.Contains(s.Only, t.empty().Name) })
 }
 
-// Digest returns a hash of all rows.
+// Digest returns a check on the rows.
 func (s *Set) Digest() (sum uint64) {
 	for _, t := range s.tables {
 		sum = 31*sum + t.digest()

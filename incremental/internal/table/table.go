@@ -188,7 +188,12 @@ func (t *Table[K, V]) snapshot() Change {
 	return change
 }
 
+// digest of a large table is only the number of its rows, so that no batch has to encode them all.
 func (t *Table[K, V]) digest() (sum uint64) {
+	const mostHashed = 10_000
+	if len(t.rows) > mostHashed {
+		return uint64(len(t.rows))
+	}
 	var rows Rows
 	for key, value := range t.rows {
 		rows.reset()

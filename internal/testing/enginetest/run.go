@@ -46,6 +46,7 @@ func Rows[Row any](t T, doc *summary.Document, table string) []Row {
 //   - it did not panic, and Verify finds no fault in its document;
 //   - folding its updates gives that document, whose tables and stats are those that its kind declares;
 //   - an engine that is saved and loaded after every batch sends the same bytes;
+//   - a save that is read over the next batches gives the state as it was;
 //   - check, if not nil, is content with the document and the reference's view.
 //
 // It returns the engine.
@@ -54,7 +55,9 @@ func Run(t T, settings string, batches []*event.Batch, check func(doc *summary.D
 	engine, cfg := NewEngine(t, settings)
 	restarted, _ := NewEngine(t, settings)
 	reference, fold := NewReference(cfg.Graph), new(summary.Fold)
+	var saver SlowSaver
 	for _, batch := range batches {
+		saver.Step(t, engine.BeginSave)
 		reference.Apply(batch)
 		restarted = Restart(t, cfg, restarted)
 		outputs, again := engine.Apply(batch), restarted.Apply(batch)

@@ -60,10 +60,13 @@ func (u *unit) assign(role pipeline.Role) {
 	}
 }
 
+// patience is long enough that ordinary batches take one commit, and short beside the time in which one fills.
+const patience = 20 * time.Millisecond
+
 func (u *unit) open(ctx context.Context, cfg *config.Config) (*pipeline.Pipeline, error) {
 	d, began := u.daemon, time.Now()
 	p, err := pipeline.Open(ctx, pipeline.Options{
-		Config: cfg, Unit: d.store.Unit(u.name), Log: d.Log,
+		Config: cfg, Unit: d.store.Unit(u.name), Log: d.Log, Patience: patience,
 		Recovering:    func(share float64) { u.recovered.Store(math.Float64bits(share)) },
 		Committed:     u.committed,
 		Delivered:     u.noteDelivery,
@@ -133,7 +136,7 @@ func (u *unit) committed(result *pipeline.Result) {
 	if result.Events == 0 && len(result.Updates) == 0 {
 		return
 	}
-	batch := web.Batch{Events: result.Events, Took: result.Took}
+	batch := web.Batch{Events: result.Events, Took: result.Took, Partial: result.Partial}
 	for _, update := range result.Updates {
 		batch.Summaries = append(batch.Summaries, web.SummaryBatch{Header: update.Header, Took: update.Took, Messages: update.Messages})
 	}

@@ -2,16 +2,10 @@ package pipeline
 
 import (
 	"encoding/json"
-	"runtime"
-	"sync"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental"
-	"github.com/abridge-graph/abridge/incremental/event"
-	"github.com/abridge-graph/abridge/store"
 	"github.com/abridge-graph/abridge/stream/internal/kafka"
 )
 
@@ -23,9 +17,10 @@ type step struct {
 	started  time.Time
 	result   *Result // nil: there is nothing to commit
 
-	checkpoint *store.Checkpoint
-	// barrier says that the settings changed: later journal entries cannot follow the old checkpoint.
-	barrier bool
+	checkpoint *draft
+	// barrier, unless it is nil, is closed once the checkpoint is written, and the next batch waits for that. The settings
+	// have changed, so later journal entries cannot follow the old checkpoint.
+	barrier chan struct{}
 }
 
 // housekeepingEvery is how often an idle pipeline looks for snapshots that are due.
@@ -35,7 +30,10 @@ func (p *Pipeline) applyAll(role Role, batches <-chan *Batch, pass func(*step) e
 	housekeeping := time.NewTicker(housekeepingEvery)
 	defer housekeeping.Stop()
 	lastTick, quietSince := p.head.Commit, time.Now()
-	err := p.adopt(role, pass)
+	err := p.closeInterrupted(role, pass)
+	if err == nil {
+		err = p.adopt(role, pass)
+	}
 	for err == nil {
 		select {
 		case batch, open := <-batches:
@@ -72,82 +70,28 @@ func (p *Pipeline) keepHouse(quietFor time.Duration, pass func(*step) error) err
 	return nil
 }
 
-// apply runs a batch through its graphs, and decides what is stored and sent.
+// apply runs a batch through its graphs, and returns the step that closes it.
 func (p *Pipeline) apply(batch *Batch) *step {
-	began := time.Now()
+	graphs := len(batch.Graphs)
+	b := &openBatch{batch: batch, began: time.Now(), ready: make([][]Update, graphs), ended: make([]bool, graphs)}
 	p.mu.Lock()
-	updates := p.applyToGraphs(batch.Graphs)
-	p.head.Commit++
 	p.head.Position = batch.Position
-	if len(batch.Graphs) > 0 {
+	if graphs > 0 {
 		p.head.Batches++
 	}
+	b.headers = p.spanHeaders(batch)
+	p.run(b)
 	for _, graph := range batch.Graphs {
+		p.applied += int64(graph.Events.Len())
 		p.cache.post(graph.Key, p.engines[graph.Key].Status())
 	}
+	s := p.nextStep(b, false)
 	p.mu.Unlock()
 
-	s := &step{head: p.head, started: batch.Started, result: &Result{Position: batch.Position}, messages: p.deadLetters(batch.Rejected)}
-	headers := p.spanHeaders(batch)
-	for i, graph := range batch.Graphs {
-		p.idle.note(graph.Key, updates[i], began)
-		entry := journalEntry{Key: graph.Key, Events: graph.Events.Bytes()}
-		for _, update := range updates[i] {
-			if update.Failure != nil {
-				p.Log.Error("a summary failed; the others go on. Restart or reload to build it again", "graph", update.Graph, "cause", update.Failure)
-				continue
-			}
-			entry.Updates = append(entry.Updates, journalUpdate{update.Summary, update.Snapshot, update.Digest})
-			if !p.role.publishes(update.Summary) {
-				continue
-			}
-			s.result.Updates = append(s.result.Updates, update)
-			for _, message := range update.Messages {
-				s.messages = append(s.messages, kafka.Message{Topic: p.Config.Kafka.Output, Key: []byte(update.Key()), Value: message, Headers: headers})
-				headers = nil
-			}
-		}
-		s.journal, s.result.Events = append(s.journal, entry), s.result.Events+graph.Events.Len()
-	}
-	s.result.Took = time.Since(began)
-	p.spent.add(s)
 	if p.Unit != nil && p.spent.warrantsCheckpoint(int(p.Config.Limits.Journal)) && p.saving.CompareAndSwap(false, true) {
 		s.checkpoint = p.checkpoint()
 	}
 	return s
-}
-
-func (p *Pipeline) applyToGraphs(graphs []GraphBatch) [][]Update {
-	updates := make([][]Update, len(graphs))
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, graph := range graphs {
-		engine := p.engineFor(graph.Key)
-		group.Go(func() error {
-			updates[i] = applyTimed(engine, graph.Events)
-			return nil
-		})
-	}
-	_ = group.Wait() // the group only bounds the parallelism
-	return updates
-}
-
-func applyTimed(engine *incremental.Engine, events *event.Batch) []Update {
-	var mu sync.Mutex
-	took := map[string]time.Duration{}
-	engine.Trace = func(name string) func() {
-		began := time.Now()
-		return func() {
-			mu.Lock()
-			defer mu.Unlock()
-			took[name] = time.Since(began)
-		}
-	}
-	var updates []Update
-	for _, out := range engine.Apply(events) {
-		updates = append(updates, Update{out, took[out.Summary]})
-	}
-	return updates
 }
 
 // engineFor returns a graph's engine, which it creates for the graph's first batch.

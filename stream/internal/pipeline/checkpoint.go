@@ -1,12 +1,8 @@
 package pipeline
 
 import (
-	"maps"
-	"slices"
 	"sync/atomic"
 	"time"
-
-	"github.com/abridge-graph/abridge/store"
 )
 
 // effort weighs re-applying the journal against writing a checkpoint. It goes by the clock, which is
@@ -18,9 +14,9 @@ type effort struct {
 	unsavedSince    atomic.Int64  // the first commit since the last checkpoint, in Unix milliseconds; 0: none
 	journalBytes    int           // since the last checkpoint
 
-	saving     time.Duration // of the last checkpoint
-	writing    atomic.Int64  // of the last checkpoint, in nanoseconds
-	savedBytes int
+	// Of the last checkpoint.
+	saving     atomic.Int64 // nanoseconds of work
+	savedBytes atomic.Int64
 }
 
 // A checkpoint is due when the journal costs this many times more, in time or in bytes, and is past a minimum.
@@ -54,7 +50,7 @@ func (e *effort) unsavedFor() time.Duration {
 }
 
 func (e *effort) overdue(quietFor time.Duration) bool {
-	return e.unsavedFor() > maxUnsaved || quietFor > quietEnough && e.journalBytes > max(quietJournalBytes, checkpointRatio*e.savedBytes)
+	return e.unsavedFor() > maxUnsaved || quietFor > quietEnough && e.journalBytes > max(quietJournalBytes, checkpointRatio*int(e.savedBytes.Load()))
 }
 
 // CheckpointAge returns the age of the oldest batch that only the journal holds.
@@ -63,42 +59,27 @@ func (p *Pipeline) CheckpointAge() time.Duration { return p.spent.unsavedFor() }
 // warrantsCheckpoint takes limits.journal, which is 0 unless the settings bound the journal.
 func (e *effort) warrantsCheckpoint(journalLimit int) bool {
 	if journalLimit == 0 {
-		journalLimit = max(minJournalBytes, min(checkpointRatio*e.savedBytes, maxJournalBytes))
+		journalLimit = max(minJournalBytes, min(checkpointRatio*int(e.savedBytes.Load()), maxJournalBytes))
 	}
-	cost := e.saving + time.Duration(e.writing.Load())
+	cost := time.Duration(e.saving.Load())
 	return e.applying > max(minApplying, checkpointRatio*cost) || e.journalBytes > journalLimit
 }
 
-func (p *Pipeline) save() *store.Checkpoint {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	index := checkpointIndex{Head: p.head, Keys: slices.Sorted(maps.Keys(p.engines))}
-	c := &store.Checkpoint{Commit: p.head.Commit, Parts: [][]byte{encode(index, 0)}}
-	for _, key := range index.Keys {
-		c.Parts = append(c.Parts, p.engines[key].Save())
-	}
-	return c
-}
-
-// checkpoint saves the state for the store, and starts the count of effort afresh.
-func (p *Pipeline) checkpoint() *store.Checkpoint {
-	began := time.Now()
-	c, e := p.save(), &p.spent
+// checkpoint begins a checkpoint for the store, and starts the count of effort afresh.
+func (p *Pipeline) checkpoint() *draft {
+	e := &p.spent
 	e.neverSaved, e.unsavedSettings, e.applying, e.journalBytes = false, false, 0, 0
 	e.unsavedSince.Store(0)
-	e.saving, e.savedBytes = time.Since(began), 0
-	for _, part := range c.Parts {
-		e.savedBytes += len(part)
-	}
-	return c
+	return p.beginDraft()
 }
 
-func (p *Pipeline) write(c *store.Checkpoint, head []byte) error {
+func (p *Pipeline) write(d *draft, head []byte) error {
 	began := time.Now()
-	p.Log.Debug("writing a checkpoint", "commit", c.Commit)
-	err := p.Unit.WriteCheckpoint(*c, head)
-	p.spent.writing.Store(int64(time.Since(began)))
-	p.Log.Debug("wrote a checkpoint", "commit", c.Commit, "took", time.Since(began))
+	p.Log.Debug("writing a checkpoint", "commit", d.commit)
+	err := p.Unit.StreamCheckpoint(d.commit, d.parts, head)
+	p.spent.saving.Store(int64(d.began + time.Since(began) - d.waited))
+	p.spent.savedBytes.Store(int64(d.size))
+	p.Log.Debug("wrote a checkpoint", "commit", d.commit, "bytes", d.size, "pause", d.began, "took", time.Since(began))
 	return err
 }
 
@@ -108,7 +89,3 @@ func (p *Pipeline) finalCheckpoint() error {
 	}
 	return p.write(p.checkpoint(), encode(p.head, 0))
 }
-
-// Export returns the whole state between two batches, for Install on another machine.
-// It may be called during Run or after it.
-func (p *Pipeline) Export() [][]byte { return p.save().Parts }

@@ -16,7 +16,7 @@ type parcel struct {
 	commit   uint64
 	messages []kafka.Message
 	stored   bool      // the outbox has an entry for it
-	position *Position // nil if it was left in the outbox by an earlier run
+	position *Position // nil if it does not close a batch, or an earlier run left it in the outbox
 	started  time.Time
 }
 
@@ -34,17 +34,22 @@ func (p *Pipeline) commitAll(steps <-chan *step, publishing bool, background *er
 			if p.Committed != nil {
 				p.Committed(s.result)
 			}
-			pass(parcel{commit: s.head.Commit, messages: s.messages, stored: len(s.messages) > 0, position: &s.head.Position, started: s.started})
+			next := parcel{commit: s.head.Commit, messages: s.messages, stored: len(s.messages) > 0, started: s.started}
+			if !s.result.Partial {
+				next.position = &s.head.Position
+			}
+			pass(next)
 		}
 		if s.checkpoint == nil {
 			continue
 		}
 		writer <- struct{}{}
-		if s.barrier {
+		if s.barrier != nil {
 			if err := p.write(s.checkpoint, encode(s.head, 0)); err != nil {
 				return err
 			}
 			<-writer
+			close(s.barrier)
 			continue
 		}
 		background.Go(func() error {

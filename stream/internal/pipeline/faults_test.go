@@ -68,7 +68,7 @@ func feed(p *pipeline.Pipeline, batches []*event.Batch) pipeline.Source {
 }
 
 // resume runs the rest of the batches on the store in dir, and hands each message to deliver.
-func resume(dir string, opts store.Options, deliver func(string)) error {
+func resume(dir string, opts store.Options, deliver func(string), adjust ...func(*pipeline.Pipeline)) error {
 	cfg, err := config.Parse([]byte(settings))
 	if err != nil {
 		return err
@@ -79,6 +79,9 @@ func resume(dir string, opts store.Options, deliver func(string)) error {
 	}
 	p, err := pipeline.Open(context.Background(), pipeline.Options{Config: cfg, Unit: s.Unit("main"), Log: opts.Log})
 	if err == nil {
+		for _, change := range adjust {
+			change(p)
+		}
 		err = p.Run(context.Background(), pipeline.Alone(cfg, 1), feed(p, batches), func(_ context.Context, messages []kafka.Message) ([]byte, error) {
 			for _, m := range messages {
 				deliver(string(m.Value))
@@ -106,17 +109,19 @@ func requireContinues(t *testing.T, want, before, after []string) {
 	}
 }
 
-func TestPowerLossAtEverySync(t *testing.T) {
-	type crash struct {
-		disk      *vfs.MemFS
-		delivered int
-	}
+// crash is a disk as a power loss left it, and the number of messages that had been delivered by then.
+type crash struct {
+	disk      *vfs.MemFS
+	delivered int
+}
+
+// crashAtEverySync returns what a power loss would have left at each sync of a run.
+func crashAtEverySync(t *testing.T, run func(store.Options, func(string)) error) (crashes []crash) {
 	var (
 		mu        sync.Mutex
-		crashes   []crash
 		delivered atomic.Int64
 	)
-	want, disk, random := unbroken(t), vfs.NewCrashableMem(), rand.New(rand.NewPCG(1, 1))
+	disk, random := vfs.NewCrashableMem(), rand.New(rand.NewPCG(1, 1))
 	watched := errorfs.Wrap(disk, errorfs.InjectorFunc(func(op errorfs.Op) error {
 		if op.Kind == errorfs.OpFileSync || op.Kind == errorfs.OpFileSyncData || op.Kind == errorfs.OpRename || op.Kind == errorfs.OpLink {
 			mu.Lock()
@@ -132,8 +137,13 @@ func TestPowerLossAtEverySync(t *testing.T) {
 		}
 		return nil
 	}))
-	must(t, resume("data/state", store.Options{FS: watched, Log: quiet}, func(string) { delivered.Add(1) }))
+	must(t, run(store.Options{FS: watched, Log: quiet}, func(string) { delivered.Add(1) }))
+	return crashes
+}
 
+func TestPowerLossAtEverySync(t *testing.T) {
+	want := unbroken(t)
+	crashes := crashAtEverySync(t, func(opts store.Options, deliver func(string)) error { return resume("data/state", opts, deliver) })
 	midway := 0
 	for _, c := range crashes {
 		var after []string

@@ -59,6 +59,8 @@ type journalEntry struct {
 	Key     string
 	Events  []byte
 	Updates []journalUpdate
+	// A batch may take several commits. Each but the first Continues it and has no events, and each but the last has More.
+	Continues, More bool
 }
 
 // journalUpdate is enough of an update to tell whether recovery reproduces it.

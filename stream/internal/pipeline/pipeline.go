@@ -49,6 +49,8 @@ type Options struct {
 	Unit   *store.Unit // nil: nothing is stored
 	Replay bool        // a replay: updates have epoch 0, and only the input makes batches
 	Log    *slog.Logger
+	// Patience is how long a batch may last before the updates that are ready go ahead of the later ones. 0: they never do.
+	Patience time.Duration
 
 	// All of these may be nil.
 	Recovering    func(share float64)
@@ -57,12 +59,13 @@ type Options struct {
 	SnapshotEvery func() time.Duration // 0: snapshots need not recur by time
 }
 
-// Result is what one committed batch did.
+// Result is what one commit did.
 type Result struct {
 	Position Position
 	Events   int
 	Took     time.Duration
 	Updates  []Update
+	Partial  bool // more commits of the batch follow; the last has its Events and Took
 }
 
 // Update is one summary's output for one batch, and the time that it took.
@@ -80,8 +83,11 @@ type Pipeline struct {
 	engines map[string]*incremental.Engine
 	head    Head
 	role    Role
+	applied int64 // events, in this run
 
 	roles        chan Role
+	steps        chan *step // from the apply stage to the commit stage
+	interrupted  *openBatch // the batch that a crash left open
 	isNew        bool
 	withdrewAs   int64 // the LeadEpoch under which it last withdrew Role.Formerly
 	epochDue     bool  // subscribers cannot follow the present epoch
@@ -93,6 +99,7 @@ type Pipeline struct {
 	cache        statusCache
 	exhausted    bool // the source came to the end of its input; set before its channel closes
 	idle         idleness
+	delay        func(summary string) // lets a test make a summary slow
 }
 
 // shutdownGrace is how long a stopping pipeline waits for its sink. The outbox keeps what is left.
@@ -118,6 +125,7 @@ func (p *Pipeline) Run(ctx context.Context, role Role, source Source, sink Sink)
 		}
 	}
 	batches, steps, parcels := make(chan *Batch), make(chan *step, 1), make(chan parcel, 4)
+	p.steps = steps
 	var sourceErr error
 	stages.Go(func() error {
 		defer close(batches)
@@ -130,7 +138,7 @@ func (p *Pipeline) Run(ctx context.Context, role Role, source Source, sink Sink)
 	})
 	stages.Go(func() error {
 		defer close(steps)
-		return p.applyAll(role, batches, func(s *step) error { return send(failed, steps, s) })
+		return p.applyAll(role, batches, func(s *step) error { return p.pass(failed, s) })
 	})
 	stages.Go(func() error {
 		defer close(parcels)
@@ -148,6 +156,19 @@ func (p *Pipeline) Run(ctx context.Context, role Role, source Source, sink Sink)
 		return err
 	}
 	return errors.Join(sourceErr, p.finalCheckpoint())
+}
+
+// pass hands a step to the commit stage.
+func (p *Pipeline) pass(ctx context.Context, s *step) error {
+	if err := send(ctx, p.steps, s); err != nil || s.barrier == nil {
+		return err
+	}
+	select {
+	case <-s.barrier:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
 }
 
 func send[T any](ctx context.Context, queue chan<- T, item T) error {

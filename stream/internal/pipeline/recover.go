@@ -1,7 +1,9 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -90,29 +92,39 @@ func (p *Pipeline) loadCheckpoint() (*Head, error) {
 		for _, cause := range p.engines[key].Unloaded() {
 			p.Log.Warn("a summary will be built again from the graph", "cause", cause)
 		}
-		p.spent.savedBytes += len(c.Parts[1+i])
+		p.spent.savedBytes.Add(int64(len(c.Parts[1+i])))
 	}
-	p.spent.saving = time.Since(began) / 4 // a guess, until the first checkpoint is timed
+	p.spent.saving.Store(int64(time.Since(began) / 4)) // a guess, until the first checkpoint is timed
 	return &index.Head, nil
 }
 
 func (p *Pipeline) reapplyJournal(ctx context.Context, from *Head) error {
 	began, applied := time.Now(), from.Batches
+	var batch []journalEntry // what has been read of one that is not closed yet
 	err := p.Unit.Journal(func(number uint64, stored []byte) error {
 		entries, err := decode[[]journalEntry](stored, fmt.Sprint("journal entry ", number))
-		for i := 0; err == nil && i < len(entries); i++ {
-			err = p.reapply(entries[i])
-		}
 		if err != nil {
 			return err
 		}
+		if batch, err = joinEntries(batch, entries); err != nil {
+			return fmt.Errorf("%w: journal entry %d %w", store.ErrDamaged, number, err)
+		}
 		p.spent.journalBytes += len(stored)
 		p.spent.unsavedSince.CompareAndSwap(0, began.UnixMilli())
+		if entries[0].More {
+			return nil
+		}
+		err, batch = p.reapply(batch), nil
 		if applied++; p.Recovering != nil {
 			p.Recovering(float64(applied-from.Batches) / float64(max(1, p.head.Batches-from.Batches)))
 		}
-		return ctx.Err()
+		return cmp.Or(err, ctx.Err())
 	})
+	if err == nil && batch != nil {
+		p.interrupted = &openBatch{batch: &Batch{}, began: time.Now(), steps: 1}
+		err = p.reapply(batch)
+		applied++
+	}
 	if err == nil && applied != p.head.Batches {
 		err = fmt.Errorf("%w: the journal ends at batch %d of %d", store.ErrDamaged, applied, p.head.Batches)
 	}
@@ -120,23 +132,49 @@ func (p *Pipeline) reapplyJournal(ctx context.Context, from *Head) error {
 	return err
 }
 
+// joinEntries adds a commit's entries to those of its batch so far.
+func joinEntries(batch, next []journalEntry) ([]journalEntry, error) {
+	switch {
+	case len(next) == 0 || next[0].Continues != (batch != nil) || batch != nil && len(batch) != len(next):
+		return nil, errors.New("does not follow the one before it")
+	case batch == nil:
+		return next, nil
+	}
+	for i := range batch {
+		batch[i].Updates = append(batch[i].Updates, next[i].Updates...)
+	}
+	return batch, nil
+}
+
 // reapply drops any summary that does not give the update that was committed, so that it is built
-// afresh under a new epoch.
-func (p *Pipeline) reapply(entry journalEntry) error {
-	events, err := event.Unpack(entry.Events)
-	if err != nil {
-		return fmt.Errorf("%w: %w", store.ErrDamaged, err)
-	}
-	engine := p.engineFor(entry.Key)
-	for _, update := range entry.Updates {
-		if update.Snapshot {
-			engine.RequestSnapshot(update.Summary)
+// afresh under a new epoch. Of an interrupted batch it keeps the updates that were never committed.
+func (p *Pipeline) reapply(batch []journalEntry) error {
+	for _, entry := range batch {
+		events, err := event.Unpack(entry.Events)
+		if err != nil {
+			return fmt.Errorf("%w: %w", store.ErrDamaged, err)
 		}
-	}
-	for _, out := range engine.Apply(events) {
-		if !slices.Contains(entry.Updates, journalUpdate{out.Summary, out.Snapshot, out.Digest}) {
-			p.Log.Debug("recovery does not reproduce a summary", "summary", out.Key(), "seq", out.Seq)
-			engine.Discard(out.Summary)
+		engine := p.engineFor(entry.Key)
+		for _, update := range entry.Updates {
+			if update.Snapshot {
+				engine.RequestSnapshot(update.Summary)
+			}
+		}
+		var uncommitted []Update
+		for _, out := range engine.Apply(events) {
+			at := slices.IndexFunc(entry.Updates, func(u journalUpdate) bool { return u.Summary == out.Summary })
+			switch {
+			case at >= 0 && entry.Updates[at] == journalUpdate{out.Summary, out.Snapshot, out.Digest}:
+			case at < 0 && p.interrupted != nil && out.Failure == nil:
+				uncommitted = append(uncommitted, Update{Output: out})
+			default:
+				p.Log.Debug("recovery does not reproduce a summary", "summary", out.Key(), "seq", out.Seq)
+				engine.Discard(out.Summary)
+			}
+		}
+		if b := p.interrupted; b != nil {
+			b.batch.Graphs = append(b.batch.Graphs, GraphBatch{entry.Key, new(event.Batch)})
+			b.ready = append(b.ready, uncommitted)
 		}
 	}
 	return nil

@@ -64,7 +64,7 @@ func (p *Pipeline) adopt(role Role, pass func(*step) error) error {
 		p.head.Rules = rules
 		p.mu.Unlock()
 		if p.Unit != nil {
-			if err := pass(&step{head: p.head, checkpoint: p.checkpoint(), barrier: true}); err != nil {
+			if err := pass(&step{head: p.head, checkpoint: p.checkpoint(), barrier: make(chan struct{})}); err != nil {
 				return err
 			}
 		}

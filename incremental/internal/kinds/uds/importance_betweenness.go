@@ -297,15 +297,8 @@ func (t *traversal) state(c *codec.Codec) {
 	codec.Int(c, &t.arcs)
 	codec.Slice(c, &t.distance)
 	codec.Slice(c, &t.order)
-	codec.Each(c, &t.counts, func(n *count) {
-		c.Float(&n.paths)
-		c.Float(&n.carried)
-	})
-	codec.Each(c, &t.hops, func(h *hop) {
-		codec.Int(c, &h.from)
-		codec.Int(c, &h.to)
-		codec.Int(c, &h.edge)
-	})
+	codec.Records[float64](c, &t.counts)
+	codec.Records[int32](c, &t.hops)
 	codec.Each(c, &t.levels, func(m *mark) {
 		codec.Int(c, &m.node)
 		codec.Int(c, &m.hop)

@@ -290,11 +290,7 @@ func (l *landmarks) pathLength() float64 {
 }
 
 func (l *landmarks) state(c *codec.Codec) {
-	codec.Each(c, &l.distance, func(distances *[landmarkCount]uint16) {
-		for i := range distances {
-			codec.Int(c, &distances[i])
-		}
-	})
+	codec.Records[uint16](c, &l.distance)
 	codec.Int(c, &l.next)
 	c.Float(&l.hops)
 	c.Float(&l.paths)
