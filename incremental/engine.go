@@ -142,30 +142,18 @@ func (e *Engine) Apply(batch *event.Batch) []Output {
 		return e.update(batch, func(m *maintained) { m.build() })
 	}
 	e.graph.Apply(batch)
-	changes := e.follow()
-	outputs := e.update(batch, func(m *maintained) { m.repair(changes) })
-	for view := range changes {
+	// A view follows when the first summary needs it, so that none waits for another's.
+	changes := make(map[*graph.View]func() *graph.Change, len(e.views))
+	for _, view := range e.views {
+		changes[view] = sync.OnceValue(view.Follow)
+	}
+	outputs := e.update(batch, func(m *maintained) { m.repair(changes[m.view](), changes[m.plain]()) })
+	for view, follow := range changes {
+		follow() // its summaries may all have failed
 		view.Settle()
 	}
 	e.graph.Settle()
 	return outputs
-}
-
-func (e *Engine) follow() map[*graph.View]*graph.Change {
-	type followed struct {
-		view   *graph.View
-		change *graph.Change
-	}
-	var all []*followed
-	for _, view := range e.views {
-		all = append(all, &followed{view: view})
-	}
-	sideBySide(all, func(f *followed) { f.change = f.view.Follow() })
-	changes := make(map[*graph.View]*graph.Change, len(all))
-	for _, f := range all {
-		changes[f.view] = f.change
-	}
-	return changes
 }
 
 func (e *Engine) update(batch *event.Batch, step func(*maintained)) []Output {

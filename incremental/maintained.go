@@ -104,10 +104,10 @@ func (m *maintained) createProfiles() bool {
 	return has
 }
 
-func (m *maintained) repair(changes map[*graph.View]*graph.Change) {
-	m.summary.Repair(changes[m.view])
+func (m *maintained) repair(shaped, plain *graph.Change) {
+	m.summary.Repair(shaped)
 	if m.profiles != nil {
-		m.profiles.Repair(changes[m.plain])
+		m.profiles.Repair(plain)
 	}
 }
 

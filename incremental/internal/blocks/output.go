@@ -69,6 +69,7 @@ func (p *Partition) createTables(set *table.Set) {
 	p.memberRows = table.New(set, table.Schema[int32, int32]{
 		Name: "members", Key: []string{"node"},
 		Compare:    func(u, v int32) int { return strings.Compare(p.view.Name(u), p.view.Name(v)) },
+		Lead:       func(v int32) uint64 { return table.LeadOf(p.view.Name(v)) },
 		WriteKey:   func(row *table.Row, v int32) { row.String("node", p.view.Name(v)) },
 		WriteValue: func(row *table.Row, s int32) { row.Int("supernode", int64(s)) },
 	})

@@ -1,6 +1,9 @@
 package graph
 
-import "slices"
+import (
+	"slices"
+	"sync"
+)
 
 // labelFilter says by number which labels a view admits.
 type labelFilter []bool
@@ -76,9 +79,22 @@ func (w *View) admits(v int32) bool {
 	return w.graph.nodes.state[v]&alive != 0 && w.nodeLabel[w.graph.nodes.labels[v]]
 }
 
+// Meanwhile runs work on another goroutine, beside the rest of this batch and the start of the next: only this view's
+// next Follow waits for it. So the view must be Merged, and work may read only which nodes it has and their arcs.
+// Calling wait waits too, and passes on a panic.
+func (w *View) Meanwhile(work func()) (wait func()) {
+	once := sync.OnceFunc(work)
+	w.readers.Go(func() {
+		defer func() { _ = recover() }() // once panics again for each caller
+		once()
+	})
+	return once
+}
+
 // Follow brings the view up to the batch that the graph has just applied, and returns what changed.
 // Different views may follow at the same time.
 func (w *View) Follow() *Change {
+	w.readers.Wait()
 	w.catchUp()
 	g := w.graph
 	for _, v := range g.nodes.born {

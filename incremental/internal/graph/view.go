@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"sync"
 
 	"github.com/abridge-graph/abridge/incremental/event"
 )
@@ -63,6 +64,7 @@ type View struct {
 	// The columns that the spec's tests read.
 	nodeColumns, edgeColumns []int32
 	change                   Change
+	readers                  sync.WaitGroup // see Meanwhile
 }
 
 // Edge is an edge of a view. When undirected, Src is the end with the lower number.

@@ -3,6 +3,7 @@ package table
 
 import (
 	"cmp"
+	"encoding/binary"
 	"slices"
 
 	"github.com/cespare/xxhash/v2"
@@ -15,12 +16,28 @@ type Schema[K, V comparable] struct {
 	Key  []string // the key's columns
 	// Compare orders keys as their columns sort: numbers by value, text bytewise.
 	// Different keys must have different columns.
-	Compare    func(a, b K) int
+	Compare func(a, b K) int
+	// Lead, which may be nil, speeds up a Compare that reads scattered memory. Keys with a lower one sort first.
+	Lead       func(K) uint64
 	WriteKey   func(row *Row, key K)
 	WriteValue func(row *Row, value V) // nil if the key is the whole row
 }
 
 func (s *Schema[K, V]) change() Change { return Change{Name: s.Name, Key: s.Key} }
+
+// LeadOf is a Schema.Lead for text.
+func LeadOf(text string) uint64 {
+	var first [8]byte
+	copy(first[:], text)
+	return binary.BigEndian.Uint64(first[:])
+}
+
+func (s *Schema[K, V]) lead(key K) uint64 {
+	if s.Lead == nil {
+		return 0
+	}
+	return s.Lead(key)
+}
 
 // encode appends a row, or only its key if the value is nil.
 func (s *Schema[K, V]) encode(rows *Rows, key K, value *V) {
@@ -60,6 +77,7 @@ type Table[K, V comparable] struct {
 
 // write remembers what a key held before it was written.
 type write[K, V comparable] struct {
+	lead    uint64
 	key     K
 	before  V
 	order   int32
@@ -112,7 +130,7 @@ func (t *Table[K, V]) Clear() { t.DeleteFunc(func(K, V) bool { return true }) }
 
 func (t *Table[K, V]) remember(key K, before V, existed bool) {
 	if t.set.tracking {
-		t.writes = append(t.writes, write[K, V]{key, before, int32(len(t.writes)), existed})
+		t.writes = append(t.writes, write[K, V]{key: key, before: before, order: int32(len(t.writes)), existed: existed})
 	}
 }
 
@@ -131,7 +149,13 @@ func (t *Table[K, V]) empty() Change { return t.schema.change() }
 // eachChange visits, in the order of their keys, the rows that differ from what they were at the Mark. A row that
 // did not or does not exist is nil.
 func (t *Table[K, V]) eachChange(visit func(key K, before, after *V)) {
+	for i := range t.writes {
+		t.writes[i].lead = t.schema.lead(t.writes[i].key)
+	}
 	slices.SortFunc(t.writes, func(a, b write[K, V]) int {
+		if a.lead != b.lead {
+			return cmp.Compare(a.lead, b.lead)
+		}
 		if a.key == b.key {
 			return cmp.Compare(a.order, b.order)
 		}
@@ -172,14 +196,20 @@ func (t *Table[K, V]) visitChanges(visit visitor) { t.eachChange(t.schema.encodi
 
 func (t *Table[K, V]) snapshot() Change {
 	type entry struct {
+		lead  uint64
 		key   K
 		value V
 	}
 	entries := make([]entry, 0, len(t.rows))
 	for key, value := range t.rows {
-		entries = append(entries, entry{key, value})
+		entries = append(entries, entry{t.schema.lead(key), key, value})
 	}
-	slices.SortFunc(entries, func(a, b entry) int { return t.schema.Compare(a.key, b.key) })
+	slices.SortFunc(entries, func(a, b entry) int {
+		if a.lead != b.lead {
+			return cmp.Compare(a.lead, b.lead)
+		}
+		return t.schema.Compare(a.key, b.key)
+	})
 	change := t.schema.change()
 	for i := range entries {
 		t.schema.encode(&change.Upsert, entries[i].key, &entries[i].value)

@@ -65,6 +65,7 @@ type importance struct {
 	stepwise bool // rounds go by step, unless one batch earns a whole round
 
 	rank    pageRank
+	degrees []int32   // for degree: a sixth of the size of the view's lists, so a pass finds them in the cache
 	node    []float64 // for eigenvector and the communicabilities
 	edge    []float32 // for betweenness and current flow
 	sampled sampled   // for betweenness
@@ -147,8 +148,10 @@ func (s *importance) fillValues(values []int64) {
 // it is the sum of the node's edges' scores.
 func (s *importance) ofNode(v int32) (sum float64) {
 	switch s.measure {
-	case byUniform, byDegree:
+	case byUniform:
 		return float64(len(s.view.Out(v)))
+	case byDegree:
+		return float64(s.degrees[v])
 	case byPageRank:
 		return s.rank.of(v)
 	case byBetweenness, byCurrentFlow:
@@ -195,6 +198,7 @@ func (s *importance) age() float64 {
 // follow gives provisional scores to what a batch added, and counts what the batch has earned.
 // From before the batch, held returns an edge's value and total is the sum of them all.
 func (s *importance) follow(change *graph.Change, held func(edge int32) int64, total int64) {
+	s.sampled.await()
 	if s.followsPaths() {
 		for _, e := range change.Removed {
 			s.watch.followRemoved(s.pathsThrough(e))
@@ -230,6 +234,15 @@ func (s *importance) follow(change *graph.Change, held func(edge int32) int64, t
 	if s.followsPaths() {
 		s.watch.followAdded(change)
 	}
+	if s.auditsSuffice() {
+		s.watch.rerouted = 0
+	}
+}
+
+// auditsSuffice reports whether the batch pays for a whole round, and for audits enough to notice rerouted paths
+// better than the watch can. That round resets the watch.
+func (s *importance) auditsSuffice() bool {
+	return s.measure == byBetweenness && s.stepwise && s.earned >= 1 && s.sampled.owed >= 2*auditSources
 }
 
 // pathsThrough estimates the share of all shortest paths that used an edge that has just been removed.
@@ -247,7 +260,14 @@ func (s *importance) pathsThrough(e graph.Edge) float64 {
 // admit gives provisional scores. Degree and PageRank need none, as they are read from the nodes as they are.
 func (s *importance) admit(change *graph.Change) {
 	switch s.measure {
-	case byUniform, byDegree, byPageRank:
+	case byUniform, byPageRank:
+	case byDegree:
+		s.degrees = graph.Grown(s.degrees, s.view.NodeLimit())
+		for _, edges := range [][]graph.Edge{change.Added, change.Removed} {
+			for _, e := range edges {
+				s.degrees[e.Src], s.degrees[e.Dst] = int32(len(s.view.Out(e.Src))), int32(len(s.view.Out(e.Dst)))
+			}
+		}
 	case byBetweenness, byCurrentFlow:
 		s.edge = graph.Grown(s.edge, s.view.EdgeLimit())
 		for _, e := range change.Added {
@@ -294,6 +314,11 @@ func (s *importance) take(sweeps int) {
 	switch s.measure {
 	case byBetweenness:
 		s.blendAll()
+	case byDegree:
+		s.degrees = graph.Grown(s.degrees, s.view.NodeLimit())
+		for v := range s.view.Nodes() {
+			s.degrees[v] = int32(len(s.view.Out(v)))
+		}
 	case byEigenvector:
 		affordable := min(5000, sweeps*4*smallGraph/(s.size()+1)) // a small graph can afford to converge
 		s.node = eigenvector(s.view, s.node, max(sweeps, affordable))
@@ -328,6 +353,7 @@ func (s *importance) take(sweeps int) {
 
 func (s *importance) state(c *codec.Codec) {
 	s.rank.state(c)
+	codec.Slice(c, &s.degrees)
 	codec.Slice(c, &s.node)
 	codec.Slice(c, &s.edge)
 	c.Float(&s.unit)

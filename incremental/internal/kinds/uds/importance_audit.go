@@ -2,6 +2,7 @@ package uds
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
@@ -33,6 +34,8 @@ const (
 type sampled struct {
 	sampler   sampler   // draws sources at once
 	traversal traversal // draws them stepwise
+	drawing   func()    // waits for the traversal, if that is at work
+	mayFinish bool      // that work may complete the round
 
 	fresh   sample  // the sources that no search has seen
 	sources float64 // the weight of the scores in use
@@ -81,25 +84,58 @@ func (s *importance) turnover() float64 {
 	// A source costs the graph's size. The bonus therefore falls with its square, and past twice
 	// tinyGraph with its cube, so that it adds next to nothing to a large graph's cost for each change.
 	size := float64(s.size()) / tinyGraph
-	return turnoverSources + tinySources/(1+size*size*max(1, size/2))
+	large := float64(turnoverSources)
+	if s.sampled.auditsAgree() {
+		large /= 2
+	}
+	return large + tinySources/(1+size*size*max(1, size/2))
 }
 
-// drawRound draws sources stepwise, and reports whether the round has all of its own.
-func (s *importance) drawRound() (done bool) {
-	t, fresh := &s.sampled.traversal, &s.sampled.fresh
-	perRound := max(auditSources, s.interval()*s.turnover())
-	credit := 1 + int(s.earned/drawingShare*perRound*sourceWork(s.view))
-	for credit > 0 {
-		if t.stage == idle {
-			if fresh.sources >= perRound || s.view.EdgeCount() == 0 {
-				break
-			}
-			credit--
-			t.start(s.random.Int32N(int32(s.view.NodeLimit())), s.view.NodeLimit(), fresh)
-		}
-		credit -= t.advance(credit, fresh)
+// roundSources returns the number of sources that a stepwise round draws.
+func (s *importance) roundSources() float64 { return max(auditSources, s.interval()*s.turnover()) }
+
+func (s *sampled) hasDrawn(sources float64) bool {
+	return s.traversal.stage == idle && s.fresh.sources >= sources
+}
+
+// startDrawing draws the batch's share of a stepwise round's sources on the other core. The moves need none of what
+// that touches, and nor does the graph's next batch.
+func (s *importance) startDrawing() {
+	if s.measure != byBetweenness || s.pass.active || s.view.EdgeCount() == 0 {
+		return
 	}
-	return t.stage == idle && fresh.sources >= perRound
+	t, fresh := &s.sampled.traversal, &s.sampled.fresh
+	wanted := s.roundSources()
+	earned := s.earned / drawingShare * wanted
+	s.sampled.mayFinish = fresh.sources+earned >= wanted
+	credit := 1 + int(earned*sourceWork(s.view))
+	random := rand.New(rand.NewPCG(s.random.Uint64(), 0))
+	s.sampled.drawing = s.view.Meanwhile(func() {
+		for credit > 0 && !s.sampled.hasDrawn(wanted) {
+			if t.stage == idle {
+				credit--
+				t.start(random.Int32N(int32(s.view.NodeLimit())), s.view.NodeLimit(), fresh)
+			}
+			credit -= t.advance(credit, fresh)
+		}
+	})
+}
+
+// drawn reports whether the round has all its sources. It waits for the drawing only if that may be so.
+func (s *importance) drawn() bool {
+	if s.sampled.drawing != nil && !s.sampled.mayFinish {
+		return false
+	}
+	s.sampled.await()
+	return s.sampled.hasDrawn(s.roundSources())
+}
+
+// await must come before any use of the traversal, the fresh sample or the landmarks.
+func (s *sampled) await() {
+	if s.drawing != nil {
+		s.drawing()
+		s.drawing = nil
+	}
 }
 
 // abandonRound leaves a stepwise round in a state from which one can be done at once.
@@ -250,6 +286,12 @@ func (s *sampled) auditErrors() (mean, deviation float64) {
 	return mean, math.Sqrt(squares / max(1, count-1))
 }
 
+// auditsAgree reports whether a full window of audits lies so close to the claims that half the sources would do.
+func (s *sampled) auditsAgree() bool {
+	mean, deviation := s.auditErrors()
+	return len(s.audits) >= roundWindow && mean+2*deviation < estimateSlack/2
+}
+
 // setCaution allows for the audits' mean error and one standard error more.
 func (s *importance) setCaution() {
 	mean, deviation := s.sampled.auditErrors()
@@ -262,6 +304,7 @@ func (s *importance) setCaution() {
 }
 
 func (s *sampled) state(c *codec.Codec) {
+	s.await()
 	s.fresh.state(c)
 	s.traversal.state(c)
 	for _, x := range []*float64{&s.sources, &s.owed, &s.caution} {

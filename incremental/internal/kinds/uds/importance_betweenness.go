@@ -79,6 +79,7 @@ type traversal struct {
 	order    []int32 // the nodes reached, level by level
 	hops     []hop   // the arcs that lead a level down, level by level
 	levels   []mark  // where each level starts in those two
+	sorter   idSorter
 	fetched  int32
 }
 
@@ -145,6 +146,7 @@ func (t *traversal) beginLevel(into *sample) {
 		t.stage, t.next = accumulating, len(t.hops)
 		return
 	}
+	t.sorter.sort(nodes, len(t.distance)) // so that what is kept by node is read in sequence
 	arcs := 0
 	for _, u := range nodes {
 		arcs += len(t.view.Out(u))

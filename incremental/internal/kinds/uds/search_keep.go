@@ -17,8 +17,10 @@ const (
 	// rankTolerance is the change in a rank that is too small beside that lead to be worth noting.
 	rankTolerance = 0.004
 	// rankWork is the arcs that one change to a large graph relaxes, which makes about one sweep in a round.
-	// A graph of the size smallGraph gets smallRankWork more, and a smaller one more in proportion.
-	rankWork, smallRankWork = 16, 64
+	// Choosing the kept nodes takes only keepWork, since the ranks near them are also solved at each change.
+	// A graph of the size smallGraph gets smallRankWork more, and a smaller one more in proportion. Past that size
+	// the bonus falls with the square.
+	rankWork, keepWork, smallRankWork = 16, 5, 64
 	// A node with under farRank of the weakest kept node's rank is far from being kept. Its rank is noted
 	// only when that has changed by farTolerance.
 	farRank, farTolerance = 0.5, 0.3
@@ -134,8 +136,12 @@ func (s *search) followRanks(change *graph.Change, changed int) {
 		s.noteRank(v)
 	}
 	s.rankEnds(change)
-	size := s.scores.size()
-	s.scores.rank.step(min(changed*(rankWork+smallRankWork*smallGraph/size), mostRankSweeps*2*size), s.noteRank)
+	size, work := s.scores.size(), keepWork
+	if s.scores.measure == byPageRank {
+		work = rankWork
+	}
+	work += smallRankWork * smallGraph / size * smallGraph / max(size, smallGraph)
+	s.scores.rank.step(min(changed*work, mostRankSweeps*2*size), s.noteRank)
 	lead := incumbency + largeIncumbency*float64(size)/float64(size+smallGraph)
 	s.ranking.choose(s.wanted(), lead, s.setKept)
 }

@@ -62,6 +62,8 @@ func (s *search) follow(change *graph.Change, changed int) {
 	atOnce := s.scores.due()
 	if atOnce {
 		s.rescore()
+	} else if s.scores.stepwise {
+		s.scores.startDrawing()
 	}
 	s.placeAll(change.AddedNodes)
 	s.followRanks(change, changed)
