@@ -81,6 +81,20 @@ func TestFoldSortsRowsByEachKeyColumn(t *testing.T) {
 	}
 }
 
+func TestFoldKnowsAKeyHoweverItsRowIsWritten(t *testing.T) {
+	for _, again := range []string{`{"n":7,"s":"a","x":2}`, `{"x":2,"s":"a","n":7}`, `{"n": 7 ,"s":"a"}`, `{"n":7,"s":"\u0061"}`} {
+		var f Fold
+		_, err := f.Add(fmt.Appendf(nil, `{"v":1,"type":"snapshot","part":1,"parts":1,"graph":"g","summary":"s",
+			"tables":{"t":{"upsert":[ {"n":7,"s":"a"} , %s ],"delete":null,"key":["n","s"]}}}`, again))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if rows := f.Document("g", "s").Tables["t"]; len(rows) != 1 || string(rows[0]) != again {
+			t.Errorf("the rows are %s; want only %s", rows, again)
+		}
+	}
+}
+
 func BenchmarkFold(b *testing.B) {
 	rows := make([]string, 50_000)
 	for i := range rows {

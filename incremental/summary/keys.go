@@ -3,7 +3,6 @@ package summary
 import (
 	"bytes"
 	"encoding/binary"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -17,19 +16,52 @@ import (
 // keyedUpdate is an update whose rows have all been read, so that applying it cannot fail halfway.
 type keyedUpdate struct {
 	Update
+	// Tables hides Update's, which would take an allocation for each row.
+	Tables  map[string]locatedChange `json:"tables"`
 	changes map[string]keyedChange
+}
+
+type locatedChange struct {
+	Key    []string    `json:"key"`
+	Upsert locatedRows `json:"upsert"`
+	Delete locatedRows `json:"delete"`
+}
+
+// locatedRows holds where each row of a list starts and ends in its message.
+type locatedRows [][2]int
+
+// UnmarshalJSONFrom reads a list of any values, or null.
+func (r *locatedRows) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
+	open, err := decoder.ReadToken()
+	if err != nil || open.Kind() == 'n' {
+		return err
+	} else if open.Kind() != '[' {
+		return errors.New("the rows are not a list")
+	}
+	for decoder.PeekKind() != ']' {
+		row, err := decoder.ReadValue()
+		if err != nil {
+			return err
+		}
+		end := int(decoder.InputOffset())
+		*r = append(*r, [2]int{end - len(row), end})
+	}
+	_, err = decoder.ReadToken()
+	return err
 }
 
 type keyedChange struct{ upserts, deletes []keyedRow }
 
+// keyedRow's two texts share one allocation.
 type keyedRow struct {
 	id  string // the key's columns, encoded so that ids sort as rows do
-	raw json.RawMessage
+	raw string
 }
 
 func parseUpdate(message []byte) (*keyedUpdate, error) {
 	u := &keyedUpdate{changes: map[string]keyedChange{}}
-	if err := jsonv2.Unmarshal(message, &u.Update); err != nil {
+	// Looking for repeated names would double the cost of a row.
+	if err := jsonv2.Unmarshal(message, u, jsontext.AllowDuplicateNames(true)); err != nil {
 		return nil, fmt.Errorf("not an update: %w", err)
 	}
 	switch {
@@ -41,34 +73,93 @@ func parseUpdate(message []byte) (*keyedUpdate, error) {
 		return nil, fmt.Errorf("an update claims to be part %d of %d", u.Part, u.Parts)
 	}
 	for name, change := range u.Tables {
-		upserts, err := keyRows(change.Key, change.Upsert)
-		deletes, deleteErr := keyRows(change.Key, change.Delete)
+		upserts, err := keyRows(message, change.Key, change.Upsert)
+		deletes, deleteErr := keyRows(message, change.Key, change.Delete)
 		if err = errors.Join(err, deleteErr); err != nil {
 			return nil, fmt.Errorf("%s: seq %d, table %s: %w", u.Key(), u.Seq, name, err)
 		}
 		u.changes[name] = keyedChange{upserts, deletes}
 	}
+	u.Tables = nil
 	return u, nil
 }
 
-func keyRows(columns []string, rows []json.RawMessage) ([]keyedRow, error) {
-	keyed, reader := make([]keyedRow, len(rows)), keyReader{columns: columns, values: make([][]byte, len(columns))}
-	for i, raw := range rows {
-		if err := reader.read(raw); err != nil {
+func keyRows(message []byte, columns []string, rows locatedRows) ([]keyedRow, error) {
+	keyed, reader := make([]keyedRow, len(rows)), newKeyReader(columns)
+	var text []byte
+	for i, at := range rows {
+		raw := message[at[0]:at[1]]
+		var err error
+		if text, err = reader.appendID(text[:0], raw); err != nil {
 			return nil, fmt.Errorf("row %d: %w", i+1, err)
 		}
-		keyed[i] = keyedRow{reader.id(), raw}
+		idLength := len(text)
+		text = append(text, raw...)
+		both := string(text)
+		keyed[i] = keyedRow{both[:idLength], both[idLength:]}
 	}
 	return keyed, nil
 }
 
 // keyReader finds the keys of one table's rows, and reuses its space from row to row.
 type keyReader struct {
-	columns []string
-	values  [][]byte // by column, encoded
-	input   bytes.Buffer
-	decoder jsontext.Decoder
-	scratch []byte
+	columns  []string
+	openings [][]byte // by column: what comes before its value in a row as Abridge writes it
+	values   [][]byte // by column, encoded
+	input    bytes.Buffer
+	decoder  jsontext.Decoder
+	scratch  []byte
+}
+
+func newKeyReader(columns []string) *keyReader {
+	r := &keyReader{columns: columns, values: make([][]byte, len(columns))}
+	separator := byte('{')
+	for _, column := range columns {
+		opening, _ := jsontext.AppendQuote([]byte{separator}, column) // it was read from valid JSON
+		r.openings = append(r.openings, append(opening, ':'))
+		separator = ','
+	}
+	return r
+}
+
+// appendID appends the encoded key of a row that is valid JSON.
+func (r *keyReader) appendID(id, row []byte) ([]byte, error) {
+	if quick, ok := r.appendLeadingID(id, row); ok {
+		return quick, nil
+	}
+	if err := r.read(row); err != nil {
+		return nil, err
+	}
+	for _, value := range r.values {
+		id = append(id, value...)
+	}
+	return id, nil
+}
+
+// appendLeadingID needs no decoder for the usual row, which starts with its key, of numbers or text without escapes.
+func (r *keyReader) appendLeadingID(id, row []byte) (_ []byte, ok bool) {
+	for _, opening := range r.openings {
+		if row, ok = bytes.CutPrefix(row, opening); !ok {
+			return nil, false
+		}
+		if row[0] == '"' {
+			end := 1 + bytes.IndexByte(row[1:], '"')
+			if bytes.IndexByte(row[:end], '\\') >= 0 {
+				return nil, false
+			}
+			id, row = appendSortable(id, row[1:end], false), row[end+1:]
+			continue
+		}
+		end := 0
+		for '0' <= row[end] && row[end] <= '9' {
+			end++
+		}
+		if row[end] != ',' && row[end] != '}' {
+			return nil, false
+		}
+		id, row = appendSortable(id, row[:end], true), row[end:]
+	}
+	return id, ok
 }
 
 func (r *keyReader) read(row []byte) error {
@@ -109,14 +200,6 @@ func (r *keyReader) readValue() jsontext.Kind {
 		_ = (*jsontext.Value)(&r.scratch).Compact() // the decoder found it valid
 	}
 	return value.Kind()
-}
-
-func (r *keyReader) id() string {
-	r.scratch = r.scratch[:0]
-	for _, value := range r.values {
-		r.scratch = append(r.scratch, value...)
-	}
-	return string(r.scratch)
 }
 
 // appendSortable encodes a key's column so that numbers sort by value and text bytewise, whatever follows it.

@@ -2,10 +2,10 @@ package lossless
 
 import (
 	"cmp"
-	"encoding/binary"
 	"strings"
 
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
+	"github.com/abridge-graph/abridge/incremental/internal/table"
 )
 
 // nameOrder compares nodes as their ids sort. Sorting corrections is much of this kind's cost, and the first eight
@@ -17,10 +17,8 @@ type nameOrder struct {
 
 // learn must be called for each node before it is compared.
 func (o *nameOrder) learn(v int32) {
-	var prefix [8]byte
-	copy(prefix[:], o.view.Name(v))
 	o.prefixes = graph.Grown(o.prefixes, int(v)+1)
-	o.prefixes[v] = binary.BigEndian.Uint64(prefix[:])
+	o.prefixes[v] = table.LeadOf(o.view.Name(v))
 }
 
 func (o *nameOrder) compare(u, v int32) int {
