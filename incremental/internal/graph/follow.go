@@ -2,7 +2,8 @@ package graph
 
 import (
 	"slices"
-	"sync"
+
+	"github.com/abridge-graph/abridge/incremental/internal/beside"
 )
 
 // labelFilter says by number which labels a view admits.
@@ -83,12 +84,11 @@ func (w *View) admits(v int32) bool {
 // next Follow waits for it. So the view must be Merged, and work may read only which nodes it has and their arcs.
 // Calling wait waits too, and passes on a panic.
 func (w *View) Meanwhile(work func()) (wait func()) {
-	once := sync.OnceFunc(work)
-	w.readers.Go(func() {
-		defer func() { _ = recover() }() // once panics again for each caller
-		once()
+	w.readers.Add(1)
+	return beside.Go(func() {
+		defer w.readers.Done()
+		work()
 	})
-	return once
 }
 
 // Follow brings the view up to the batch that the graph has just applied, and returns what changed.

@@ -1,6 +1,10 @@
 package table
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/abridge-graph/abridge/incremental/internal/beside"
+)
 
 // Set is the tables of one summary. The zero Set is ready to use.
 type Set struct {
@@ -54,8 +58,12 @@ func (s *Set) Whole() []Change { return snapshots(s.tables) }
 
 func snapshots(tables []encoder) []Change {
 	changes := make([]Change, len(tables))
+	waits := make([]func(), len(tables))
 	for i, t := range tables {
-		changes[i] = t.snapshot()
+		waits[i] = beside.Go(func() { changes[i] = t.snapshot() })
+	}
+	for _, wait := range waits {
+		wait()
 	}
 	return changes
 }

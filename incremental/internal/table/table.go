@@ -10,7 +10,7 @@ import (
 )
 
 // Schema says how a table's keys and values become JSON rows. Its functions run when the batch ends,
-// while the names of removed nodes and edges can still be read.
+// while the names of removed nodes and edges can still be read. Those of different tables may run at once.
 type Schema[K, V comparable] struct {
 	Name string
 	Key  []string // the key's columns

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"math/bits"
 	"slices"
-	"sync"
 
+	"github.com/abridge-graph/abridge/incremental/internal/beside"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
@@ -78,10 +78,9 @@ func newHierarchy(nodes int, links []link) *hierarchy {
 		}
 	}
 	h.items = make([]int32, end)
-	var wait sync.WaitGroup
-	wait.Go(func() { h.fill(children, links, next[children]) })
+	wait := beside.Go(func() { h.fill(children, links, next[children]) })
 	h.fill(parents, links, next[parents])
-	wait.Wait()
+	wait()
 	return h
 }
 

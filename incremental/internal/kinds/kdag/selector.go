@@ -3,8 +3,8 @@ package kdag
 import (
 	"math/rand/v2"
 	"slices"
-	"sync"
 
+	"github.com/abridge-graph/abridge/incremental/internal/beside"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/greedy"
 )
@@ -117,13 +117,12 @@ func (s *selector) evaluateTwo(after int32) {
 		s.remember(first, after, s.cover.gainTerms(first, after))
 		return
 	}
-	beside := *s.cover
-	beside.hierarchy = s.twin
+	other := *s.cover
+	other.hierarchy = s.twin
 	var secondGain terms
-	var wait sync.WaitGroup
-	wait.Go(func() { secondGain = beside.gainTerms(second, after) })
+	wait := beside.Go(func() { secondGain = other.gainTerms(second, after) })
 	firstGain := s.cover.gainTerms(first, after)
-	wait.Wait()
+	wait()
 	s.hierarchy.work += s.twin.work
 	s.twin.work = 0
 	s.remember(first, after, firstGain)

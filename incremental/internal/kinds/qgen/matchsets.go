@@ -3,8 +3,8 @@ package qgen
 import (
 	"math"
 	"slices"
-	"sync"
 
+	"github.com/abridge-graph/abridge/incremental/internal/beside"
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen/diversity"
@@ -70,10 +70,9 @@ func newMatchSets(p *problem, sample []lattice.Instance, admitted int32) *matchS
 	if sample == nil {
 		m.instances = p.lattice.All()
 	}
-	var wait sync.WaitGroup
-	wait.Go(func() { m.population = newPopulation(p, admitted) })
+	wait := beside.Go(func() { m.population = newPopulation(p, admitted) })
 	m.index = frontier.New(p.env.View, p.lattice, m.instances, admitted)
-	wait.Wait()
+	wait()
 	if p.live() {
 		m.board = newScoreboard(m)
 	}

@@ -3,8 +3,8 @@ package uds
 import (
 	"math"
 	"math/rand/v2"
-	"sync"
 
+	"github.com/abridge-graph/abridge/incremental/internal/beside"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
 
@@ -49,12 +49,14 @@ func (s *sampler) draw(effort int, random *rand.Rand) (drawn *sample, exact bool
 		working = working[:1]
 	}
 	s.lanes[0].traversal.landmarks = s.landmarks
-	var group sync.WaitGroup
+	var waits []func()
 	for i := range working {
 		part := s.sources[i*len(s.sources)/len(working) : (i+1)*len(s.sources)/len(working)]
-		group.Go(func() { s.run(&working[i], part, weight/float64(len(working))) })
+		waits = append(waits, beside.Go(func() { s.run(&working[i], part, weight/float64(len(working))) }))
 	}
-	group.Wait()
+	for _, wait := range waits {
+		wait()
+	}
 	drawn, used := &working[0].sample, working[0].used
 	for i := 1; i < len(working); i++ {
 		drawn.add(&working[i].sample)

@@ -2,6 +2,7 @@ package coverage
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/intset"
@@ -24,7 +25,7 @@ type Tracker struct {
 	covered      intset.Bits
 	size, missed int // the edges in scope, and those of them not covered
 
-	fetched uint64 // keeps fetch's loads from being optimised away
+	fetched atomic.Uint64 // keeps the loads that read ahead from being optimised away
 }
 
 // trackedArm is a short arm. If it has two hops, it keeps two facts about the node between them.
@@ -32,6 +33,10 @@ type trackedArm struct {
 	first, second *shape.Hop
 	middle        intset.Bits // a roomy focus leads here by the first hop
 	forked        intset.Bits // and the second can go two ways, so one of them is not back to that focus
+}
+
+func (a trackedArm) hasLiterals() bool {
+	return a.first.Test != nil || a.second != nil && a.second.Test != nil
 }
 
 // Batch is a change as trackers need it, with scratch space that they share.
@@ -80,7 +85,7 @@ func (t *Tracker) Covers(e int32) bool { return t.covered.Has(e) }
 // Close withdraws what the tracker has reported.
 func (t *Tracker) Close() {
 	for e := range t.scope.All() {
-		t.record(e, false, false)
+		t.record(verdict{edge: e})
 	}
 }
 
@@ -98,7 +103,7 @@ func (t *Tracker) Update(b *Batch, members []int32) {
 		}
 	}
 	for i := range b.change.Removed {
-		t.record(b.change.Removed[i].ID, false, false)
+		t.record(verdict{edge: b.change.Removed[i].ID})
 	}
 	for _, e := range t.trace.Flipped {
 		t.judgeIfThere(e)
@@ -106,9 +111,7 @@ func (t *Tracker) Update(b *Batch, members []int32) {
 	for i := range b.change.Added {
 		t.judge(b.change.Added[i].ID, b.change.Added[i].Src, b.change.Added[i].Dst)
 	}
-	for _, v := range b.rescan.List() {
-		t.judgeAround(v, &b.rescan)
-	}
+	t.judgeAround(&b.rescan)
 	for _, v := range b.review.List() {
 		if !b.rescan.Has(v) {
 			t.judgeLinks(v)
@@ -169,8 +172,7 @@ func (t *Tracker) noteNodes(b *Batch, roomy []int32) {
 	}
 	t.roomyList = roomy
 	edited := b.relabelled
-	hasLiterals := func(a trackedArm) bool { return a.first.Test != nil || a.second != nil && a.second.Test != nil }
-	if slices.ContainsFunc(t.arms, hasLiterals) {
+	if slices.ContainsFunc(t.arms, trackedArm.hasLiterals) {
 		edited = b.change.EditedNodes
 	}
 	for _, v := range edited {
@@ -224,33 +226,6 @@ func (t *Tracker) forks(a *trackedArm, v int32) bool {
 	return one != graph.None && t.onward(a, v, one) != graph.None
 }
 
-// judgeAround judges a node's edges. One between two of the listed nodes is left to one of them.
-func (t *Tracker) judgeAround(v int32, listed *intset.Marks) {
-	directed := t.view.Directed()
-	arcs := shape.Sides(t.view, v)
-	t.fetch(arcs[0])
-	t.fetch(arcs[1])
-	for _, arc := range arcs[0] {
-		if directed || arc.Node >= v || !listed.Has(arc.Node) {
-			t.judge(arc.Edge, v, arc.Node)
-		}
-	}
-	for _, arc := range arcs[1] {
-		if !listed.Has(arc.Node) {
-			t.judge(arc.Edge, arc.Node, v)
-		}
-	}
-}
-
-// fetch reads what judging the arcs will need. With no branch on what it reads, the cache misses overlap.
-func (t *Tracker) fetch(arcs []graph.Arc) {
-	var sum uint64
-	for _, arc := range arcs {
-		sum += t.scope.Word(arc.Edge) + t.covered.Word(arc.Edge) + uint64(t.union.edges[arc.Edge].place) + uint64(t.view.NodeLabel(arc.Node))
-	}
-	t.fetched = sum
-}
-
 // judgeLinks judges the edges between a node and the roomy foci.
 func (t *Tracker) judgeLinks(v int32) {
 	arcs := shape.Sides(t.view, v)
@@ -273,19 +248,19 @@ func (t *Tracker) judgeIfThere(e int32) {
 	}
 }
 
-// judge records whether an edge is in the neighborhood, and whether it is covered.
-func (t *Tracker) judge(e, src, dst int32) {
+func (t *Tracker) judge(e, src, dst int32) { t.record(t.verdictOn(e, src, dst)) }
+
+func (t *Tracker) verdictOn(e, src, dst int32) verdict {
 	near := t.ball.nodes()
 	fromSrc, fromDst := near.Has(src), near.Has(dst)
 	if !fromSrc && !fromDst {
-		t.record(e, false, false)
-		return
+		return verdict{edge: e}
 	}
 	covered := t.trace.Covers(e)
 	if !covered && src != dst {
 		covered = fromSrc && t.leads(e, src, dst, true) || fromDst && t.leads(e, dst, src, !t.view.Directed())
 	}
-	t.record(e, true, covered)
+	return verdict{e, true, covered}
 }
 
 // leads reports whether a short arm of a roomy focus crosses the edge from one end to the other.
@@ -309,13 +284,13 @@ func (t *Tracker) leads(e, from, to int32, out bool) bool {
 	return false
 }
 
-func (t *Tracker) record(e int32, inScope, covered bool) {
-	scopeStep := toggle(&t.scope, e, inScope)
-	coverStep := toggle(&t.covered, e, covered)
+func (t *Tracker) record(v verdict) {
+	scopeStep := toggle(&t.scope, v.edge, v.inScope)
+	coverStep := toggle(&t.covered, v.edge, v.covered)
 	if scopeStep != 0 || coverStep != 0 {
 		t.size += scopeStep
 		t.missed += scopeStep - coverStep
-		t.union.adjust(e, scopeStep, coverStep)
+		t.union.adjust(v.edge, scopeStep, coverStep)
 	}
 }
 

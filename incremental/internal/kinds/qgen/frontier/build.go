@@ -2,9 +2,9 @@ package frontier
 
 import (
 	"slices"
-	"sync"
 	"sync/atomic"
 
+	"github.com/abridge-graph/abridge/incremental/internal/beside"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen/lattice"
 	"github.com/abridge-graph/abridge/incremental/internal/match"
@@ -61,10 +61,9 @@ func (x *Index) searchAll(nodes []int32) {
 		return
 	}
 	twin := x.twin()
-	var wait sync.WaitGroup
-	wait.Go(func() { twin.searchShare(nodes, &taken) })
+	wait := beside.Go(func() { twin.searchShare(nodes, &taken) })
 	x.searchShare(nodes, &taken)
-	wait.Wait()
+	wait()
 
 	x.Steps += twin.Steps
 	renamed := make([]Set, twin.Sets.Count())
