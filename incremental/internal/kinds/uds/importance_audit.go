@@ -107,7 +107,8 @@ func (s *importance) startDrawing() {
 	t, fresh := &s.sampled.traversal, &s.sampled.fresh
 	wanted := s.roundSources()
 	earned := s.earned / drawingShare * wanted
-	s.sampled.mayFinish = fresh.sources+earned >= wanted
+	// In a dense graph a source takes far fewer steps than it is allowed.
+	s.sampled.mayFinish = fresh.sources+3*earned >= wanted
 	credit := 1 + int(earned*sourceWork(s.view))
 	random := rand.New(rand.NewPCG(s.random.Uint64(), 0))
 	s.sampled.drawing = s.view.Meanwhile(func() {

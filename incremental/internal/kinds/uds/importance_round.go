@@ -12,7 +12,7 @@ const (
 	// drawingShare is the part of a round in which betweenness draws sources. The pass takes the rest, and the
 	// two then cost about the same for each change.
 	drawingShare = 0.5
-	// valueTolerance is the part by which a score must be off before the pass changes an edge's value.
+	// valueTolerance is the part by which a degree or a rank must be off before the pass changes an edge's value.
 	// The utility is a ratio of sums, which errors of this size in single edges hardly move.
 	valueTolerance = 0.25
 )
@@ -82,7 +82,7 @@ func (s *importance) passOver(m *memo, end int32) {
 	for s.pass.next < end {
 		some := window[:0]
 		for ; s.pass.next < end && len(some) < len(window); s.pass.next++ {
-			if id := s.pass.next; s.view.HasEdge(id) && (s.measure == byBetweenness || s.isOff(m.partition, id)) {
+			if id := s.pass.next; s.view.HasEdge(id) && s.needsPass(m.partition, id) {
 				src, dst := s.view.Ends(id)
 				some = append(some, graph.Edge{ID: id, Src: src, Dst: dst})
 			}
@@ -92,15 +92,15 @@ func (s *importance) passOver(m *memo, end int32) {
 			if s.measure == byBetweenness {
 				s.auditAndBlend(m, e)
 			}
-			if s.isOff(m.partition, e.ID) {
-				m.partition.SetValue(e, s.value(e))
-			}
+			m.partition.SetValue(e, s.value(e))
 		}
 	}
 }
 
-// isOff reports whether an edge's value is too far from its score to be left.
-func (s *importance) isOff(p *blocks.Partition, edge int32) bool {
+func (s *importance) needsPass(p *blocks.Partition, edge int32) bool {
+	if s.measure == byBetweenness {
+		return true
+	}
 	held := float64(p.Value(edge))
 	return math.Abs(float64(s.valueOf(edge))-held) > valueTolerance*held
 }

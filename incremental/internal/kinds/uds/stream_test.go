@@ -133,6 +133,19 @@ func TestAnEdgeThatReroutesManyPathsIsAuditedAtOnce(t *testing.T) {
 	}
 }
 
+// A batch that earns a whole round goes by its audits, and not by the watch.
+func TestABridgeInALargeBatchIsAudited(t *testing.T) {
+	first := blob(0)
+	late := len(first) / 10
+	f := load(t, "keep: 0, threshold: 0.9", slices.Concat(first[:len(first)-late], blob(1500)))
+	a, c := f.build()
+	f.feed(slices.Concat(first[len(first)-late:], edges{{1400, 2900}}).events(), late+1, a.Repair)
+	if c.scores.earned < 1 {
+		t.Fatal("the batch earned no round")
+	}
+	requireHonest(t, f, c)
+}
+
 func TestAJoinIsNoticedAfterThePartsHaveComeApart(t *testing.T) {
 	bridge := edges{{1400, 2900}}
 	f := load(t, "keep: 0, threshold: 0.9", slices.Concat(blob(0), blob(1500), bridge))
