@@ -89,7 +89,7 @@ func (s *parallelSet) ring(bundle int32) iter.Seq[int32] {
 }
 
 func (s *parallelSet) id(p int32) string {
-	record := s.records.at(p)
+	record := s.records.get(p)
 	if record.idLength == 0 {
 		return ""
 	}

@@ -26,8 +26,8 @@ func MemoryLimit(cfg *config.Config) config.Size {
 	return config.Size(allowed / 10 * 9)
 }
 
-// checkMemory fails once live data takes two thirds of the limit. The rest is for a checkpoint and
-// for the garbage collector's work.
+// checkMemory fails once live data takes two thirds of the limit. The rest is for the garbage collector's
+// work, and for reading a checkpoint at the next start.
 func checkMemory(limit config.Size) error {
 	if limit == 0 || liveBytes() <= limit/3*2 {
 		return nil

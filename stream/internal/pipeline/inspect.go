@@ -88,7 +88,6 @@ func (p *Pipeline) Clocks() map[string]int64 {
 // Engines returns the graphs' engines, sorted by name. Call it only after Run.
 func (p *Pipeline) Engines() (engines []*incremental.Engine) {
 	for _, key := range slices.Sorted(maps.Keys(p.engines)) {
-		p.engines[key].Trace = nil
 		engines = append(engines, p.engines[key])
 	}
 	return engines

@@ -32,6 +32,7 @@
 //
 // # Invariants between batches
 //
+//   - A traversal may still be at work on the other core. Whatever uses its results calls sampled.await first.
 //   - Each node of the view is in one supernode, and a kept node is alone in its own.
 //   - Each edge has a value of 1 or more, in fixed point, so sums are exact and no loss is free.
 //   - A block (a pair of supernodes) has a superedge exactly when prices.joins says so, at memo.pricesOf.
