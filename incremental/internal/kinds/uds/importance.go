@@ -232,6 +232,7 @@ func (s *importance) follow(change *graph.Change, held func(edge int32) int64, t
 		s.earnSources(change)
 	}
 	if s.followsPaths() {
+		s.watch.repay(s.earned)
 		s.watch.followAdded(change)
 	}
 	if s.auditsSuffice() {

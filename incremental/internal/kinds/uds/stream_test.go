@@ -146,6 +146,33 @@ func TestABridgeInALargeBatchIsAudited(t *testing.T) {
 	requireHonest(t, f, c)
 }
 
+// Each batch joins another star to the largest component, and so adds many paths.
+func TestALargeGraphAffordsFewAlarmsInARow(t *testing.T) {
+	var pairs edges
+	for v := 0; v < smallGraph; v += 2 {
+		pairs = append(pairs, edges{{v, v + 1}}...)
+	}
+	const stars, leaves = 8, 2000
+	hub := func(star int) int { return smallGraph + star*(leaves+1) }
+	for star := range stars {
+		for leaf := range leaves {
+			pairs = append(pairs, edges{{hub(star), hub(star) + 1 + leaf}}...)
+		}
+	}
+	f := load(t, "keep: 0, threshold: 0.9", pairs)
+	a, c := f.build()
+	atOnce := 0
+	for star := 1; star < stars; star++ {
+		f.feed(edges{{hub(0), hub(star)}}.events(), 1, a.Repair)
+		if c.scores.age() == 0 {
+			atOnce++
+		}
+	}
+	if atOnce != mostAlarms {
+		t.Errorf("%d of %d joins had all scores taken at once, want %d", atOnce, stars-1, mostAlarms)
+	}
+}
+
 func TestAJoinIsNoticedAfterThePartsHaveComeApart(t *testing.T) {
 	bridge := edges{{1400, 2900}}
 	f := load(t, "keep: 0, threshold: 0.9", slices.Concat(blob(0), blob(1500), bridge))
