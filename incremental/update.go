@@ -67,6 +67,7 @@ func (m *maintained) publish(header summary.Header, now moment, messageSize int)
 		message = append(message, `,"tables":{`...)
 		message = append(message, body...)
 		out.Messages = append(out.Messages, append(message, "}}"...))
+		bodies[i] = nil // a large snapshot is not held twice
 	}
 	return out
 }

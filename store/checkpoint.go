@@ -65,7 +65,7 @@ func (u *Unit) StreamCheckpoint(commit uint64, parts []io.Reader, head []byte) e
 	if err != nil {
 		return err
 	}
-	err = u.store.write(pebble.Sync, func(b *pebble.Batch) {
+	err = u.store.write(pebble.Sync, 0, func(b *pebble.Batch) {
 		_ = b.Set(u.key(manifestSpace), encoded, nil)
 		_ = b.DeleteRange(u.key(journalSpace), u.key(journalSpace, commit+1), nil)
 		if head != nil {

@@ -65,12 +65,13 @@ func (s *Store) scan(from, to []byte, visit func(key, value []byte) error) error
 }
 
 // write applies what fill adds to a batch, all or nothing. A batch without an index cannot refuse a write.
-func (s *Store) write(durability *pebble.WriteOptions, fill func(*pebble.Batch)) error {
+// Size is that of any large values, for which a batch would otherwise take up to twice the room.
+func (s *Store) write(durability *pebble.WriteOptions, size int, fill func(*pebble.Batch)) error {
 	defer s.stopOnDiskPanic()
 	if err := s.migrate(); err != nil {
 		return err
 	}
-	batch := s.db.NewBatch()
+	batch := s.db.NewBatchWithSize(size + 1024)
 	fill(batch)
 	return errors.Join(batch.Commit(durability), batch.Close())
 }
@@ -85,7 +86,7 @@ type Commit struct {
 
 // Commit writes all of c or nothing, and returns once it would survive a power loss.
 func (u *Unit) Commit(c Commit) error {
-	return u.store.write(pebble.Sync, func(b *pebble.Batch) {
+	return u.store.write(pebble.Sync, len(c.Head)+len(c.Journal)+len(c.Outbox), func(b *pebble.Batch) {
 		_ = b.Set(u.key(headSpace), c.Head, nil)
 		if c.Journal != nil {
 			_ = b.Set(u.key(journalSpace, c.Number), c.Journal, nil)
@@ -118,7 +119,7 @@ func (u *Unit) entries(space byte, visit func(uint64, []byte) error) error {
 // Acknowledge drops outbox entries, and keeps the receipt that their destination gave, if any.
 // It does not wait for the disk: a lost acknowledgement only repeats messages.
 func (u *Unit) Acknowledge(numbers []uint64, receipt []byte) error {
-	return u.store.write(pebble.NoSync, func(b *pebble.Batch) {
+	return u.store.write(pebble.NoSync, 0, func(b *pebble.Batch) {
 		for _, n := range numbers {
 			_ = b.Delete(u.key(outboxSpace, n), nil)
 		}
@@ -133,7 +134,7 @@ func (u *Unit) Receipt() ([]byte, error) { return u.store.get(u.key(receiptSpace
 
 // Clear removes the unit's state.
 func (u *Unit) Clear() error {
-	return u.store.write(pebble.Sync, func(b *pebble.Batch) {
+	return u.store.write(pebble.Sync, 0, func(b *pebble.Batch) {
 		for _, space := range []byte{chunkSpace, headSpace, journalSpace, manifestSpace, outboxSpace, receiptSpace} {
 			_ = b.DeleteRange(u.key(space), u.end(space), nil)
 		}

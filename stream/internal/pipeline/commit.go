@@ -69,7 +69,7 @@ func (p *Pipeline) commit(s *step) error {
 		c.Journal = encode(s.journal, s.journalBytes())
 	}
 	if len(s.messages) > 0 {
-		c.Outbox = encode(s.messages, messageBytes(s.messages))
+		c.Outbox = encodeOutbox(s.messages)
 	}
 	return p.Unit.Commit(c)
 }
@@ -83,7 +83,7 @@ func (s *step) journalBytes() (size int) {
 
 func messageBytes(messages []kafka.Message) (size int) {
 	for _, m := range messages {
-		size += len(m.Value) + 128
+		size += len(m.Value) + 512
 	}
 	return size
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/gob"
 	"fmt"
+	"slices"
 
 	"github.com/abridge-graph/abridge/store"
 	"github.com/abridge-graph/abridge/stream/internal/kafka"
@@ -89,6 +90,31 @@ func decode[T any](data []byte, what string) (value T, err error) {
 		return value, fmt.Errorf("%w: %s cannot be read: %w", store.ErrDamaged, what, err)
 	}
 	return value, nil
+}
+
+// encodeOutbox writes lists of one message each, since the encoder copies a whole value before it writes any.
+func encodeOutbox(messages []kafka.Message) []byte {
+	buffer := bytes.NewBuffer(make([]byte, 0, messageBytes(messages)+1024))
+	encoder := gob.NewEncoder(buffer)
+	for one := range slices.Chunk(messages, 1) {
+		if err := encoder.Encode(one); err != nil {
+			panic(fmt.Sprintf("pipeline: cannot encode a message: %v", err))
+		}
+	}
+	return buffer.Bytes()
+}
+
+// decodeOutbox reads any number of lists. Store format 1 has all messages in one.
+func decodeOutbox(entry []byte) (messages []kafka.Message, err error) {
+	left := bytes.NewReader(entry)
+	for decoder := gob.NewDecoder(left); left.Len() > 0; {
+		var some []kafka.Message
+		if err := decoder.Decode(&some); err != nil {
+			return nil, fmt.Errorf("%w: the outbox cannot be read: %w", store.ErrDamaged, err)
+		}
+		messages = append(messages, some...)
+	}
+	return messages, nil
 }
 
 // StoredHead returns a unit's head, or nil if the unit is new.

@@ -13,7 +13,7 @@ func (p *Pipeline) unsent() (parcels []parcel, err error) {
 		return nil, nil
 	}
 	err = p.Unit.Outbox(func(number uint64, entry []byte) error {
-		messages, err := decode[[]kafka.Message](entry, "the outbox")
+		messages, err := decodeOutbox(entry)
 		parcels = append(parcels, parcel{commit: number, messages: messages, stored: true})
 		return err
 	})
