@@ -15,7 +15,7 @@ import (
 // cost the collector little, so it is held closer.
 const (
 	largeHeap      = 512 << 20
-	largeHeapSlack = 25 // per cent
+	largeHeapSlack = 35 // per cent
 )
 
 var watchHeap = sync.OnceFunc(func() {
