@@ -12,6 +12,7 @@ import (
 
 	"github.com/abridge-graph/abridge/config"
 	"github.com/abridge-graph/abridge/incremental/event"
+	"github.com/abridge-graph/abridge/incremental/internal/beside"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 	"github.com/abridge-graph/abridge/incremental/summary"
 )
@@ -82,7 +83,7 @@ func (e *Engine) Configure(cfg *config.Config, epoch int64) (built []string, err
 	rules := rulesOf(cfg)
 	e.graph.SetRules(rules.SumWeights, rules.TTL)
 	e.attachViews()
-	sideBySide(fresh, func(m *maintained) { m.guard(m.build) })
+	beside.Each(len(fresh), func(i int) { fresh[i].guard(fresh[i].build) })
 	return built, nil
 }
 
@@ -128,7 +129,7 @@ func (e *Engine) find(name string) *maintained {
 }
 
 // Apply applies a batch, which may be empty, and returns each working summary's update in the order of the settings.
-// An empty batch makes every summary publish what it has held back.
+// An empty batch makes every summary publish what it has held back, and takes those that are Unfinished a step further.
 func (e *Engine) Apply(batch *event.Batch) []Output {
 	first := e.events == 0
 	e.seq++
@@ -147,7 +148,7 @@ func (e *Engine) Apply(batch *event.Batch) []Output {
 	for _, view := range e.views {
 		changes[view] = sync.OnceValue(view.Follow)
 	}
-	outputs := e.update(batch, func(m *maintained) { m.repair(changes[m.view](), changes[m.plain]()) })
+	outputs := e.update(batch, func(m *maintained) { m.repair(changes[m.view](), changes[m.plain](), batch.Len() == 0) })
 	for view, follow := range changes {
 		follow() // its summaries may all have failed
 		view.Settle()
@@ -167,10 +168,9 @@ func (e *Engine) update(batch *event.Batch, step func(*maintained)) []Output {
 	for i := range announced {
 		announced[i].Add(1)
 	}
-	sideBySide(working, func(m *maintained) {
-		i := slices.Index(working, m)
+	beside.Each(len(working), func(i int) {
 		defer announced[i].Done()
-		outputs[i] = e.advance(m, now, step)
+		outputs[i] = e.advance(working[i], now, step)
 		if e.Ready == nil {
 			return
 		}
@@ -196,19 +196,6 @@ func (e *Engine) advance(m *maintained, now moment, step func(*maintained)) (out
 		out = Output{Header: e.header(m), Failure: m.failure}
 	}
 	return out
-}
-
-// sideBySide calls work for each item, the first on this goroutine.
-func sideBySide[T any](items []T, work func(T)) {
-	if len(items) == 0 {
-		return
-	}
-	var group sync.WaitGroup
-	for _, item := range items[1:] {
-		group.Go(func() { work(item) })
-	}
-	work(items[0])
-	group.Wait()
 }
 
 func (e *Engine) header(m *maintained) summary.Header {

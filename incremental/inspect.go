@@ -23,6 +23,7 @@ type SummaryStatus struct {
 	Epoch       int64
 	SnapshotDue bool  // subscribers cannot follow it until the next batch
 	HeldBack    bool  // the setting every has kept its latest state from subscribers
+	Unfinished  bool  // it is preparing a better answer, which more batches complete, even empty ones
 	Failure     error // nil while it works
 }
 
@@ -35,6 +36,7 @@ func (e *Engine) Status() Status {
 		status.Summaries = append(status.Summaries, SummaryStatus{
 			Header: e.header(m), Epoch: m.epoch, Failure: m.failure,
 			SnapshotDue: working && m.snapshotDue,
+			Unfinished:  m.unfinished(),
 			HeldBack:    working && !m.snapshotDue && m.schedule.holds() && m.schedule.last.seq < e.seq,
 		})
 	}

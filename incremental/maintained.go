@@ -104,11 +104,20 @@ func (m *maintained) createProfiles() bool {
 	return has
 }
 
-func (m *maintained) repair(shaped, plain *graph.Change) {
+func (m *maintained) repair(shaped, plain *graph.Change, idle bool) {
 	m.summary.Repair(shaped)
+	if idle && m.unfinished() {
+		m.summary.(kind.Deferring).Resume()
+	}
 	if m.profiles != nil {
 		m.profiles.Repair(plain)
 	}
+}
+
+// unfinished reports whether the summary has work for an empty batch.
+func (m *maintained) unfinished() bool {
+	deferring, defers := m.summary.(kind.Deferring)
+	return defers && deferring.Unfinished()
 }
 
 func (m *maintained) build() {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/abridge-graph/abridge/config"
+	"github.com/abridge-graph/abridge/incremental/internal/beside"
 	"github.com/abridge-graph/abridge/incremental/internal/codec"
 	"github.com/abridge-graph/abridge/incremental/internal/graph"
 )
@@ -34,8 +35,9 @@ func (e *Engine) BeginSave() io.Reader {
 	for _, key := range slices.Sorted(maps.Keys(e.views)) {
 		index.views = append(index.views, section{key, codec.Begin(e.views[key].State)})
 	}
-	sideBySide(e.summaries, func(m *maintained) {
-		index.summaries[slices.Index(e.summaries, m)] = section{m.fingerprint, m.beginSave()}
+	beside.Each(len(e.summaries), func(i int) {
+		m := e.summaries[i]
+		index.summaries[i] = section{m.fingerprint, m.beginSave()}
 	})
 	for _, s := range slices.Concat(index.views, index.summaries) {
 		parts = append(parts, s.draft)
@@ -179,7 +181,10 @@ func Load(cfg *config.Config, saved []byte) (*Engine, error) {
 		}
 	}
 	e.attachViews()
-	sideBySide(e.summaries, func(m *maintained) { m.failure = codec.Load(states[m.fingerprint], m.state) })
+	beside.Each(len(e.summaries), func(i int) {
+		m := e.summaries[i]
+		m.failure = codec.Load(states[m.fingerprint], m.state)
+	})
 	e.summaries = slices.DeleteFunc(e.summaries, func(m *maintained) bool {
 		if m.failure != nil {
 			e.unloaded = append(e.unloaded, fmt.Errorf("summary %s did not load: %w", m.settings.Name, m.failure))

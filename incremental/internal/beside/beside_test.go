@@ -2,6 +2,7 @@ package beside_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -16,4 +17,22 @@ func TestAPanicReachesTheCaller(t *testing.T) {
 		}
 	}()
 	wait()
+}
+
+func TestEachWaitsForAllEvenIfOnePanics(t *testing.T) {
+	for failing := range 3 {
+		ended := make([]bool, 3)
+		func() {
+			defer func() {
+				if recover() == nil || slices.Contains(ended, false) {
+					t.Errorf("the panic of work %d was lost, or came early: %v", failing, ended)
+				}
+			}()
+			beside.Each(len(ended), func(i int) {
+				if ended[i] = true; i == failing {
+					panic("a bug")
+				}
+			})
+		}()
+	}
 }

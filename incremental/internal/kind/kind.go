@@ -73,6 +73,15 @@ type Profiled interface {
 	Profiled() (partition profile.Partition, anonymous bool)
 }
 
+// Deferring is a Summary that prepares a better answer over several batches, and publishes the older one meanwhile.
+// A stream may end or pause at any point, so that work must also go on without changes.
+type Deferring interface {
+	// Unfinished reports whether such work is due or under way. Calls of Resume must end that.
+	Unfinished() bool
+	// Resume takes a step of it. It follows Repair, if the batch had no events.
+	Resume()
+}
+
 // Refusal is what a summary panics with when the graph is past a stated limit of its settings. The summary
 // fails with that text alone, which says what to change.
 type Refusal string

@@ -58,13 +58,7 @@ func (s *Set) Whole() []Change { return snapshots(s.tables) }
 
 func snapshots(tables []encoder) []Change {
 	changes := make([]Change, len(tables))
-	waits := make([]func(), len(tables))
-	for i, t := range tables {
-		waits[i] = beside.Go(func() { changes[i] = t.snapshot() })
-	}
-	for _, wait := range waits {
-		wait()
-	}
+	beside.Each(len(tables), func(i int) { changes[i] = tables[i].snapshot() })
 	return changes
 }
 

@@ -39,11 +39,13 @@ func (p *Pipeline) applyAll(role Role, batches <-chan *Batch, pass func(*step) e
 		case batch, open := <-batches:
 			if !open {
 				p.postWarnings(p.Replay)
-				return p.sendHeldBack(pass)
+				return p.sendLastState(pass)
 			}
 			err = pass(p.apply(batch))
 		case role := <-p.roles:
 			err = p.adopt(role, pass)
+		case <-p.idle.spareTime():
+			err = p.sendDue(nil, pass)
 		case <-housekeeping.C:
 			quiet := p.head.Commit == lastTick
 			if !quiet {

@@ -129,7 +129,7 @@ func (p *Pipeline) nextStep(b *openBatch, more bool) *step {
 		if b.steps == 0 {
 			entry.Events = graph.Events.Bytes()
 		}
-		p.idle.note(graph.Key, ready[i], b.began)
+		p.idle.note(graph, ready[i], b.began)
 		for _, update := range ready[i] {
 			p.addUpdate(s, &entry, update, &b.headers)
 		}

@@ -6,8 +6,6 @@ import (
 	"time"
 
 	"github.com/abridge-graph/abridge/config"
-	"github.com/abridge-graph/abridge/incremental"
-	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/stream/internal/kafka"
 )
 
@@ -150,28 +148,6 @@ func (p *Pipeline) withdrawals() (messages []kafka.Message) {
 	}
 	p.head.Listed, p.head.Graphs = p.role.Listed, p.role.Graphs
 	return messages
-}
-
-// sendDue gives an empty batch to each graph whose subscribers are waiting for a snapshot, or for changes that
-// a summary holds back while the input is quiet.
-func (p *Pipeline) sendDue(extra []kafka.Message, pass func(*step) error) error {
-	batch := &Batch{Position: p.head.Position}
-	p.mu.Lock()
-	for _, key := range slices.Sorted(maps.Keys(p.engines)) {
-		awaited := func(s incremental.SummaryStatus) bool {
-			return p.role.publishes(s.Summary) && (s.SnapshotDue && !p.idle.ending || p.idle.overdue(key, &s, p.role.Config.Summaries))
-		}
-		if status := p.engines[key].Status(); status.Seq > 0 && slices.ContainsFunc(status.Summaries, awaited) {
-			batch.Graphs = append(batch.Graphs, GraphBatch{key, new(event.Batch)})
-		}
-	}
-	p.mu.Unlock()
-	if len(batch.Graphs)+len(extra) == 0 {
-		return nil
-	}
-	s := p.apply(batch)
-	s.messages = append(s.messages, extra...)
-	return pass(s)
 }
 
 // RequestSnapshots makes every summary that the pipeline publishes send a snapshot soon, with or without input.

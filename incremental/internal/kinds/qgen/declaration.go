@@ -35,6 +35,7 @@ var declared = declaration.Kind{
 		{Name: "epsilon_indicator", Type: "number", Help: "1 for an exact front, and 0 for one that just meets the set epsilon."},
 		{Name: "r_indicator", Type: "number", Help: "How well the queries serve the set preference between coverage and diversity."},
 		{Name: "advice", Type: "string", Help: "If no query has coverage, the change to the settings that is likeliest to give one some.", Maybe: true},
+		{Name: "renewing", Type: "boolean", Help: "Present while new values or a new sample are being prepared, which may change the queries.", Maybe: true},
 		{Name: "too_many_texts", Type: "array", Help: "Attributes with too many values for edit distance.", Maybe: true},
 	},
 	Guarantee:  guarantee,

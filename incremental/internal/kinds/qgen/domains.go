@@ -1,6 +1,7 @@
 package qgen
 
 import (
+	"iter"
 	"maps"
 	"slices"
 
@@ -20,7 +21,8 @@ const (
 // drift paces work whose cost grows with the graph, so that its cost for each change does not.
 type drift struct{ left int }
 
-func (d *drift) restart(size int) { d.left = max(1, size/2) }
+// allow makes the work due again once half of that size has changed since the drift was zero.
+func (d *drift) allow(size int) { d.left += max(1, size/2) }
 
 func (d *drift) count(changes int) { d.left -= changes }
 
@@ -67,7 +69,8 @@ func (v values) state(c *codec.Codec, p *problem) {
 }
 
 // domains derives the values that the settings leave out, from the paper's active domains. It reads the nodes
-// again when half as many have changed as the view had, or as many edges if a variable takes degrees.
+// again when half as many have changed as the view had, or as many edges if a variable takes degrees. An attribute may be
+// rare, or come late, so it is also enough that half as many nodes with a variable's attribute have changed as had it.
 type domains struct {
 	problem      *problem
 	given        *lattice.Lattice // with the values that the settings give
@@ -84,6 +87,8 @@ type domain struct {
 	use     lattice.Use
 	all     distribution
 	byGroup []distribution // if the literal is on the output
+	found   int            // nodes with a value
+	holders drift          // counts changes to such nodes
 }
 
 func newDomains(p *problem) *domains {
@@ -103,6 +108,7 @@ func (d *domains) forget() {
 	for _, x := range d.open {
 		x.all = newDistribution(x.use.Op)
 		x.byGroup = nil
+		x.found = 0
 		if x.use.Node == 0 && x.use.Op != "=" {
 			for range d.problem.settings.Groups {
 				x.byGroup = append(x.byGroup, newDistribution(x.use.Op))
@@ -116,39 +122,75 @@ func (d *domains) count(change *graph.Change) {
 	if d.readsDegrees {
 		d.edges.count(edgeChanges(change))
 	}
+	for _, nodes := range [][]int32{change.AddedNodes, change.EditedNodes} {
+		d.eachValue(slices.Values(nodes), func(x *domain, _ int32, _ event.Value) { x.holders.count(1) })
+	}
 }
 
-func (d *domains) due() bool { return len(d.open) > 0 && (d.nodes.due() || d.edges.due()) }
+func (d *domains) due() bool {
+	return slices.ContainsFunc(d.open, func(x *domain) bool { return x.holders.due() || d.nodes.due() || d.edges.due() })
+}
+
+// eachValue visits, for each variable, those of the nodes that its literal would test and that have a value for it.
+func (d *domains) eachValue(nodes iter.Seq[int32], visit func(x *domain, v int32, value event.Value)) {
+	if len(d.open) == 0 {
+		return
+	}
+	view := d.problem.env.View
+	matcher := match.NewMatcher(view, &d.given.Fixed)
+	for _, x := range d.open {
+		column := match.NewColumn(view, x.use.Attr)
+		for v := range nodes {
+			if !view.HasNode(v) || !matcher.Fits(x.use.Node, v) {
+				continue
+			}
+			if value := column.Get(v); value.Type != event.TypeMissing {
+				visit(x, v, value)
+			}
+		}
+	}
+}
 
 // read goes on with a reading, for at most so many nodes. It returns all variables' values at its end, and until then nil.
 func (d *domains) read(nodes int) values {
 	view := d.problem.env.View
-	end := min(d.next+nodes, view.NodeLimit())
-	matcher := match.NewMatcher(view, &d.given.Fixed)
-	groups := match.CompileGroups(view, d.problem.settings.Groups)
-	for _, x := range d.open {
-		column := match.NewColumn(view, x.use.Attr)
-		for v := int32(d.next); int(v) < end; v++ {
-			if view.HasNode(v) && matcher.Fits(x.use.Node, v) {
-				x.add(v, column.Get(v), groups)
-			}
+	if d.next == 0 {
+		// The reading may miss what changes from here on, so that counts towards the next one.
+		d.nodes, d.edges = drift{}, drift{}
+		for _, x := range d.open {
+			x.holders = drift{}
 		}
 	}
+	end := min(d.next+nodes, view.NodeLimit())
+	groups := match.CompileGroups(view, d.problem.settings.Groups)
+	d.eachValue(between(d.next, end), func(x *domain, v int32, value event.Value) { x.add(v, value, groups) })
 	d.next = end
 	if end < view.NodeLimit() {
 		return nil
 	}
 	derived := d.derive()
-	d.nodes.restart(view.NodeCount())
-	d.edges.restart(view.EdgeCount())
+	d.nodes.allow(view.NodeCount())
+	d.edges.allow(view.EdgeCount())
+	for _, x := range d.open {
+		x.holders.allow(x.found)
+	}
 	d.forget()
 	return derived
 }
 
-func (x *domain) add(v int32, value event.Value, groups match.Groups) {
-	if value.Type == event.TypeMissing {
-		return
+// between yields the node numbers from start up to, and without, end.
+func between(start, end int) iter.Seq[int32] {
+	return func(yield func(int32) bool) {
+		for v := int32(start); int(v) < end; v++ {
+			if !yield(v) {
+				return
+			}
+		}
 	}
+}
+
+func (x *domain) add(v int32, value event.Value, groups match.Groups) {
+	x.found++
 	x.all.add(value)
 	if x.byGroup == nil {
 		return
@@ -220,6 +262,8 @@ func (d *domains) state(c *codec.Codec) {
 	codec.Int(c, &d.edges.left)
 	codec.Int(c, &d.next)
 	for _, x := range d.open {
+		codec.Int(c, &x.found)
+		codec.Int(c, &x.holders.left)
 		x.all.state(c)
 		for _, members := range x.byGroup {
 			members.state(c)

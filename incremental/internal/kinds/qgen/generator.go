@@ -17,12 +17,13 @@ const liveLimit = 4096
 // the graph, so those are made beside the current ones, over several batches. It counts nodes and edges.
 type pace struct {
 	perChange, atLeast int // for one batch
+	whenIdle           int // for a batch with no events
 	atOnce             int // a graph that is small enough to do in one batch
 }
 
 // usualPace ends the work before it is due again, which is when half of the graph has changed. Its graph
 // for one batch takes some tens of milliseconds.
-var usualPace = pace{perChange: 3, atLeast: 500, atOnce: 30_000}
+var usualPace = pace{perChange: 3, atLeast: 500, whenIdle: 200_000, atOnce: 30_000}
 
 // problem is what the algorithms work on.
 type problem struct {
@@ -85,11 +86,21 @@ func (g *generator) Repair(change *graph.Change) {
 	if change.Empty() {
 		return
 	}
-	view := g.problem.env.View
 	changes := nodeChanges(change) + edgeChanges(change)
 	g.domains.count(change)
 	g.sampler.drift.count(changes)
-	budget := g.pace.atLeast + g.pace.perChange*changes
+	g.advance(change, g.pace.atLeast+g.pace.perChange*changes)
+}
+
+func (g *generator) Unfinished() bool {
+	return g.successor != nil || g.domains.due() || g.problem.sampled() && g.sampler.drift.due()
+}
+
+func (g *generator) Resume() { g.advance(new(graph.Change), g.pace.whenIdle) }
+
+// advance follows a batch, and spends about the budget on the work that is due.
+func (g *generator) advance(change *graph.Change, budget int) {
+	view := g.problem.env.View
 	if view.NodeLimit()+view.EdgeCount() <= g.pace.atOnce+budget {
 		g.publish(g.repairAtOnce(change))
 	} else {
@@ -199,6 +210,9 @@ func (g *generator) Stats() map[string]any {
 	stats := g.problem.stats(&g.outcome)
 	if names := g.matches.population.measure.TooManyTexts(); names != nil {
 		stats["too_many_texts"] = names
+	}
+	if g.Unfinished() {
+		stats["renewing"] = true
 	}
 	return stats
 }

@@ -13,7 +13,7 @@ import (
 var Kind = &kind.Kind{
 	Declaration: declared,
 	Suggest:     suggest,
-	Version:     2,
+	Version:     3,
 	New:         newGenerator,
 	Verify:      verify,
 	Report:      report,

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/abridge-graph/abridge/incremental/event"
 	"github.com/abridge-graph/abridge/incremental/internal/kinds/qgen"
 	"github.com/abridge-graph/abridge/incremental/summary"
 	"github.com/abridge-graph/abridge/internal/testing/enginetest"
@@ -51,5 +52,51 @@ func TestALargerGraphIsSolvedExactly(t *testing.T) {
 	enginetest.Must(t, err)
 	if len(verdict.Faults) > 0 || stats["queries"].(float64) < 3 {
 		t.Errorf("the stats are %v, with the faults %q", stats, verdict.Faults)
+	}
+}
+
+// lateAttributes gives a ring of people its edges first. Then so many of them get their attributes, the newest first.
+func lateAttributes(t *testing.T, people, described int) []*event.Batch {
+	ring := new(event.Batch)
+	for i := range people {
+		enginetest.Must(t, ring.Add(&event.Event{Src: fmt.Sprint(i), Dst: fmt.Sprint((i + 1) % people)}))
+	}
+	batches := []*event.Batch{ring}
+	for i := described - 1; i >= 0; i-- {
+		batch := new(event.Batch)
+		years := event.Attr{Name: "years", Value: event.ValueOf(float64(i))}
+		enginetest.Must(t, batch.Add(&event.Event{Op: event.SetNode, Node: fmt.Sprint(i), Attrs: []event.Attr{years}}))
+		batches = append(batches, batch)
+	}
+	return batches
+}
+
+func TestEmptyBatchesFinishTheValuesOfAnAttributeThatCameLate(t *testing.T) {
+	qgen.RenewSlowly(t)
+	const settings = `
+summaries:
+  - name: s
+    kind: qgen
+    template: "MATCH (q)-->(p) WHERE p.years >= $own RETURN p"
+    groups: [{name: all, where: ["years >= 0"], min: 3}]`
+	for _, described := range []int{200, 20} { // everyone, and too few to change half of the nodes
+		batches := lateAttributes(t, 200, described)
+		fresh := build(t, loaded(t, batches), settings)
+		var last *summary.Document
+		renewing := 0
+		idle := slices.Repeat([]*event.Batch{new(event.Batch)}, 40)
+		engine := enginetest.Run(t, settings, append(batches, idle...), func(doc *summary.Document, _ *enginetest.View) {
+			last = doc
+			if doc.Stats["renewing"] == true {
+				renewing++
+			}
+		})
+		if renewing == 0 || last.Stats["renewing"] != nil || engine.Status().Summaries[0].Unfinished {
+			t.Errorf("with %d described, %d updates said renewing, and the last has %v", described, renewing, last.Stats)
+		}
+		// Up to a third of the values may have come after the last reading.
+		if got, want := last.Stat("instances"), fresh["instances"].(float64); 3*got < 2*want {
+			t.Errorf("with %d described there are %v instances, and a new summary has %v", described, got, want)
+		}
 	}
 }

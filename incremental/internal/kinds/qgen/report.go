@@ -28,6 +28,9 @@ func report(doc *summary.Document) (string, error) {
 	slices.SortFunc(queries, func(a, b summary.Query) int { return cmp.Compare(b.Coverage, a.Coverage) })
 	var out strings.Builder
 	fmt.Fprintf(&out, "Suggested queries: %d. %s\n", len(queries), promise(doc))
+	if doc.Stats["renewing"] == true {
+		fmt.Fprintln(&out, "The graph has changed, and other queries are being tried. These may soon be replaced.")
+	}
 	if names, ok := doc.Stats["too_many_texts"]; ok {
 		fmt.Fprintf(&out, "Over %d distinct texts are too many for edit distance; %s compared for equality.\n", diversity.MaxEditTexts, summary.Printable(fmt.Sprint(names)))
 	}

@@ -34,10 +34,9 @@ func (s *sampler) state(c *codec.Codec) {
 // endRound sets when the next round is due.
 func (s *sampler) endRound(view *graph.View) {
 	s.roundsLeft = max(0, s.roundsLeft-1)
-	if s.roundsLeft > 0 {
-		s.drift = drift{}
-	} else {
-		s.drift.restart(view.NodeCount() + view.EdgeCount())
+	s.drift = drift{}
+	if s.roundsLeft == 0 {
+		s.drift.allow(view.NodeCount() + view.EdgeCount())
 	}
 }
 

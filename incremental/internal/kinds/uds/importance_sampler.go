@@ -49,14 +49,10 @@ func (s *sampler) draw(effort int, random *rand.Rand) (drawn *sample, exact bool
 		working = working[:1]
 	}
 	s.lanes[0].traversal.landmarks = s.landmarks
-	var waits []func()
-	for i := range working {
+	beside.Each(len(working), func(i int) {
 		part := s.sources[i*len(s.sources)/len(working) : (i+1)*len(s.sources)/len(working)]
-		waits = append(waits, beside.Go(func() { s.run(&working[i], part, weight/float64(len(working))) }))
-	}
-	for _, wait := range waits {
-		wait()
-	}
+		s.run(&working[i], part, weight/float64(len(working)))
+	})
 	drawn, used := &working[0].sample, working[0].used
 	for i := 1; i < len(working); i++ {
 		drawn.add(&working[i].sample)
