@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 )
 
@@ -41,8 +40,8 @@ type folded struct {
 	epoch   int64
 	current bool // header belongs to epoch, and no update has been missed since
 	header  *Header
-	tables  map[string]map[string]string // rows, by table and by keyedRow.id
-	pending []*keyedUpdate               // the first parts of an update
+	tables  map[string]*rowSet
+	pending []*keyedUpdate // the first parts of an update
 }
 
 // Add takes one message. If that completes a new state it returns the state's header, and otherwise nil.
@@ -89,7 +88,7 @@ func (s *folded) add(u *keyedUpdate) (*Header, error) {
 		return nil, nil
 	}
 	if u.Type == "snapshot" {
-		s.tables = roomFor(s.pending)
+		s.tables = map[string]*rowSet{}
 	}
 	for _, part := range s.pending {
 		s.apply(part)
@@ -99,33 +98,12 @@ func (s *folded) add(u *keyedUpdate) (*Header, error) {
 	return s.header, nil
 }
 
-// roomFor returns empty tables that will hold a snapshot's rows without growing.
-func roomFor(parts []*keyedUpdate) map[string]map[string]string {
-	rows := map[string]int{}
-	for _, part := range parts {
-		for name, change := range part.changes {
-			rows[name] += len(change.upserts)
-		}
-	}
-	tables := make(map[string]map[string]string, len(rows))
-	for name, count := range rows {
-		tables[name] = make(map[string]string, count)
-	}
-	return tables
-}
-
 func (s *folded) apply(u *keyedUpdate) {
 	for name, change := range u.changes {
 		if s.tables[name] == nil {
-			s.tables[name] = map[string]string{}
+			s.tables[name] = new(rowSet)
 		}
-		rows := s.tables[name]
-		for _, row := range change.deletes {
-			delete(rows, row.id)
-		}
-		for _, row := range change.upserts {
-			rows[row.id] = row.raw
-		}
+		s.tables[name].apply(&change)
 	}
 }
 
@@ -143,12 +121,8 @@ func (f *Fold) Document(graph, name string) *Document {
 		return nil
 	}
 	doc := &Document{Header: *s.header, Tables: map[string][]json.RawMessage{}}
-	for table, byKey := range s.tables {
-		rows := make([]json.RawMessage, 0, len(byKey))
-		for _, id := range slices.Sorted(maps.Keys(byKey)) {
-			rows = append(rows, json.RawMessage(byKey[id]))
-		}
-		doc.Tables[table] = rows
+	for table, set := range s.tables {
+		doc.Tables[table] = set.rows()
 	}
 	return doc
 }

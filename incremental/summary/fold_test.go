@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -91,6 +93,46 @@ func TestFoldKnowsAKeyHoweverItsRowIsWritten(t *testing.T) {
 		}
 		if rows := f.Document("g", "s").Tables["t"]; len(rows) != 1 || string(rows[0]) != again {
 			t.Errorf("the rows are %s; want only %s", rows, again)
+		}
+	}
+}
+
+// The rows come in order and out of it, and the deltas grow to many times the snapshots.
+func TestFoldHoldsWhatAPlainSetWould(t *testing.T) {
+	for seed := range uint64(4) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		var f Fold
+		want := map[int]bool{}
+		for seq := 1; seq <= 120; seq++ {
+			kind, parts := "delta", 1+random.IntN(3)
+			if seq == 1 || seq == 100 {
+				kind = "snapshot"
+				clear(want)
+			}
+			for part := 1; part <= parts; part++ {
+				var rows []string
+				if kind == "delta" {
+					for range random.IntN(200) {
+						id := random.IntN(20_000)
+						rows = append(rows, fmt.Sprint("-", id))
+						delete(want, id)
+					}
+				}
+				id := 5000 * (part - 1)
+				for range random.IntN(100) {
+					if id += 1 + random.IntN(40); seed%2 == 1 {
+						id = random.IntN(20_000)
+					}
+					rows = append(rows, fmt.Sprint("+", id))
+					want[id] = true
+				}
+				if _, err := f.Add(message(1, kind, seq, part, parts, rows...)); err != nil {
+					t.Fatal(err)
+				}
+			}
+			if got := state(&f); got != fmt.Sprint(seq, "", slices.Sorted(maps.Keys(want))) {
+				t.Fatalf("seed %d: the state is %s; want %v", seed, got, slices.Sorted(maps.Keys(want)))
+			}
 		}
 	}
 }

@@ -50,13 +50,7 @@ func (r *locatedRows) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
 	return err
 }
 
-type keyedChange struct{ upserts, deletes []keyedRow }
-
-// keyedRow's two texts share one allocation.
-type keyedRow struct {
-	id  string // the key's columns, encoded so that ids sort as rows do
-	raw string
-}
+type keyedChange struct{ upserts, deletes rowRun }
 
 func parseUpdate(message []byte) (*keyedUpdate, error) {
 	u := &keyedUpdate{changes: map[string]keyedChange{}}
@@ -84,19 +78,19 @@ func parseUpdate(message []byte) (*keyedUpdate, error) {
 	return u, nil
 }
 
-func keyRows(message []byte, columns []string, rows locatedRows) ([]keyedRow, error) {
-	keyed, reader := make([]keyedRow, len(rows)), newKeyReader(columns)
-	var text []byte
+func keyRows(message []byte, columns []string, rows locatedRows) (keyed rowRun, err error) {
+	if len(rows) == 0 {
+		return keyed, nil
+	}
+	const usualID = 26 // bytes, for two numbers
+	reader, span := newKeyReader(columns), rows[len(rows)-1][1]-rows[0][0]
+	keyed = rowRun{text: make([]byte, 0, span+usualID*len(rows)), ends: make([]rowEnds, 0, len(rows))}
 	for i, at := range rows {
 		raw := message[at[0]:at[1]]
-		var err error
-		if text, err = reader.appendID(text[:0], raw); err != nil {
-			return nil, fmt.Errorf("row %d: %w", i+1, err)
+		if keyed.text, err = reader.appendID(keyed.text, raw); err != nil {
+			return rowRun{}, fmt.Errorf("row %d: %w", i+1, err)
 		}
-		idLength := len(text)
-		text = append(text, raw...)
-		both := string(text)
-		keyed[i] = keyedRow{both[:idLength], both[idLength:]}
+		keyed.endRow(raw)
 	}
 	return keyed, nil
 }
@@ -205,12 +199,25 @@ func (r *keyReader) readValue() jsontext.Kind {
 // appendSortable encodes a key's column so that numbers sort by value and text bytewise, whatever follows it.
 func appendSortable(id, text []byte, isNumber bool) []byte {
 	if isNumber {
-		number, _ := strconv.ParseFloat(string(text), 64) // out of range sorts as infinite
-		bits := math.Float64bits(number)
+		bits := math.Float64bits(numberOf(text))
 		id = binary.BigEndian.AppendUint64(id, bits^(uint64(int64(bits)>>63)|1<<63))
 	}
 	for _, b := range text {
 		id = append(id, b+1) // UTF-8 has no byte 255, so this leaves 0 free to end the column
 	}
 	return append(id, 0)
+}
+
+// numberOf reads a JSON number. One that is out of range is infinite.
+func numberOf(text []byte) float64 {
+	const exactDigits = 15
+	whole := 0.0
+	for _, digit := range text {
+		if digit < '0' || digit > '9' || len(text) > exactDigits {
+			number, _ := strconv.ParseFloat(string(text), 64)
+			return number
+		}
+		whole = 10*whole + float64(digit-'0')
+	}
+	return whole
 }
