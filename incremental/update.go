@@ -58,58 +58,77 @@ func (m *maintained) publish(header summary.Header, now moment, messageSize int)
 	}
 	out.Digest = digest.Sum64()
 
-	bodies := splitTables(tables, messageSize-len(head)-envelopeBytes, size)
-	for i, body := range bodies {
-		message := make([]byte, 0, len(head)+envelopeBytes+len(body))
-		envelope := summary.Envelope{Epoch: m.epoch, Seq: header.Seq, Prev: prev, Snapshot: out.Snapshot, Part: int64(i + 1), Parts: int64(len(bodies))}
+	parts := splitTables(tables, messageSize-len(head)-envelopeBytes)
+	for i, part := range parts {
+		message := make([]byte, 0, len(head)+envelopeBytes+part.size)
+		envelope := summary.Envelope{Epoch: m.epoch, Seq: header.Seq, Prev: prev, Snapshot: out.Snapshot, Part: int64(i + 1), Parts: int64(len(parts))}
 		message = envelope.AppendOpening(message)
 		message = append(message, head[1:len(head)-1]...) // the header's fields, without its braces
 		message = append(message, `,"tables":{`...)
-		message = append(message, body...)
+		for _, text := range part.texts {
+			message = append(message, text...)
+		}
 		out.Messages = append(out.Messages, append(message, "}}"...))
-		bodies[i] = nil // a large snapshot is not held twice
 	}
 	return out
 }
 
-// splitTables encodes the members of "tables" into bodies of at most limit bytes. A row is never
-// split, so one that is larger gets a body to itself.
-func splitTables(tables []table.Change, limit, rowBytes int) [][]byte {
-	const closing = len(`],"delete":[]}`)
-	var bodies [][]byte
-	body, holdsRows := make([]byte, 0, max(0, min(limit, rowBytes+256))), false
+// body is the members of "tables" in one message. It points into the rows, so that a large snapshot is copied only once.
+type body struct {
+	texts     [][]byte
+	size      int
+	holdsRows bool
+}
+
+func (b *body) add(text []byte) {
+	b.texts = append(b.texts, text)
+	b.size += len(text)
+}
+
+// fill adds rows from next on while the body stays within the limit, and returns the first that it left.
+func (b *body) fill(rows *table.Rows, next, limit int) int {
+	end := next
+	for ; end < rows.Len(); end++ {
+		size := b.size + len(rows.Run(next, end+1))
+		if end == next {
+			size++ // as if a comma came first, like the others'
+		}
+		if b.holdsRows && size > limit {
+			break
+		}
+		b.holdsRows = true
+	}
+	if end > next {
+		b.add(rows.Run(next, end))
+	}
+	return end
+}
+
+// splitTables divides the tables into bodies of at most limit bytes. A row is never split, so one that is larger gets
+// a body to itself.
+func splitTables(tables []table.Change, limit int) (bodies []body) {
+	const between, closing = `],"delete":[`, `]}`
+	var b body
 	for i := range tables {
 		t := &tables[i]
-		opening := fmt.Sprintf(`%q:{"key":%s,"upsert":[`, t.Name, mustMarshal(t.Key))
+		opening := fmt.Appendf(nil, `%q:{"key":%s,"upsert":[`, t.Name, mustMarshal(t.Key))
 		upserts, deletes := 0, 0
-		fill := func(rows *table.Rows, next *int, reserve int) {
-			for start := *next; *next < rows.Len(); *next++ {
-				row := rows.At(*next)
-				if holdsRows && len(body)+1+len(row)+reserve > limit {
-					return
-				}
-				if *next > start {
-					body = append(body, ',')
-				}
-				body, holdsRows = append(body, row...), true
-			}
-		}
 		for done := false; !done; {
-			if holdsRows && len(body)+1+len(opening)+closing > limit {
-				bodies, body, holdsRows = append(bodies, body), make([]byte, 0, len(body)), false
+			if b.holdsRows && b.size+1+len(opening)+len(between)+len(closing) > limit {
+				bodies, b = append(bodies, b), body{}
 			}
-			if len(body) > 0 {
-				body = append(body, ',')
+			if b.size > 0 {
+				b.add([]byte{','})
 			}
-			body = append(body, opening...)
-			fill(&t.Upsert, &upserts, closing)
-			body = append(body, `],"delete":[`...)
-			fill(&t.Delete, &deletes, len(`]}`))
-			body = append(body, `]}`...)
+			b.add(opening)
+			upserts = b.fill(&t.Upsert, upserts, limit-len(between)-len(closing))
+			b.add([]byte(between))
+			deletes = b.fill(&t.Delete, deletes, limit-len(closing))
+			b.add([]byte(closing))
 			if done = upserts == t.Upsert.Len() && deletes == t.Delete.Len(); !done {
-				bodies, body, holdsRows = append(bodies, body), make([]byte, 0, len(body)), false
+				bodies, b = append(bodies, b), body{}
 			}
 		}
 	}
-	return append(bodies, body)
+	return append(bodies, b)
 }

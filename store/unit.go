@@ -3,6 +3,7 @@ package store
 import (
 	"encoding/binary"
 	"errors"
+	"iter"
 	"slices"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -15,6 +16,7 @@ const (
 	journalSpace  = 'j' // by commit number
 	manifestSpace = 'm'
 	outboxSpace   = 'o' // by commit number
+	pieceSpace    = 'p' // by commit number and piece number
 	receiptSpace  = 'r'
 
 	formatKey = "format"
@@ -82,17 +84,28 @@ type Commit struct {
 	Head    []byte
 	Journal []byte // nil: no entry
 	Outbox  []byte // nil: no entry
+	// OutboxPieces, unless it is nil, yields the rest of the outbox entry, so that a large one need not be held whole.
+	// It may reuse a piece's memory for the next.
+	OutboxPieces iter.Seq[[]byte]
 }
 
 // Commit writes all of c or nothing, and returns once it would survive a power loss.
 func (u *Unit) Commit(c Commit) error {
+	if c.OutboxPieces != nil {
+		if err := u.writePieces(c.Number, c.OutboxPieces); err != nil {
+			return err
+		}
+	}
 	return u.store.write(pebble.Sync, len(c.Head)+len(c.Journal)+len(c.Outbox), func(b *pebble.Batch) {
 		_ = b.Set(u.key(headSpace), c.Head, nil)
 		if c.Journal != nil {
 			_ = b.Set(u.key(journalSpace, c.Number), c.Journal, nil)
 		}
-		if c.Outbox != nil {
+		if c.Outbox != nil || c.OutboxPieces != nil {
 			_ = b.Set(u.key(outboxSpace, c.Number), c.Outbox, nil)
+		}
+		if c.OutboxPieces != nil {
+			_ = b.Set(u.key(pieceSpace, c.Number), nil, nil)
 		}
 	})
 }
@@ -105,27 +118,9 @@ func (u *Unit) Journal(visit func(number uint64, entry []byte) error) error {
 	return u.entries(journalSpace, visit)
 }
 
-// Outbox visits the entries not yet acknowledged, in order. An entry belongs to the visitor.
-func (u *Unit) Outbox(visit func(number uint64, entry []byte) error) error {
-	return u.entries(outboxSpace, visit)
-}
-
 func (u *Unit) entries(space byte, visit func(uint64, []byte) error) error {
 	return u.store.scan(u.key(space), u.end(space), func(key, value []byte) error {
 		return visit(binary.BigEndian.Uint64(key[len(key)-8:]), slices.Clone(value))
-	})
-}
-
-// Acknowledge drops outbox entries, and keeps the receipt that their destination gave, if any.
-// It does not wait for the disk: a lost acknowledgement only repeats messages.
-func (u *Unit) Acknowledge(numbers []uint64, receipt []byte) error {
-	return u.store.write(pebble.NoSync, 0, func(b *pebble.Batch) {
-		for _, n := range numbers {
-			_ = b.Delete(u.key(outboxSpace, n), nil)
-		}
-		if receipt != nil {
-			_ = b.Set(u.key(receiptSpace), receipt, nil)
-		}
 	})
 }
 
@@ -135,7 +130,7 @@ func (u *Unit) Receipt() ([]byte, error) { return u.store.get(u.key(receiptSpace
 // Clear removes the unit's state.
 func (u *Unit) Clear() error {
 	return u.store.write(pebble.Sync, 0, func(b *pebble.Batch) {
-		for _, space := range []byte{chunkSpace, headSpace, journalSpace, manifestSpace, outboxSpace, receiptSpace} {
+		for _, space := range []byte{chunkSpace, headSpace, journalSpace, manifestSpace, outboxSpace, pieceSpace, receiptSpace} {
 			_ = b.DeleteRange(u.key(space), u.end(space), nil)
 		}
 	})

@@ -93,12 +93,15 @@ func (r *Rows) Len() int { return len(r.ends) }
 func (r *Rows) Bytes() []byte { return r.row.data }
 
 // At returns one row.
-func (r *Rows) At(i int) []byte {
-	start := 0
-	if i > 0 {
-		start = r.ends[i-1]
+func (r *Rows) At(i int) []byte { return r.Run(i, i+1) }
+
+// Run returns the rows from first up to, and without, end, with commas between them.
+func (r *Rows) Run(first, end int) []byte {
+	start, stop := 0, r.ends[end-1]-1
+	if first > 0 {
+		start = r.ends[first-1]
 	}
-	return r.row.data[start : r.ends[i]-1 : r.ends[i]-1]
+	return r.row.data[start:stop:stop]
 }
 
 // add appends a row that is already encoded.

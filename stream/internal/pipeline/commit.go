@@ -68,8 +68,12 @@ func (p *Pipeline) commit(s *step) error {
 	if len(s.journal) > 0 {
 		c.Journal = encode(s.journal, s.journalBytes())
 	}
-	if len(s.messages) > 0 {
-		c.Outbox = encodeOutbox(s.messages)
+	if pieces := encodeOutbox(s.messages); messageBytes(s.messages) > 2*pieceBytes {
+		c.OutboxPieces = pieces
+	} else {
+		for piece := range pieces {
+			c.Outbox = append(c.Outbox, piece...)
+		}
 	}
 	return p.Unit.Commit(c)
 }

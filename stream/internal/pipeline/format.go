@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"encoding/gob"
 	"fmt"
-	"slices"
+	"iter"
 
 	"github.com/abridge-graph/abridge/store"
 	"github.com/abridge-graph/abridge/stream/internal/kafka"
@@ -92,16 +92,28 @@ func decode[T any](data []byte, what string) (value T, err error) {
 	return value, nil
 }
 
-// encodeOutbox writes lists of one message each, since the encoder copies a whole value before it writes any.
-func encodeOutbox(messages []kafka.Message) []byte {
-	buffer := bytes.NewBuffer(make([]byte, 0, messageBytes(messages)+1024))
-	encoder := gob.NewEncoder(buffer)
-	for one := range slices.Chunk(messages, 1) {
-		if err := encoder.Encode(one); err != nil {
-			panic(fmt.Sprintf("pipeline: cannot encode a message: %v", err))
+// pieceBytes is the size at which a piece of an outbox entry ends.
+const pieceBytes = 1 << 20
+
+// encodeOutbox yields an entry in pieces, each valid until the next. It writes lists of one message each, since the
+// encoder copies a whole value before it writes any.
+func encodeOutbox(messages []kafka.Message) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		buffer := bytes.NewBuffer(make([]byte, 0, min(messageBytes(messages), 2*pieceBytes)+1024))
+		encoder := gob.NewEncoder(buffer)
+		for i := range messages {
+			if err := encoder.Encode(messages[i : i+1]); err != nil {
+				panic(fmt.Sprintf("pipeline: cannot encode a message: %v", err))
+			}
+			if buffer.Len() < pieceBytes && i < len(messages)-1 {
+				continue
+			}
+			if !yield(buffer.Bytes()) {
+				return
+			}
+			buffer.Reset()
 		}
 	}
-	return buffer.Bytes()
 }
 
 // decodeOutbox reads any number of lists. Store format 1 has all messages in one.
