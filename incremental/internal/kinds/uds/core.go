@@ -142,7 +142,7 @@ func (c *core) auditDue() (surprised bool) {
 }
 
 func (c *core) stats() map[string]any {
-	return map[string]any{
+	stats := map[string]any{
 		"edges_kept":        c.edgesKept(),
 		"spurious_per_edge": c.spuriousPerEdge(),
 		"utility":           c.utility(),
@@ -150,6 +150,10 @@ func (c *core) stats() map[string]any {
 		"reduction":         c.reduction(),
 		"importance_age":    c.scores.age(),
 	}
+	if c.scores.hurried() {
+		stats["rescoring"] = true
+	}
+	return stats
 }
 
 func (c *core) edgesKept() float64 { return 1 - float64(c.memo.damage.lostEdges)/c.budget.edges() }

@@ -21,6 +21,7 @@ var declared = declaration.Kind{
 		{Name: "supernodes", Type: "integer", Help: "The number of supernodes."},
 		{Name: "reduction", Type: "number", Help: "One minus supernodes over nodes."},
 		{Name: "importance_age", Type: "number", Help: "The share of edges changed since their importance was scored."},
+		{Name: "rescoring", Type: "boolean", Help: "Present while the edges are scored again after many shortest paths were rerouted; utility may then be too high.", Maybe: true},
 		{Name: "edges_kept", Type: "number", Help: "The share of the edges that lie under a superedge; exact."},
 		{Name: "spurious_per_edge", Type: "number", Help: "The pairs with no edge that lie under a superedge, for each edge of the graph; exact."},
 	},
@@ -35,7 +36,7 @@ var declared = declaration.Kind{
 }
 
 func guarantee(state *summary.Header, settings *config.Summary) declaration.Guarantee {
-	g := declaration.Guarantee{Figure: "utility", Text: "Utility stays at or above the threshold.", Caution: misleading(state)}
+	g := declaration.Guarantee{Figure: "utility", Text: "Utility stays at or above the threshold.", Caution: caution(state)}
 	s := show.SettingsOf[config.UDS](settings)
 	if s == nil {
 		return g
@@ -60,6 +61,14 @@ func hasCounts(state *summary.Header) bool { return state.Stats["edges_kept"] !=
 
 func isFaithful(state *summary.Header) bool {
 	return state.Stat("edges_kept") >= 1-mostLost-show.Rounding && state.Stat("spurious_per_edge") <= mostSpurious+show.Rounding
+}
+
+// caution says what a reader must know before trusting a state.
+func caution(state *summary.Header) string {
+	if state.Stats["rescoring"] != true {
+		return misleading(state)
+	}
+	return strings.TrimSpace("Many shortest paths have changed, so the utility may be too high until the edges are scored again. " + misleading(state))
 }
 
 // misleading says in plain words if a state, whatever its utility, gives a false picture of the graph.

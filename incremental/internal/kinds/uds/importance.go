@@ -77,6 +77,7 @@ type importance struct {
 	changed    int     // edges, since the oldest score was taken
 	progress   float64 // the part of this round that the stream has earned
 	earned     float64 // the part that this batch earned
+	pace       float64 // the part that it does, which is more after an alarm
 	outOfScale bool    // this batch needs another unit
 	pass       pass
 }
@@ -178,7 +179,7 @@ func (s *importance) interval() float64 {
 // due reports whether a round must be done at once.
 func (s *importance) due() bool {
 	switch {
-	case s.outOfScale || s.watch.alarmed():
+	case s.outOfScale || s.alarmed():
 		return true
 	case s.stepwise:
 		return s.earned >= 1 && s.measure != byUniform
@@ -225,19 +226,22 @@ func (s *importance) follow(change *graph.Change, held func(edge int32) int64, t
 	// Provisional scores lie above the mean, so without the discount they would set the pace of ordinary growth.
 	byImportance := (came + went) / float64(max(1, total)) / 1.5
 	s.earned = max(byNumber, byImportance) / s.interval()
-	s.progress += s.earned
 	s.changed += edges
 	s.pass.changed += edges
 	if s.measure == byBetweenness {
 		s.earnSources(change)
 	}
 	if s.followsPaths() {
-		s.watch.repay(s.earned)
-		s.watch.followAdded(change)
+		s.watch.followAdded(change, !s.spreadsAlarms())
 	}
 	if s.auditsSuffice() {
 		s.watch.rerouted = 0
 	}
+	if s.watch.farOff() && s.spreadsAlarms() {
+		s.hurry()
+	}
+	s.pace = s.paceFor(edges)
+	s.progress += s.pace
 }
 
 // auditsSuffice reports whether the batch pays for a whole round, and for audits enough to notice rerouted paths

@@ -42,6 +42,8 @@ type sampled struct {
 	exact   bool    // fresh has every source
 	owed    float64 // sources earned and not yet drawn
 
+	hurriedRounds int // still to come, in answer to an alarm
+
 	audits  []audit
 	caution float64 // the factor, 1 or more, by which the audits say the memo understates what is lost
 }
@@ -106,7 +108,7 @@ func (s *importance) startDrawing() {
 	}
 	t, fresh := &s.sampled.traversal, &s.sampled.fresh
 	wanted := s.roundSources()
-	earned := s.earned / drawingShare * wanted
+	earned := s.pace / drawingShare * wanted
 	// In a dense graph a source takes far fewer steps than it is allowed.
 	s.sampled.mayFinish = fresh.sources+3*earned >= wanted
 	credit := 1 + int(earned*sourceWork(s.view))
@@ -155,8 +157,9 @@ func (s *importance) abandonRound() {
 func (s *importance) spendSurplus() {
 	const reserve = batchAudits * auditSources
 	owed := &s.sampled.owed
-	if s.watch.alarmed() {
-		s.sampled.sources *= math.Exp(-s.watch.rerouted / pathMemory)
+	if s.watch.farOff() || s.hurried() {
+		s.fadeRerouted()
+		s.sampled.hurriedRounds = 0
 		s.sampled.audits = nil
 		clear(s.sampled.fresh.flow)
 		s.sampled.fresh.forget()
@@ -311,6 +314,7 @@ func (s *sampled) state(c *codec.Codec) {
 	for _, x := range []*float64{&s.sources, &s.owed, &s.caution} {
 		c.Float(x)
 	}
+	codec.Int(c, &s.hurriedRounds)
 	codec.Each(c, &s.audits, func(a *audit) {
 		c.Float(&a.found)
 		c.Float(&a.claimed)

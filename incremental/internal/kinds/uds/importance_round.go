@@ -59,7 +59,7 @@ func (s *importance) step(m *memo) (surprised bool) {
 		s.beginPass()
 	}
 	left := s.view.EdgeLimit() - int(s.pass.next)
-	edges := min(left, int(math.Ceil(s.earned/passShare*float64(s.view.EdgeLimit()))))
+	edges := min(left, int(math.Ceil(s.pace/passShare*float64(s.view.EdgeLimit()))))
 	s.passOver(m, s.pass.next+int32(edges))
 	if edges < left {
 		return false
@@ -126,7 +126,13 @@ func (s *importance) endPass() (surprised bool) {
 	s.sampled.fresh.forget()
 	s.mean = p.scores / float64(max(1, p.edges))
 	s.watch.endRecount()
-	return s.addAudits([]audit{{p.found.ratio(), p.claimed.ratio()}}, roundWindow)
+	found := []audit{{p.found.ratio(), p.claimed.ratio()}}
+	if s.hurried() {
+		s.sampled.hurriedRounds--
+		s.addAudits(found, hurriedWindow)
+		return false // the alarm has been raised already
+	}
+	return s.addAudits(found, roundWindow)
 }
 
 func (p *pass) state(c *codec.Codec) {

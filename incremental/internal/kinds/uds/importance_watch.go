@@ -10,12 +10,9 @@ import (
 )
 
 const (
-	// alarmShare is the share of all shortest paths that may be rerouted before the scores are taken again at once.
+	// alarmShare is the share of all shortest paths that may be rerouted before there is an alarm.
 	// If the summary lost every hop of them, the utility would fall by about as much.
 	alarmShare = 0.015
-	// An alarm costs the whole graph, and while a sparse graph is growing together nearly every batch would raise one.
-	// So a large graph affords mostAlarms in a row, and then one for so many rounds.
-	mostAlarms, roundsPerAlarm = 3, 2
 	// notableShare is the least share for which one edge is counted. Lesser ones are the ordinary change that
 	// rounds follow.
 	notableShare = 0.004
@@ -31,7 +28,6 @@ const (
 type pathWatch struct {
 	view     *graph.View
 	rerouted float64 // the share of all paths, since the last round
-	debt     float64 // the alarms that the stream has not paid for
 
 	// Components cannot follow a removal, so after one the next pass counts them anew.
 	components, recounted components
@@ -41,25 +37,11 @@ type pathWatch struct {
 	seen intset.Marks
 }
 
-// farOff reports whether enough paths are rerouted for an alarm, and alarmed whether there is one.
+// farOff reports whether enough paths are rerouted for an alarm.
 func (w *pathWatch) farOff() bool { return w.rerouted > alarmShare }
 
-func (w *pathWatch) alarmed() bool { return w.farOff() && w.debt <= mostAlarms-1 }
-
-// repay takes the part of a round that a batch has earned.
-func (w *pathWatch) repay(rounds float64) {
-	w.debt = max(0, w.debt-rounds/roundsPerAlarm)
-	if w.view.NodeCount()+w.view.EdgeCount() <= smallGraph {
-		w.debt = 0
-	}
-}
-
 // raiseAlarm is for an audit that found the scores far off, for a reason that the watch did not see.
-// That happens at most once in a round, so it is always afforded.
-func (w *pathWatch) raiseAlarm() {
-	w.rerouted = max(w.rerouted, pathMemory)
-	w.debt = min(w.debt, mostAlarms-1)
-}
+func (w *pathWatch) raiseAlarm() { w.rerouted = max(w.rerouted, pathMemory) }
 
 func (w *pathWatch) note(share float64) {
 	if share >= notableShare {
@@ -73,15 +55,15 @@ func (w *pathWatch) followRemoved(share float64) {
 	w.note(share)
 }
 
-// followAdded looks at a batch's new edges. It stops at an alarm, after which reset must come.
-func (w *pathWatch) followAdded(change *graph.Change) {
+// followAdded looks at a batch's new edges. If reset is to follow an alarm, it stops at one.
+func (w *pathWatch) followAdded(change *graph.Change, resetFollows bool) {
 	w.landmarks.grow(w.view.NodeLimit())
 	for _, v := range change.AddedNodes {
 		w.components.forget(v)
 		w.recounted.forget(v)
 	}
 	for _, e := range change.Added {
-		if w.alarmed() {
+		if resetFollows && w.farOff() {
 			return
 		}
 		w.recount(e)
@@ -197,16 +179,12 @@ func (w *pathWatch) reset() {
 	for e := range w.view.Edges() {
 		w.components.unite(e.Src, e.Dst)
 	}
-	if w.alarmed() {
-		w.debt++
-	}
 	w.rerouted = 0
 	w.removals, w.recounting = false, false
 }
 
 func (w *pathWatch) state(c *codec.Codec) {
 	c.Float(&w.rerouted)
-	c.Float(&w.debt)
 	c.Bool(&w.removals)
 	c.Bool(&w.recounting)
 	w.components.state(c)

@@ -10,7 +10,7 @@ import (
 var Kind = &kind.Kind{
 	Declaration: declared,
 	Suggest:     suggest,
-	Version:     3,
+	Version:     4,
 	Shape: func(s *config.Summary) graph.Shape {
 		return graph.Shape{Merged: true, Undirected: true, NoLoops: true, Weighted: s.Settings.(*config.UDS).Weighted}
 	},

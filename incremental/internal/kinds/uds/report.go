@@ -24,8 +24,8 @@ func report(doc *summary.Document) (string, error) {
 	if hasCounts(&doc.Header) && doc.Stat("edges") > 0 {
 		fmt.Fprintf(&text, "They cover %.1f%% of the edges, and invent %.2f pairs for each edge.\n", 100*doc.Stat("edges_kept"), doc.Stat("spurious_per_edge"))
 	}
-	if caution := misleading(&doc.Header); caution != "" {
-		text.WriteString(caution + "\n")
+	if words := caution(&doc.Header); words != "" {
+		text.WriteString(words + "\n")
 	}
 	o.describeAlone(&text)
 	o.describeGroups(&text)

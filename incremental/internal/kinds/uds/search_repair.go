@@ -42,6 +42,16 @@ func (s *search) Repair(change *graph.Change) {
 	s.core.finish()
 }
 
+// Unfinished reports whether the scores are still being taken again after an alarm.
+func (s *search) Unfinished() bool { return s.scores.hurried() }
+
+// Resume goes on with that.
+func (s *search) Resume() {
+	s.follow(new(graph.Change), 0)
+	s.suspects = s.suspects[:0]
+	s.core.finish()
+}
+
 // startOver answers a batch that changed much of the graph.
 func (s *search) startOver() {
 	earlier := s.core.assignment()
@@ -92,11 +102,16 @@ func (s *search) audit(rescored bool) {
 	case s.scores.stepwise:
 		surprised = s.scores.step(s.memo)
 	}
-	if surprised {
-		s.scores.watch.raiseAlarm()
-		s.rescore()
-		s.core.certify()
+	if !surprised {
+		return
 	}
+	s.scores.watch.raiseAlarm()
+	if s.scores.spreadsAlarms() {
+		s.scores.hurry()
+		return
+	}
+	s.rescore()
+	s.core.certify()
 }
 
 // earnings returns the work that so many changes pay for. Small graphs get more, up to a few sweeps.

@@ -146,31 +146,43 @@ func TestABridgeInALargeBatchIsAudited(t *testing.T) {
 	requireHonest(t, f, c)
 }
 
-// Each batch joins another star to the largest component, and so adds many paths.
-func TestALargeGraphAffordsFewAlarmsInARow(t *testing.T) {
-	var pairs edges
-	for v := 0; v < smallGraph; v += 2 {
-		pairs = append(pairs, edges{{v, v + 1}}...)
+// Separate cliques make the graph large, and leave its exact scores cheap.
+func TestALargeGraphAnswersAnAlarmOverSeveralBatches(t *testing.T) {
+	all := slices.Concat(blob(0), blob(1500))
+	for first := 3000; len(all) < smallGraph; first += 200 {
+		all = append(all, clique(first, 200)...)
 	}
-	const stars, leaves = 8, 2000
-	hub := func(star int) int { return smallGraph + star*(leaves+1) }
-	for star := range stars {
-		for leaf := range leaves {
-			pairs = append(pairs, edges{{hub(star), hub(star) + 1 + leaf}}...)
-		}
-	}
-	f := load(t, "keep: 0, threshold: 0.9", pairs)
+	f := load(t, "keep: 0, threshold: 0.9", all)
 	a, c := f.build()
-	atOnce := 0
-	for star := 1; star < stars; star++ {
-		f.feed(edges{{hub(0), hub(star)}}.events(), 1, a.Repair)
-		if c.scores.age() == 0 {
-			atOnce++
+	var bridge int32
+	f.feed(edges{{1400, 2900}}.events(), 1, func(change *graph.Change) {
+		bridge = change.Added[0].ID
+		a.Repair(change)
+	})
+	if a.Stats()["rescoring"] != true {
+		t.Fatalf("the bridge leaves the stats %v", a.Stats())
+	}
+	restarted, _ := f.reload(t, a)
+	steps := 0
+	for ; a.(*search).Unfinished() && steps < 100; steps++ {
+		for _, s := range []*search{a.(*search), restarted.(*search)} {
+			s.Repair(new(graph.Change))
+			s.Resume()
 		}
 	}
-	if atOnce != mostAlarms {
-		t.Errorf("%d of %d joins had all scores taken at once, want %d", atOnce, stars-1, mostAlarms)
+	if steps < 2 || a.Stats()["rescoring"] != nil {
+		t.Errorf("after %d empty batches the stats are %v", steps, a.Stats())
 	}
+	exact := f.scores()
+	want := exact.score(bridge) / exact.mean / float64(f.View.EdgeCount())
+	if got := float64(c.memo.partition.Value(bridge)) / float64(c.memo.damage.total); got < 0.75*want {
+		t.Errorf("the bridge has %v of the importance; want %v", got, want)
+	}
+	if !bytes.Equal(codec.Save(nil, a.State), codec.Save(nil, restarted.State)) {
+		t.Error("a restarted summary has another state")
+	}
+	requireRecount(t, c)
+	requireHonest(t, f, c)
 }
 
 func TestAJoinIsNoticedAfterThePartsHaveComeApart(t *testing.T) {
