@@ -24,7 +24,8 @@ type edgeSet struct {
 	ends     []int32 // source and target, side by side
 	state    []uint8
 	free     []int32
-	index    []uint32
+	index    edgeIndex
+	larger   successor
 
 	// Edges past the end of labels carry usualLabel, and those past the end of weights weigh 1.
 	usualLabel int32
@@ -42,7 +43,7 @@ type edgeSet struct {
 }
 
 func newEdgeSet(directed bool) *edgeSet {
-	s := &edgeSet{directed: directed, out: &adjacency{}}
+	s := &edgeSet{directed: directed, index: make(edgeIndex, indexSlots(0)), out: &adjacency{}}
 	if s.in = s.out; directed {
 		s.in = &adjacency{}
 	}

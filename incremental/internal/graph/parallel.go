@@ -34,9 +34,11 @@ type parallelSet struct {
 	weights  paged[uint64] // the bits in which a weight differs from 1
 	latest   paged[int32]  // by bundle: the parallel edge that was written last
 	ids      texts
-	index    parallelIndex
 	expiry   expiry
 	guard    codec.Guard // of the records, from number 1
+
+	index, largerIndex parallelIndex // the second has the slots of larger
+	larger             successor
 
 	attrNames dictionary
 	columns   []column
@@ -141,7 +143,7 @@ func (s *parallelSet) rewrite(p, bundle int32, weight float64) {
 // remove frees a parallel edge. Its bundle may be left empty.
 func (s *parallelSet) remove(p int32) {
 	s.touch(p)
-	s.index.remove(s.key(p), p)
+	s.withdraw(p)
 	s.unlink(p)
 	s.expiry.forget(p)
 	for i := range s.columns {

@@ -86,17 +86,48 @@ func (s *parallelSet) find(key parallelKey) int32 {
 	return noParallel
 }
 
+// parallelSlots returns the size of a new index for numbers up to the highest.
+func parallelSlots(highest int32) int { return 8 + int(highest)*100/60 }
+
 // enter adds a living parallel edge to the index.
 func (s *parallelSet) enter(p int32) {
-	if 100*max(s.index.used+1, int(s.highest)) > 85*len(s.index.slots) {
+	if s.index.slots == nil {
 		s.reindex()
 		return
 	}
 	s.index.add(s.key(p), p)
+	if s.larger.holds(p) {
+		s.largerIndex.add(s.key(p), p)
+	}
+	if 100*max(s.index.used, int(s.highest)) <= 83*len(s.index.slots) {
+		return
+	}
+	if s.larger.slots == nil {
+		s.larger.slots = make([]uint32, parallelSlots(s.highest))
+		s.largerIndex = parallelIndex{slots: s.larger.slots}
+	}
+	first, end := s.larger.step(s.highest + 1)
+	for q := first; q < end; q++ {
+		if s.records.get(q).state&alive != 0 {
+			s.largerIndex.add(s.key(q), q)
+		}
+	}
+	if end > s.highest {
+		s.index, s.largerIndex, s.larger = s.largerIndex, parallelIndex{}, successor{}
+	}
 }
 
+// withdraw takes a living parallel edge out of the index.
+func (s *parallelSet) withdraw(p int32) {
+	s.index.remove(s.key(p), p)
+	if s.larger.holds(p) {
+		s.largerIndex.remove(s.key(p), p)
+	}
+}
+
+// reindex makes the index at once.
 func (s *parallelSet) reindex() {
-	s.index = parallelIndex{slots: make([]uint32, 8+int(s.highest)*100/60)}
+	s.index = parallelIndex{slots: make([]uint32, parallelSlots(s.highest))}
 	for p := range s.all() {
 		s.index.add(s.key(p), p)
 	}

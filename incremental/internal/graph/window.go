@@ -78,13 +78,13 @@ const FetchAhead = 32
 func (s *edgeSet) warm(keys []edgeKey) {
 	known, touched := keys[:0], uint32(0)
 	for _, key := range keys {
-		if key.src != None && key.dst != None && len(s.index) > 0 {
+		if key.src != None && key.dst != None {
 			key.src, key.dst = s.ordered(key.src, key.dst)
 			known = append(known, key)
 		}
 	}
 	for _, key := range known {
-		slot, _ := s.home(hashEdge(key.src, key.label, key.dst))
+		slot, _ := s.index.home(hashEdge(key.src, key.label, key.dst))
 		touched += s.index[slot] + uint32(len(s.out.lists[key.src])+len(s.in.lists[key.dst]))
 	}
 	for _, key := range known {
