@@ -49,6 +49,8 @@ type Progress struct {
 	Events      int64
 	UpdateBytes int64
 	Read, Total int64 // bytes of the files; Total is 0 if unknown
+	// Took is how long the graph and the summaries worked on a replay's latest batch.
+	Took time.Duration
 }
 
 // Replayed is the end of a replay.
@@ -189,6 +191,7 @@ func (r *replay) outputs() map[string]string {
 
 func (r *replay) committed(result *pipeline.Result) {
 	r.progress.Events += int64(result.Events)
+	r.progress.Took = result.Took
 	for _, update := range result.Updates {
 		for _, message := range update.Messages {
 			r.progress.UpdateBytes += int64(len(message))

@@ -83,7 +83,7 @@ func (a *arrivals) record(state *summary.Header, now time.Time) {
 func (a *arrivals) latency(work string, due []time.Time) *Latency {
 	waits := make([]float64, len(a.times))
 	for i, arrived := range a.times {
-		waits[i] = microseconds(arrived.Sub(due[i])) / 1000
+		waits[i] = milliseconds(arrived.Sub(due[i]))
 	}
 	slices.Sort(waits)
 	percentile := func(p int) float64 { return waits[(len(waits)*p+99)/100-1] }

@@ -46,6 +46,8 @@ func peakMemory(pid string) uint64 {
 
 func microseconds(d time.Duration) float64 { return float64(d) / float64(time.Microsecond) }
 
+func milliseconds(d time.Duration) float64 { return microseconds(d) / 1000 }
+
 // Usage is what a whole process took.
 type Usage struct {
 	Events int64   `json:"events"`
@@ -72,6 +74,9 @@ type ReplayCost struct {
 	Recompute  float64 `json:"recompute_us_per_event,omitempty"`
 	Published  float64 `json:"published_bytes_per_event"`
 	GraphBytes float64 `json:"graph_bytes_per_edge,omitempty"`
+
+	MedianBatch  float64 `json:"median_batch_ms"`
+	SlowestBatch float64 `json:"slowest_batch_ms"`
 }
 
 // Replay is one row on one stream.
@@ -85,12 +90,12 @@ type Replay struct {
 }
 
 func (r *Replay) String() string {
-	const columns = "%-16s %-9s %11s %9s %10s %9s %9s  %s"
+	const columns = "%-16s %-9s %11s %9s %10s %9s %9s %9s %9s  %s"
 	var heading, recompute string
 	if r.first {
 		heading = "\nDurable replay. CPU is the whole process's; recompute is a fresh build after every batch.\n" +
-			fmt.Sprintf(columns, "", "", "", "CPU", "recompute", "published", "peak", "") + "\n" +
-			fmt.Sprintf(columns, "work", "stream", "events", "µs/event", "µs/event", "B/event", "memory", "") + "\n"
+			fmt.Sprintf(columns, "", "", "", "CPU", "recompute", "published", "peak", "median", "slowest", "") + "\n" +
+			fmt.Sprintf(columns, "work", "stream", "events", "µs/event", "µs/event", "B/event", "memory", "batch, ms", "batch, ms", "") + "\n"
 	}
 	if r.Recompute > 0 {
 		recompute = fmt.Sprintf("%.2f", r.Recompute)
@@ -102,7 +107,8 @@ func (r *Replay) String() string {
 	if r.GraphBytes > 0 {
 		notes = append(notes, fmt.Sprintf("the graph takes %.1f bytes an edge", r.GraphBytes))
 	}
-	line := fmt.Sprintf(columns, r.Work, r.Stream, humanize.Comma(r.Events), fmt.Sprintf("%.2f", r.CPU), recompute, fmt.Sprintf("%.2f", r.Published), r.peak(), strings.Join(notes, "; "))
+	line := fmt.Sprintf(columns, r.Work, r.Stream, humanize.Comma(r.Events), fmt.Sprintf("%.2f", r.CPU), recompute, fmt.Sprintf("%.2f", r.Published), r.peak(),
+		fmt.Sprintf("%.0f", r.MedianBatch), fmt.Sprintf("%.0f", r.SlowestBatch), strings.Join(notes, "; "))
 	return heading + strings.TrimRight(line, " ")
 }
 

@@ -11,6 +11,7 @@ import (
 	"runtime"
 	"runtime/pprof"
 	"slices"
+	"time"
 
 	"github.com/abridge-graph/abridge/cmd/abridge/internal/sandbox"
 	"github.com/abridge-graph/abridge/config"
@@ -94,6 +95,7 @@ func Work(ctx context.Context, stdin io.Reader, stdout io.Writer, log *slog.Logg
 
 func (j job) replay(ctx context.Context, cfg *config.Config, log *slog.Logger) (cost ReplayCost, err error) {
 	var done stream.Progress
+	var batches []time.Duration
 	idle := liveHeap()
 	stopProfile, err := startProfile(j.Profile)
 	if err != nil {
@@ -102,7 +104,10 @@ func (j job) replay(ctx context.Context, cfg *config.Config, log *slog.Logger) (
 	replayed, err := stream.Replay(ctx, cfg, stream.ReplayOptions{
 		Files: j.Files, BatchSize: cfg.Batch.Size, DetectDirection: j.ConfigFile == "", Log: log,
 		State: cfg.State, Updates: filepath.Join(j.Dir, "updates"), DeadLetters: filepath.Join(j.Dir, "rejected"),
-		Progress: func(p stream.Progress) { done = p },
+		Progress: func(p stream.Progress) {
+			done = p
+			batches = append(batches, p.Took)
+		},
 	})
 	cpu := cpuTime()
 	if err := errors.Join(err, stopProfile()); err != nil {
@@ -112,6 +117,8 @@ func (j job) replay(ctx context.Context, cfg *config.Config, log *slog.Logger) (
 		return cost, errors.New("the input has no events")
 	}
 	cost.Usage = usage(cpu, done.Events, peakMemory("self"))
+	slices.Sort(batches)
+	cost.MedianBatch, cost.SlowestBatch = milliseconds(batches[len(batches)/2]), milliseconds(batches[len(batches)-1])
 	engine := replayed.Engines[0]
 	status := engine.Status()
 	cost.Nodes, cost.Edges, cost.Published = status.Nodes, status.Edges, float64(done.UpdateBytes)/float64(done.Events)
