@@ -78,6 +78,7 @@ type importance struct {
 	progress   float64 // the part of this round that the stream has earned
 	earned     float64 // the part that this batch earned
 	pace       float64 // the part that it does, which is more after an alarm
+	leastSteps int     // that it may spend on sources. Where few nodes have edges, finding one is most of the work
 	outOfScale bool    // this batch needs another unit
 	pass       pass
 }
@@ -240,7 +241,7 @@ func (s *importance) follow(change *graph.Change, held func(edge int32) int64, t
 	if s.watch.farOff() && s.spreadsAlarms() {
 		s.hurry()
 	}
-	s.pace = s.paceFor(edges)
+	s.setPace(edges)
 	s.progress += s.pace
 }
 

@@ -37,15 +37,16 @@ func (s *importance) fadeRerouted() {
 	s.watch.rerouted = 0
 }
 
-// paceFor returns the part of a round that a batch of so many changed edges does.
-func (s *importance) paceFor(edges int) float64 {
+// setPace decides how much of a round a batch of so many changed edges does.
+func (s *importance) setPace(edges int) {
+	s.pace, s.leastSteps = s.earned, 0
 	if !s.hurried() {
-		return s.earned
+		return
 	}
-	least := float64(busySteps)
+	s.leastSteps = busySteps
 	if edges == 0 {
-		least = idleSteps
+		s.leastSteps = idleSteps
 	}
 	roundSteps := s.roundSources() * sourceWork(s.view) / drawingShare
-	return min(1, max(hurriedPace*s.earned, least/roundSteps))
+	s.pace = min(1, max(hurriedPace*s.earned, float64(s.leastSteps)/roundSteps))
 }

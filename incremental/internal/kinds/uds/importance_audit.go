@@ -111,7 +111,7 @@ func (s *importance) startDrawing() {
 	earned := s.pace / drawingShare * wanted
 	// In a dense graph a source takes far fewer steps than it is allowed.
 	s.sampled.mayFinish = fresh.sources+3*earned >= wanted
-	credit := 1 + int(earned*sourceWork(s.view))
+	credit := max(1+int(earned*sourceWork(s.view)), s.leastSteps)
 	random := rand.New(rand.NewPCG(s.random.Uint64(), 0))
 	s.sampled.drawing = s.view.Meanwhile(func() {
 		for credit > 0 && !s.sampled.hasDrawn(wanted) {

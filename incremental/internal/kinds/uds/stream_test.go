@@ -185,6 +185,22 @@ func TestALargeGraphAnswersAnAlarmOverSeveralBatches(t *testing.T) {
 	requireHonest(t, f, c)
 }
 
+func TestAnAlarmAmongManyNodesWithoutEdgesEndsSoon(t *testing.T) {
+	people := synth.Network{Nodes: 2 * smallGraph}
+	f := newFixture(t, "keep: 0, threshold: 0.9").feed(people.Events(), people.Nodes, nil)
+	f.feed(slices.Concat(path(0, 30), path(30, 30)).events(), 100, nil)
+	a, _ := f.build()
+	f.feed(edges{{29, 30}}.events(), 1, a.Repair)
+	steps := 0
+	for s := a.(*search); s.Unfinished() && steps < 100; steps++ {
+		s.Repair(new(graph.Change))
+		s.Resume()
+	}
+	if steps == 0 || steps > 2*hurriedRounds {
+		t.Errorf("it took %d empty batches", steps)
+	}
+}
+
 func TestAJoinIsNoticedAfterThePartsHaveComeApart(t *testing.T) {
 	bridge := edges{{1400, 2900}}
 	f := load(t, "keep: 0, threshold: 0.9", slices.Concat(blob(0), blob(1500), bridge))
