@@ -89,11 +89,7 @@ func (b *body) add(text []byte) {
 func (b *body) fill(rows *table.Rows, next, limit int) int {
 	end := next
 	for ; end < rows.Len(); end++ {
-		size := b.size + len(rows.Run(next, end+1))
-		if end == next {
-			size++ // as if a comma came first, like the others'
-		}
-		if b.holdsRows && size > limit {
+		if b.holdsRows && b.size+len(rows.Run(next, end+1)) > limit {
 			break
 		}
 		b.holdsRows = true

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"context"
 	"encoding/json"
 	"time"
 
@@ -26,7 +27,7 @@ type step struct {
 // housekeepingEvery is how often an idle pipeline looks for snapshots that are due.
 const housekeepingEvery = 500 * time.Millisecond
 
-func (p *Pipeline) applyAll(role Role, batches <-chan *Batch, pass func(*step) error) error {
+func (p *Pipeline) applyAll(ctx context.Context, role Role, batches <-chan *Batch, pass func(*step) error) error {
 	housekeeping := time.NewTicker(housekeepingEvery)
 	defer housekeeping.Stop()
 	lastTick, quietSince := p.head.Commit, time.Now()
@@ -39,7 +40,7 @@ func (p *Pipeline) applyAll(role Role, batches <-chan *Batch, pass func(*step) e
 		case batch, open := <-batches:
 			if !open {
 				p.postWarnings(p.Replay)
-				return p.sendLastState(pass)
+				return p.sendLastState(ctx, pass)
 			}
 			err = pass(p.apply(batch))
 		case role := <-p.roles:

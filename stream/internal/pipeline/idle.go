@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"context"
 	"maps"
 	"slices"
 	"time"
@@ -99,13 +100,13 @@ func (p *Pipeline) sendDue(extra []kafka.Message, pass func(*step) error) error 
 
 // sendLastState publishes the last state when the input has ended. A replay that was interrupted sends nothing, so that
 // it gives the same bytes when it resumes.
-func (p *Pipeline) sendLastState(pass func(*step) error) error {
+func (p *Pipeline) sendLastState(ctx context.Context, pass func(*step) error) error {
 	if p.Replay && !p.exhausted {
 		return nil
 	}
 	p.idle.ending = true
 	for {
-		if err := p.sendDue(nil, pass); err != nil || !p.idle.resumed {
+		if err := p.sendDue(nil, pass); err != nil || !p.idle.resumed || ctx.Err() != nil {
 			return err
 		}
 	}

@@ -138,7 +138,7 @@ func (p *Pipeline) Run(ctx context.Context, role Role, source Source, sink Sink)
 	})
 	stages.Go(func() error {
 		defer close(steps)
-		return p.applyAll(role, batches, func(s *step) error { return p.pass(failed, s) })
+		return p.applyAll(ctx, role, batches, func(s *step) error { return p.pass(failed, s) })
 	})
 	stages.Go(func() error {
 		defer close(parcels)
