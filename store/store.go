@@ -18,9 +18,10 @@ import (
 
 // Format is the version of what this build writes. It only rises, and a newer store is refused.
 //
-// Format 2 added edges' ids and attributes, and outbox entries in pieces. All of format 1 is read as it stands, since a saved engine carries its
-// own version and packed events only gained flags. So to migrate is to raise the number, with the first write:
-// that keeps an older build away from what it would misread, and a store that was only opened can still go back.
+// Format 2 added edges' ids and attributes, and outbox entries in pieces. All of format 1 is read as it stands, since
+// a saved engine carries its own version and packed events only gained flags. So to migrate is to raise the number,
+// with the first write: that keeps an older build away from what it would misread, and a store that was only opened
+// can still go back.
 const Format = 2
 
 var (

@@ -5,7 +5,7 @@ import "math"
 // An alarm says that many shortest paths are rerouted, so that the scores may be far off. A small graph is then scored
 // again at once. In a large one that would stall the stream, so the next rounds go faster instead.
 const (
-	// hurriedRounds draw about as many sources as an alarm does at once, besides the round that was under way.
+	// hurriedRounds include the one that was under way. The others draw about as many sources as an alarm does at once.
 	hurriedRounds = 4
 	// A hurried batch does hurriedPace times its share of a round. If that is less than so many steps it does those:
 	// busySteps take some tens of milliseconds, and idleSteps are for a batch with no changes.
